@@ -1,0 +1,45 @@
+"""Constrained form-finding of tension-compression structures by Combinatorial Equilibrium Modeling."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from compas_cem.colors import COLORS
+from compas_cem.notes import CEMError, CEMWarning
+
+if TYPE_CHECKING:
+    from compas_cem.equilibrium import static_equilibrium
+    from compas_cem.files import load, save
+    from compas_cem.optimization import Problem, Result, optimize
+
+__version__ = "1.0.0"
+__all__ = [
+    "COLORS",
+    "CEMError",
+    "CEMWarning",
+    "Problem",
+    "Result",
+    "load",
+    "optimize",
+    "save",
+    "static_equilibrium",
+]
+
+PROXY_PORT = 7123
+
+# Imported on first use: COMPAS imports this package whenever it looks for plugins.
+_HOMES = {
+    "static_equilibrium": "equilibrium",
+    "load": "files",
+    "save": "files",
+    "Problem": "optimization",
+    "Result": "optimization",
+    "optimize": "optimization",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'compas_cem' has no attribute {name!r}")
+    return getattr(import_module(f"compas_cem.{_HOMES[name]}"), name)

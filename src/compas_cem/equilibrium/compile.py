@@ -1,0 +1,116 @@
+"""From a topology diagram to a checked structure. This runs at every move of a slider, so it is written for speed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams.diagram import DEVIATION, LOAD, SUPPORT, TRAIL
+from compas_cem.diagrams.graph import EdgeKey, column
+from compas_cem.equilibrium.structure import Structure, norms
+from compas_cem.geometry import LARGEST, as_plane
+from compas_cem.notes import CEMError, Faults
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A structure, and the diagram's key for each of its nodes and edges."""
+
+    topology: TopologyDiagram  # the one given, or a copy of it if its trails had to be built
+    nodes: list[int]
+    edges: list[EdgeKey]
+    structure: Structure
+
+    @cached_property
+    def node_index(self) -> dict[int, int]:
+        return dict(zip(self.nodes, range(len(self.nodes))))
+
+    @cached_property
+    def edge_index(self) -> dict[EdgeKey, int]:
+        return dict(zip(self.edges, range(len(self.edges))))
+
+    def pick(self, nodes: Any = (), edges: Any = ()) -> tuple[list[int], list[EdgeKey]]:
+        return [self.nodes[index] for index in nodes], [self.edges[index] for index in edges]
+
+
+def compile_topology(topology: TopologyDiagram) -> Compiled:
+    if not isinstance(topology, TopologyDiagram):
+        raise CEMError(f"Form-finding needs a TopologyDiagram, and got a {type(topology).__name__}.")
+    compiled = _compile(topology)
+    if compiled is None:
+        topology = topology.copy()
+        topology.build_trails()
+        compiled = _compile(topology)
+    if compiled is None:
+        raise CEMError("The topology's trails don't match its edges. Build the topology again.")
+    _check(compiled)
+    return compiled
+
+
+def _compile(topology: TopologyDiagram) -> Compiled | None:
+    """None if the trails are not built, or were built before the latest changes."""
+    nodes, node_rows = list(topology.node), list(topology.node.values())
+    edges, edge_rows = topology.edge_keys(), topology.edge_rows()
+    sequence, roles = column(node_rows, "_k"), column(edge_rows, "type")
+    if not nodes or not topology.has_trails() or None in sequence or not {TRAIL, DEVIATION}.issuperset(roles):
+        return None
+
+    place = dict(zip(nodes, range(len(nodes))))
+    sequence = np.array(sequence, np.int64)
+    is_trail = np.array([role == TRAIL for role in roles], bool)
+    first, second = np.fromiter(map(place.__getitem__, chain.from_iterable(edges)), np.int64).reshape(-1, 2).T
+    backwards = is_trail & (sequence[first] > sequence[second])
+    tails, heads = np.where(backwards, second, first), np.where(backwards, first, second)
+
+    is_support = np.array([kind == SUPPORT for kind in column(node_rows, "type")], bool)
+    leaving, arriving = (np.bincount(ends[is_trail], minlength=len(nodes)) for ends in (tails, heads))
+    in_order = (sequence[heads] - sequence[tails] == 1)[is_trail].all()
+    if not in_order or (leaving != ~is_support).any() or (arriving > 1).any() or (arriving < is_support).any():
+        return None
+    if len(nodes) - arriving.sum() != topology.number_of_trails():
+        return None
+
+    is_foot = np.zeros(len(nodes), bool)
+    is_foot[[place[foot] for _, foot in topology.auxiliary_trails() if foot in place]] = True
+    xyz, loads = topology.nodes_array("xyz"), topology.nodes_array(LOAD)
+    values = np.where(is_trail, topology.edges_array("length"), topology.edges_array("force"))
+    planar = [i for i, plane in enumerate(column(edge_rows, "plane")) if plane is not None and roles[i] == TRAIL]
+    planes = np.array([as_plane(edge_rows[i]["plane"], f"The plane of edge {edges[i]}") for i in planar], float)
+
+    arrays = xyz, loads, sequence, tails, heads, values, is_trail, is_trail & is_foot[heads]
+    structure = Structure(*arrays, np.array(planar, np.int64), planes.reshape(-1, 2, 3), tuple(topology.bar_loads))
+    return Compiled(topology, nodes, edges, structure)
+
+
+def _check(compiled: Compiled) -> None:
+    structure, faults = compiled.structure, Faults()
+
+    def refuse(text: str, nodes: Any = (), edges: Any = ()) -> None:
+        if np.any(nodes) or np.any(edges):
+            picked = compiled.pick(np.flatnonzero(nodes), np.flatnonzero(edges))
+            faults.notes.append(compiled.topology.note(text, *picked))
+
+    for name, vectors in (("position", structure.xyz), ("load", structure.loads)):
+        if not np.abs(vectors).max() < LARGEST:
+            unusable = ~(np.abs(vectors) < LARGEST).all(axis=1)
+            refuse(f"The {name} of {{nodes}} is not finite. Give finite numbers.", nodes=unusable)
+    unusable = ~(np.abs(structure.values) < LARGEST)
+    refuse("The length or force of {edges} is not finite. Give a finite number.", edges=unusable)
+    faults.raise_any()
+
+    no_length = structure.is_trail & (structure.values == 0)
+    no_length[structure.planar] = False
+    refuse(
+        "Trail {edges} has length 0. Give a length: positive for tension, negative for compression.", edges=no_length
+    )
+    is_placed = np.zeros(len(structure.xyz), bool)
+    is_placed[structure.heads[structure.is_trail]] = True
+    between_origins = ~is_placed[structure.tails] & ~is_placed[structure.heads]
+    coincident = between_origins & (norms(structure.drawn_vectors) == 0)
+    refuse("Deviation {edges} joins coincident nodes, so it has no direction. Move them apart.", edges=coincident)
+    faults.raise_any()

@@ -1,0 +1,146 @@
+"""From an equilibrium back to a form diagram, with whatever the user should know about it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Callable
+
+import numpy as np
+
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.diagrams.diagram import LOAD, REACTION
+from compas_cem.diagrams.form import carries_force
+from compas_cem.diagrams.graph import is_key
+from compas_cem.equilibrium.compile import Compiled, compile_topology
+from compas_cem.equilibrium.equations import BarLoads, parallel_planes
+from compas_cem.equilibrium.structure import NEGLIGIBLE, Equilibrium, State, Structure, norms
+from compas_cem.notes import WARNING, CEMError, EquilibriumError, Note, count
+
+# A bar counts as collapsed below this share of the typical length.
+COLLAPSED = 1e-3
+
+
+def find_form(topology: TopologyDiagram, kmax: int | None, solve: Callable[[Structure], Equilibrium]) -> FormDiagram:
+    """Form-find with a solver that is in this process or in the service."""
+    compiled = compile_topology(topology)
+    if kmax is not None and (not is_key(kmax) or kmax < 0):
+        raise CEMError(f"kmax is {kmax!r}. Give the last sequence to solve, from 0, or leave it out.")
+    is_partial = kmax is not None and kmax < compiled.structure.sequence.max()
+    if kmax is not None and is_partial:
+        compiled = replace(compiled, structure=compiled.structure.up_to(kmax))
+    state = require_equilibrium(compiled, solve(compiled.structure))
+    if is_partial:
+        state.trail_vectors[compiled.structure.sequence > kmax] = 0.0
+    form = form_diagram(compiled, state)
+    form.notes = review(compiled, state)
+    if is_partial:
+        text = f"Form-finding stopped after sequence {kmax}, so this is not a whole structure. Leave kmax out for that."
+        form.notes.insert(0, Note(text, WARNING))
+    return form
+
+
+def edge_vectors(structure: Structure, state: State) -> np.ndarray:
+    return state.xyz.take(structure.heads, 0) - state.xyz.take(structure.tails, 0)
+
+
+def forces_and_lengths(structure: Structure, state: State) -> tuple[np.ndarray, np.ndarray]:
+    """Both signed, each of shape (m,)."""
+    signs = np.where(state.values < 0, -1.0, 1.0)
+    sizes = norms(state.trail_vectors)
+    sizes[sizes <= NEGLIGIBLE * structure.force_scale] = 0.0
+    forces = np.where(structure.is_trail, signs * sizes[structure.tails] + 0.0, state.values)
+    return forces, np.where(structure.is_trail, state.values, signs * norms(edge_vectors(structure, state)))
+
+
+def require_equilibrium(compiled: Compiled, equilibrium: Equilibrium) -> State:
+    """The state, or an error that says where it is out of balance."""
+    structure, state = compiled.structure, equilibrium.state
+    with np.errstate(all="ignore"):
+        lengths = norms(edge_vectors(structure, state))
+        pointless = ~structure.is_trail & (state.values != 0) & (lengths <= 1e-12 * structure.length_scale)
+        if equilibrium.settled and not pointless.any():
+            return state
+        if equilibrium.settled:
+            text = (
+                "The ends of deviation {edges} coincide in the form, so it has no direction. Change a length or force."
+            )
+            raise EquilibriumError(compiled.topology.note(text, *compiled.pick(edges=np.flatnonzero(pointless))))
+        unbalanced = np.nan_to_num(norms(_unbalanced(structure, state)), nan=np.inf)
+    worst = int(np.argmax(unbalanced))
+    text = f"No equilibrium was found: an unbalanced force of {unbalanced[worst]:.3g} is left at {{nodes}}. "
+    text += "Raise tmax, weaken the indirect deviation edges, or shift trails so that those edges become direct."
+    raise EquilibriumError(compiled.topology.note(text, *compiled.pick([worst])))
+
+
+def _unbalanced(structure: Structure, state: State) -> np.ndarray:
+    """(n, 3) what is left of loads, reactions and bar forces at each node."""
+    vectors = edge_vectors(structure, state)
+    lengths = norms(vectors)
+    pulls = (forces_and_lengths(structure, state)[0] / np.where(lengths > 0, lengths, 1.0))[:, None] * vectors
+    left = state.loads + BarLoads(structure)(state) + state.trail_vectors * structure.is_trail_end[:, None]
+    np.add.at(left, structure.tails, pulls)
+    np.add.at(left, structure.heads, -pulls)
+    return left
+
+
+def form_diagram(compiled: Compiled, state: State) -> FormDiagram:
+    structure = compiled.structure
+    form = FormDiagram.from_topology_diagram(compiled.topology)
+    nodes = list(form.node.values())
+    for node, x, y, z in zip(nodes, *state.xyz.T.tolist()):
+        node["x"], node["y"], node["z"] = x, y, z
+
+    def write(names: tuple[str, ...], vectors: np.ndarray, where: np.ndarray) -> None:
+        for index, vector in zip(np.flatnonzero(where).tolist(), vectors[where].tolist()):
+            nodes[index].update(zip(names, vector))
+
+    loads = state.loads + BarLoads(structure)(state) if structure.bar_loads else state.loads
+    write(LOAD, loads, (loads != structure.loads).any(axis=1))
+    write(REACTION, state.trail_vectors + 0.0, structure.is_trail_end)
+    forces, lengths = forces_and_lengths(structure, state)
+    for edge, force, length in zip(form.edge_rows(), forces.tolist(), lengths.tolist()):
+        edge["force"], edge["length"] = force, length
+    return form
+
+
+def changed_state(structure: Structure, state: State) -> np.ndarray:
+    """(m,) whether a bar went from tension to compression, or the other way."""
+    return ~structure.is_auxiliary & (structure.values * state.values < 0)
+
+
+def review(compiled: Compiled, state: State) -> list[Note]:
+    """Warnings on everything in which the form differs from what the user asked for."""
+    structure, notes = compiled.structure, []
+    forces, lengths = forces_and_lengths(structure, state)
+    is_bar = ~structure.is_auxiliary
+
+    def mention(where: Any, text: str) -> None:
+        if len(edges := np.flatnonzero(where)):
+            notes.append(compiled.topology.note(text, *compiled.pick(edges=edges), level=WARNING))
+
+    propping = np.abs(forces) * structure.is_auxiliary
+    if len(loaded := np.flatnonzero(carries_force(forces, structure.is_auxiliary))):
+        nodes, _ = compiled.pick(structure.tails[loaded[np.argsort(-propping[loaded], kind="stable")]])
+        text = (
+            f"The structure does not stand alone: force is left in {count(len(nodes), 'auxiliary trail')}, "
+            f"up to {propping.max():.3g}, at {{nodes}}. Optimize with more free parameters, or add supports there."
+        )
+        notes.append(compiled.topology.note(text, nodes, level=WARNING))
+
+    is_parallel = np.zeros(len(forces), bool)
+    is_parallel[structure.planar] = parallel_planes(structure, state)
+    mention(is_parallel, "The plane of {edges} is parallel to its force, so its given length is used. Turn the plane.")
+    mention(
+        structure.is_trail & is_bar & (forces == 0),
+        "No force runs through trail {edges}, so it stays as drawn. Add a load or a deviation edge before it.",
+    )
+    has_flipped = changed_state(structure, state)
+    mention(has_flipped & (state.values > 0), "Changed from compression to tension: {edges}.")
+    mention(has_flipped & (state.values < 0), "Changed from tension to compression: {edges}.")
+    given = np.where(structure.is_trail, np.abs(structure.values), norms(structure.drawn_vectors))
+    shortest = COLLAPSED * np.where(given > 0, np.minimum(given, structure.length_scale), structure.length_scale)
+    mention(
+        is_bar & (np.abs(lengths) <= shortest),
+        "Collapsed to almost no length: {edges}. Bound the parameters, constrain that length, or move its plane.",
+    )
+    return notes

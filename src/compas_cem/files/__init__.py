@@ -1,0 +1,49 @@
+"""Reading and writing files. The extension chooses the format."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from compas_cem.data import Stored, disk
+from compas_cem.notes import CEMError
+
+__all__ = ["load", "save"]
+
+# Each format's module is imported on first use: hosts have neither Matplotlib nor the CAD libraries.
+READERS = {".json": "native"}
+WRITERS = {".json": "native", ".png": "pictures", ".svg": "pictures", ".pdf": "pictures"}
+
+
+def _format(path: Any, formats: dict[str, str], verb: str) -> Any:
+    suffix = Path(path).suffix.lower()
+    if suffix not in formats:
+        raise CEMError(f"{path}: compas_cem cannot {verb} '{suffix}' files. Use one of {', '.join(formats)}.")
+    try:
+        return import_module(f"compas_cem.files.{formats[suffix]}")
+    except ModuleNotFoundError as error:
+        raise CEMError(f"{path}: '{suffix}' files need the package {error.name}. Use the compas-cem command.") from None
+
+
+def check_output(path: Any) -> None:
+    """Refuse an output that could not be written, before any work is spent on it."""
+    _format(path, WRITERS, "write")
+    if Path(path).is_dir():
+        raise CEMError(f"{path} is a folder. Give the name of a file.")
+
+
+def load(path: Any) -> Any:
+    """The topology, form, problem or result in a file. Nothing that a file names is imported or run."""
+    reader = _format(path, READERS, "read")
+    with disk.naming(path):
+        return reader.read(path)
+
+
+def save(item: Any, path: Any) -> None:
+    """Write a topology, form, problem or result. An existing file is replaced only once the new one is complete."""
+    if not isinstance(item, Stored):
+        raise CEMError(f"A {type(item).__name__} cannot be saved. Give a diagram, a problem or a result.")
+    check_output(path)
+    with disk.replacing(path) as temporary:
+        _format(path, WRITERS, "write").write(item, temporary)

@@ -1,0 +1,40 @@
+"""The options of an optimization, checked once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from compas_cem.diagrams.graph import is_key
+from compas_cem.geometry import as_number
+from compas_cem.notes import CEMError
+
+GAUSS_NEWTON = "GN"
+ALGORITHMS = (GAUSS_NEWTON, "SLSQP", "LBFGS", "MMA", "TNEWTON", "AUGLAG", "VAR")
+ITERATIONS = 1000
+
+
+@dataclass
+class Settings:
+    algorithm: str = GAUSS_NEWTON
+    grad: str = "AD"
+    iters: int = ITERATIONS
+    eps: float = 1e-6
+    kappa: float = 1e-8
+    keep_states: bool = False
+    tmax: int = 100
+    eta: float = 1e-6
+    step_size: float = 1e-6
+
+    def __post_init__(self) -> None:
+        self.algorithm, self.grad = str(self.algorithm or GAUSS_NEWTON).strip().upper(), str(self.grad).strip().upper()
+        if self.algorithm not in ALGORITHMS:
+            raise CEMError(f"There is no algorithm {self.algorithm!r}. Choose from {', '.join(ALGORITHMS)}.")
+        if self.grad not in ("AD", "FD"):
+            raise CEMError(f"grad is {self.grad!r}. Choose AD (exact) or FD (finite differences).")
+        if not is_key(self.iters) or self.iters < 0:
+            raise CEMError(f"iters is {self.iters!r}. Give a whole number of iterations, such as {ITERATIONS}.")
+        for name in ("eps", "kappa", "eta", "step_size"):
+            value = as_number(getattr(self, name) or 0.0, name)
+            if value < 0 or (name == "step_size" and value == 0):
+                raise CEMError(f"{name} is {value}. Give a small positive number, such as 1e-6.")
+            setattr(self, name, value)

@@ -1,0 +1,40 @@
+"""What happened in a solve, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams.graph import is_key
+from compas_cem.notes import REMARK, WARNING, Note, count
+from compas_cem.optimization.result import CANCELLED, COMPROMISE, MET, ConstraintOutcome
+
+
+def note_about(topology: TopologyDiagram, text: str, keys: Iterable[Any]) -> Note:
+    """A warning with the geometry of some node and edge keys."""
+    keys = [key for key in keys if key is not None]
+    nodes, edges = [key for key in keys if is_key(key)], [key for key in keys if not is_key(key)]
+    return topology.note(text, nodes, edges, WARNING)
+
+
+def unmet(errors: list[ConstraintOutcome]) -> list[ConstraintOutcome]:
+    """The worst first."""
+    return sorted((outcome for outcome in errors if not outcome.met), key=lambda outcome: -outcome.share)
+
+
+def judge(
+    topology: TopologyDiagram, status: str, objective: float, iterations: int, errors: list[ConstraintOutcome]
+) -> Note:
+    if status == MET:
+        return Note(f"The constraints are met (objective {objective:.3g}).", REMARK)
+    if status == COMPROMISE:
+        what = "This is a compromise: no change of the parameters was found that does better."
+    elif status == CANCELLED:
+        what = f"The solve was cancelled after {count(iterations, 'iteration')}; this is the best form so far."
+    else:
+        what = f"The solve ran out of iterations after {iterations}; this is the best form so far. Allow more."
+    missed = unmet(errors)
+    text = f"The constraints are not met (objective {objective:.3g}). {what}"
+    text += f" The worst of {len(missed)}: {missed[0]}." if missed else ""
+    return note_about(topology, text, [outcome.key for outcome in missed])

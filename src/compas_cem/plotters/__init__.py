@@ -1,0 +1,6 @@
+"""Matplotlib pictures: ``plot`` for finished figures, ``Plotter`` to compose a plan as in compas-cem 0.8.6."""
+
+from compas_cem.plotters.figures import plot
+from compas_cem.plotters.plotter import FormArtist, Plotter, TopologyArtist
+
+__all__ = ["FormArtist", "Plotter", "TopologyArtist", "plot"]

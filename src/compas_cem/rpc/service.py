@@ -1,0 +1,90 @@
+"""Runs the service: ``compas-cem serve``, or ``python -m compas_cem.rpc.service`` as a proxy starts it."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import os
+import sys
+import threading
+import warnings
+from logging.handlers import RotatingFileHandler
+
+from compas_cem import PROXY_PORT, __version__
+from compas_cem.notes import CEMError, CEMWarning
+from compas_cem.rpc import home
+from compas_cem.rpc.server import LoopbackServer, log
+from compas_cem.rpc.wire import READY, ServiceError
+
+LARGEST_LOG = 512 * 2**10
+
+
+def serve(port: int = PROXY_PORT) -> None:
+    """Serve until interrupted or shut down. Port 0 is any free one."""
+    try:
+        server = LoopbackServer(port)
+    except (OSError, OverflowError) as error:
+        raise ServiceError(f"Port {port} cannot be used ({error}). Choose another, or stop what is using it.") from None
+    with server:
+        _open_log()
+        from compas_cem.rpc.calls import Calls
+
+        server.register_instance(Calls())
+        warm_up()
+        log.info("compas_cem %s on port %d, run by %s", __version__, server.port, sys.executable)
+        print(f"{READY}{server.port}", flush=True)
+        server.serve_forever(poll_interval=0.1)
+
+
+def _open_log() -> None:
+    handler = RotatingFileHandler(home.log_path(), maxBytes=LARGEST_LOG, backupCount=1, encoding="utf-8")
+    handler.setFormatter(logging.Formatter("%(asctime)s [%(process)d] %(message)s"))
+    logging.raiseExceptions = False
+    logging.captureWarnings(True)
+    logging.getLogger().addHandler(handler)
+    log.setLevel(logging.INFO)
+    # These travel with the form.
+    warnings.simplefilter("ignore", CEMWarning)
+
+
+def warm_up() -> None:
+    """Compile or load the sweep, and import all that a solve needs, so that the user's first is like any other."""
+    from compas_cem.data import codec
+    from compas_cem.demos import bridge
+    from compas_cem.optimization import optimize
+
+    problem = bridge(4)
+    problem.topology.shift_trail(next(problem.topology.origin_nodes()), 1)
+    codec.dumps(optimize(codec.loads(codec.dumps(problem)), iters=2))
+
+
+def _leave_with_parent() -> None:
+    """The parent holds our standard input open. However it ends, that closes."""
+    # On Windows, a read that waits on standard input itself would block the loading of libraries.
+    lifeline = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def watch() -> None:
+        while os.read(lifeline, 1024):
+            pass
+        os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--port", type=int, default=PROXY_PORT)
+    parser.add_argument("--attached", action="store_true", help="end when standard input closes")
+    parser.add_argument("--autoreload", "--no-autoreload", action="store_true", help="ignored; a stock proxy passes it")
+    options = parser.parse_args()
+    if options.attached:
+        _leave_with_parent()
+    try:
+        serve(options.port)
+    except CEMError as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()

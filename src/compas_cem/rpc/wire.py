@@ -1,0 +1,64 @@
+"""What client and service agree on: errors, limits, and arrays as text."""
+
+from __future__ import annotations
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from compas_cem.equilibrium.structure import Structure
+from compas_cem.loads import BarLoad
+from compas_cem.notes import CEMError
+
+LARGEST_REQUEST = 64 * 2**20
+# The line with which a service tells whoever started it that it is ready. Its port follows.
+READY = "compas_cem is listening on 127.0.0.1:"
+
+# name: (type, shape of one row)
+_STRUCTURE = {
+    "xyz": ("<f8", (3,)),
+    "loads": ("<f8", (3,)),
+    "sequence": ("<i8", ()),
+    "tails": ("<i8", ()),
+    "heads": ("<i8", ()),
+    "values": ("<f8", ()),
+    "is_trail": ("?", ()),
+    "is_auxiliary": ("?", ()),
+    "planar": ("<i8", ()),
+    "planes": ("<f8", (2, 3)),
+}
+
+
+class ServiceError(CEMError):
+    """The service could not be started or reached, or failed."""
+
+
+def pack(array: np.ndarray, dtype: str = "<f8") -> str:
+    return base64.b64encode(np.ascontiguousarray(array, dtype).tobytes()).decode()
+
+
+def unpack(text: str, dtype: str = "<f8", row: tuple[int, ...] = ()) -> np.ndarray:
+    return np.frombuffer(base64.b64decode(text), dtype).reshape(-1, *row).copy()
+
+
+def pack_structure(structure: Structure) -> dict[str, Any]:
+    """Ten times faster to send than a diagram."""
+    arrays = {name: pack(getattr(structure, name), dtype) for name, (dtype, _) in _STRUCTURE.items()}
+    return {**arrays, "bar_loads": structure.bar_loads}
+
+
+def unpack_structure(data: dict[str, Any]) -> Structure:
+    """The compiled sweep trusts its indices, so they are checked here."""
+    arrays = {name: unpack(data[name], *layout) for name, layout in _STRUCTURE.items()}
+    structure = Structure(**arrays, bar_loads=tuple(data["bar_loads"]))
+    nodes, edges = len(structure.xyz), len(structure.tails)
+    lengths = [len(array) for array in arrays.values()]
+    ranges = (structure.tails, nodes), (structure.heads, nodes), (structure.planar, edges)
+    if (
+        lengths != [nodes] * 3 + [edges] * 5 + [len(structure.planar)] * 2
+        or not all(((indices >= 0) & (indices < size)).all() for indices, size in ranges)
+        or not all(isinstance(load, BarLoad) for load in structure.bar_loads)
+    ):
+        raise CEMError("The arrays of the structure don't fit together. Send a topology to static_equilibrium instead.")
+    return structure

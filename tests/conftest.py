@@ -1,0 +1,34 @@
+import os
+import sys
+
+import pytest
+from hypothesis import settings
+
+from compas_cem.rpc import Client
+
+os.environ["MPLBACKEND"] = "agg"
+settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def home(tmp_path_factory):
+    """Tests never touch the user's own token, log or installation."""
+    folder = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COMPAS_CEM_HOME", str(folder))
+        patch.delenv("COMPAS_CEM_PORT", raising=False)
+        patch.delenv("COMPAS_CEM_PYTHON", raising=False)
+        yield folder
+
+
+@pytest.fixture(scope="session")
+def client(home):
+    with Client() as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
+def host_python():
+    """The Python that stands in for Rhino's. CI names a 3.9 that has compas, autograd and rhino3dm alone."""
+    return os.environ.get("CEM_TEST_HOST_PYTHON") or sys.executable
