@@ -190,3 +190,12 @@ def test_all_bad_picks_are_reported_at_once():
 def test_bad_input_is_named(make, words):
     with pytest.raises(CEMError, match=words):
         make()
+
+
+@pytest.mark.parametrize("algorithm", ["GN", "SLSQP"])
+def test_keep_states_also_holds_an_edge_on_a_plane(algorithm):
+    topology = bar(plane=((0, 0, 0), (0, 0, 1)))
+    problem = Problem(topology, [opt.PointConstraint(0, [0, 0, -1])], [opt.OriginNodeZParameter(0)])
+    free, kept = optimize(problem, algorithm), optimize(problem, algorithm, keep_states=True)
+    assert free.converged and free.changed_edges == [(0, 1)]
+    assert kept.status == "compromise" and kept.form.edge_length_2((0, 1)) == pytest.approx(-0.01, abs=1e-5)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from compas_cem.equilibrium.structure import norms
+from compas_cem.optimization.aim import Aim
 from compas_cem.optimization.jacobians import Jacobian
 from compas_cem.optimization.monitor import Monitor
 from compas_cem.optimization.objective import Point
@@ -17,123 +17,111 @@ FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-3, 1e-11, 1e12
 # The unknowns' share of the damping is small, so that like parameters get like changes.
 STATE_DAMPING = 1e-3
 MOST_BENDS = 2
+WINDOW = 5  # steps over which progress is judged
 
 
-class Aim(NamedTuple):
-    """What one descent minimizes, and when it ends."""
-
-    weights: np.ndarray  # for each residual, without units
-    enough: float  # a cost that is low enough
-    slow: float = 1e-10  # it gives up when the last few steps gained less than this share of the cost
-    steps: int = 10**9
-    slack: float = 0.0  # above zero, equilibrium is relaxed to a residual with this compliance
-    shift: np.ndarray | float = 0.0  # added to the residuals
-
-
-class Descent(NamedTuple):
+class Trial(NamedTuple):
     point: Point
+    errors: np.ndarray  # the model's rows: weighted residuals, then equations
     cost: float
-    is_linear: bool  # every step gained exactly what the model foretold
+    gain: float = 0.0  # as a share of what the linear model foretold
 
 
 class GaussNewton:
     def __init__(self, jacobian: Jacobian, monitor: Monitor) -> None:
-        self.objective, self.jacobian, self.monitor = jacobian.objective, jacobian, monitor
+        self._objective, self._jacobian, self._monitor = jacobian.objective, jacobian, monitor
+        self._scales = self._objective.structure.scales[jacobian.unknowns]
         self._steps: StepSolver | None = None
-        self._scales = self.objective.structure.scales[jacobian.unknowns]
-        self.damping = FIRST_DAMPING
+        self._damping, self._end = FIRST_DAMPING, None
+        self.is_linear = True  # so far, every step has gained exactly what was foretold
 
-    def errors(self, point: Point, aim: Aim) -> np.ndarray:
-        """The model's rows at a point: weighted residuals, then equations."""
-        residuals = aim.weights * (point.residuals + aim.shift) / self.objective.residuals.scales
-        if not aim.slack:
-            return np.concatenate([residuals, np.zeros(len(self._scales))])
-        with np.errstate(all="ignore"):
-            equations = self.objective.solver.equations(point.state)[self.jacobian.unknowns] / self._scales
-        return np.concatenate([residuals, equations])
-
-    def cost(self, errors: np.ndarray, aim: Aim) -> float:
-        residuals, equations = errors[: len(aim.weights)], errors[len(aim.weights) :]
-        return 0.5 * float(residuals @ residuals + (equations @ equations / aim.slack if aim.slack else 0.0))
-
-    def _moved(self, point: Point, step: np.ndarray, aim: Aim) -> Point | None:
-        design = self.objective.design
-        x = design.clip(point.x + step[: len(design)] * design.scales)
-        if not np.isfinite(step).all():
-            return None
-        if not aim.slack:
-            trial = self.objective(x)
-            self.monitor.offer(trial)
-            return trial
-        state, unknowns = design.state(x), self.jacobian.unknowns
-        state.flat[unknowns] = point.state.flat[unknowns] + step[len(design) :] * self._scales
-        return self.objective.point(x, state)
-
-    def descend(self, point: Point, aim: Aim, damping: float = FIRST_DAMPING) -> Descent:
-        errors = self.errors(point, aim)
-        costs, is_linear = [self.cost(errors, aim)], True
-        self.damping = damping
-        while costs[-1] > aim.enough and len(costs) <= aim.steps:
-            self.monitor.next_iteration()
+    def descend(self, point: Point, aim: Aim) -> Point:
+        # Going on from where the last descent ended, it keeps what it has learnt.
+        self._damping = min(self._damping, FIRST_DAMPING) if point is self._end else FIRST_DAMPING
+        current = self._trial(point, aim)
+        costs = [current.cost]
+        while not aim.is_reached(current.point) and len(costs) <= aim.steps:
+            self._monitor.next_iteration()
             with np.errstate(all="ignore"):
-                taken = self._step(point, errors, aim)
-            if taken is None:
+                better = self._step(current, aim)
+            if better is None:
                 break
-            point, errors, gain_ratio = taken
-            costs.append(self.cost(errors, aim))
-            is_linear = is_linear and abs(gain_ratio - 1) < 1e-4
-            window = 1 if is_linear else 5
+            current = better
+            costs.append(current.cost)
+            window = 1 if abs(current.gain - 1) < 1e-4 else WINDOW
+            self.is_linear = self.is_linear and window == 1
             if len(costs) > window and costs[-1] > (1 - aim.slow) * costs[-1 - window]:
                 break
-        return Descent(point, costs[-1], is_linear)
+        self._end = current.point
+        return current.point
+
+    def _trial(self, point: Point, aim: Aim) -> Trial:
+        equations = np.zeros(len(self._scales))
+        if aim.slack:
+            equations = self._objective.solver.equations(point.state)[self._jacobian.unknowns] / self._scales
+        errors = np.concatenate([aim.errors(self._objective.residuals, point), equations])
+        return Trial(point, errors, _cost(errors, aim))
+
+    def _moved(self, point: Point, step: np.ndarray, aim: Aim) -> Point | None:
+        design = self._objective.design
+        if not np.isfinite(step).all():
+            return None
+        x = design.clip(point.x + step[: len(design)] * design.scales)
+        if not aim.slack:
+            moved = self._objective(x)
+            self._monitor.offer(moved)
+            return moved
+        state, unknowns = design.state(x), self._jacobian.unknowns
+        state.flat[unknowns] = point.state.flat[unknowns] + step[len(design) :] * self._scales
+        return self._objective.point(x, state)
 
     def _metric(self, point: Point) -> np.ndarray:
         """Each column's share of the damping. Large forces and lengths may change in proportion to their size."""
-        structure, slots, unknowns = self.objective.structure, self.objective.design.slots, self.jacobian.unknowns
+        structure = self._objective.structure
         sizes = structure.state(np.abs(point.state.flat) / structure.scales)
         sizes.xyz[:], sizes.trail_vectors[:] = 0.0, norms(sizes.trail_vectors)[:, None]
         shares = np.maximum(1.0, sizes.flat) ** -2
-        return np.concatenate([shares[slots], STATE_DAMPING * shares[unknowns]])
+        return np.concatenate([shares[self._objective.design.slots], STATE_DAMPING * shares[self._jacobian.unknowns]])
 
-    def _step(self, point: Point, errors: np.ndarray, aim: Aim) -> tuple[Point, np.ndarray, float] | None:
+    def _step(self, current: Trial, aim: Aim) -> Trial | None:
         """A step that lowers the cost, or None if there is none."""
-        design, cost, unknowns = self.objective.design, self.cost(errors, aim), len(self._scales)
-        matrix: sparse.csr_matrix = self.jacobian(point)
-        matrix.data *= np.repeat(np.concatenate([aim.weights, np.ones(unknowns)]), np.diff(matrix.indptr))
-        self._steps = self._steps or StepSolver(matrix, len(design))
-        low, up = (design.low - point.x) / design.scales, (design.up - point.x) / design.scales
-        compliance = np.concatenate([np.ones(len(aim.weights)), np.full(unknowns, aim.slack)])
-        metric = self._metric(point)
+        design, residuals, point = self._objective.design, self._objective.residuals, current.point
+        matrix, metric = self._jacobian(point), self._metric(point)
+        is_idle = residuals.is_one_sided & (current.errors[: len(aim.weights)] == 0)
+        row_weights = np.concatenate([aim.weights * ~is_idle, np.ones(len(self._scales))])
+        matrix.data *= np.repeat(row_weights, np.diff(matrix.indptr))
+        compliance = np.concatenate([np.ones(len(aim.weights)), np.full(len(self._scales), aim.slack)])
+        bounds = (design.low - point.x) / design.scales, (design.up - point.x) / design.scales
+        steps = self._steps = self._steps or StepSolver(matrix, len(design))
 
         growth = 4.0
-        while self.damping < MOST_DAMPING:
-            self._steps.set_model(matrix, np.maximum(self.damping * metric, LEAST_DAMPING), compliance)
-            step = self._steps(errors, low, up)
-            foretold = cost - self.cost(errors + matrix @ step, aim)
-            if 0 <= foretold <= 1e-15 * cost:
+        while self._damping < MOST_DAMPING:
+            steps.set_model(matrix, np.maximum(self._damping * metric, LEAST_DAMPING), compliance)
+            step, best = steps(current.errors, *bounds), None
+            foretold = current.cost - _cost(current.errors + matrix @ step, aim)
+            if abs(foretold) <= 1e-14 * current.cost:
                 return None
-            best = None
-            for _ in range(1 + MOST_BENDS if foretold > 0 else 0):
-                trial = self._moved(point, step, aim)
-                if trial is None:
+            for bends_left in range(MOST_BENDS if foretold > 0 else -1, -1, -1):
+                if (moved := self._moved(point, step, aim)) is None:
                     break
-                found = self.errors(trial, aim)
-                ratio = (cost - self.cost(found, aim)) / foretold
-                if best is not None and not ratio > best[2]:
+                trial = self._trial(moved, aim)
+                if best and not trial.cost < best.cost:
                     break
-                best = trial, found, ratio
-                if ratio > 0.9:
+                best = trial._replace(gain=(current.cost - trial.cost) / foretold)
+                if best.gain > 0.9 or not bends_left:
                     break
                 # Bend the step along the valley: solve again, with what the linear model missed.
-                bent = self._steps(found - matrix @ step, low, up)
-                if not (bent - step) ** 2 @ metric <= 0.5 * (step**2 @ metric):
+                straight, step = step, steps(trial.errors - matrix @ step, *bounds)
+                if not (step - straight) ** 2 @ metric <= 0.5 * (straight**2 @ metric):
                     break
-                step = bent
-            if best is not None and best[2] > 1e-3:
-                ratio = best[2]
-                self.damping *= 1e-3 if abs(ratio - 1) < 1e-4 else max(0.1, 1 - (2 * min(ratio, 1) - 1) ** 3)
-                self.damping = max(self.damping, LEAST_DAMPING)
+            if best and best.gain > 1e-3:
+                factor = 1e-3 if abs(best.gain - 1) < 1e-4 else max(0.1, 1 - (2 * min(best.gain, 1) - 1) ** 3)
+                self._damping = max(self._damping * factor, LEAST_DAMPING)
                 return best
-            self.damping *= growth
-            growth *= 2
+            self._damping, growth = self._damping * growth, 2 * growth
         return None
+
+
+def _cost(errors: np.ndarray, aim: Aim) -> float:
+    residuals, equations = errors[: len(aim.weights)], errors[len(aim.weights) :]
+    return 0.5 * float(residuals @ residuals + (equations @ equations / aim.slack if aim.slack else 0.0))

@@ -55,8 +55,8 @@ class Jacobian:
         return (matrix @ padded)[:rows]
 
     def gradient(self, point: Point, matrix: sparse.csr_matrix | None = None) -> np.ndarray:
-        matrix = self(point) if matrix is None else matrix
-        return self.pull_back(matrix, self.objective.residuals.weights * point.residuals)
+        matrix, residuals = self(point) if matrix is None else matrix, self.objective.residuals
+        return self.pull_back(matrix, residuals.weights * residuals.errors(point.residuals))
 
 
 def _solve(square: sparse.spmatrix, right: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ class Monitor:
         return self._iters + 1 - len(self.history)
 
     def offer(self, point: Point | None) -> None:
-        if point is not None and point.objective < self.best.objective:
+        if point is not None and point.rank < self.best.rank:
             self.best = point
             if len(self.history) > 1:
                 self.history[-1] = point.objective

@@ -13,7 +13,7 @@ from compas_cem.equilibrium.structure import State
 from compas_cem.notes import CEMError, Faults
 from compas_cem.optimization.design import Design
 from compas_cem.optimization.problem import Problem
-from compas_cem.optimization.residuals import Residuals
+from compas_cem.optimization.residuals import HOLDS, Residuals
 from compas_cem.optimization.settings import Settings
 
 
@@ -22,6 +22,13 @@ class Point(NamedTuple):
     state: State
     residuals: np.ndarray  # unweighted
     objective: float
+    miss: float  # the objective without the aims
+    breach: float  # of the hard constraints, without units
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better. Hard constraints come first."""
+        return max(self.breach, HOLDS), self.objective
 
 
 class Objective:
@@ -30,12 +37,11 @@ class Objective:
         self.structure = self.compiled.structure
         faults = Faults()
         self.design = Design(self.compiled, problem.parameters, settings.keep_states, faults)
-        self.residuals = Residuals(self.compiled, problem.constraints, auxiliary, faults)
+        self.residuals = Residuals(self.compiled, problem.constraints, auxiliary, settings.keep_states, faults)
         faults.raise_any()
         # Derivatives need an equilibrium that is much closer than a picture does.
         self.solver = Solver(self.structure, settings.tmax, min(settings.eta, 1e-9))
-        self._keep_states = settings.keep_states
-        self._planar_signs: np.ndarray | None = None
+        self._eps = settings.eps
 
     def first_point(self) -> Point:
         """The equilibrium of the topology as it is given, or an error that says why there is none."""
@@ -46,23 +52,26 @@ class Objective:
                 self.residuals.owners[np.argmax(np.nan_to_num(point.residuals, nan=np.inf) ** 2)]
             ]
             raise CEMError(f"The residual of {kind}({key}) is not finite. Check its target and its formula.")
-        if self._keep_states:
-            # An edge that its plane has turned over already may stay so, or turn back.
-            given, found = (values[self.structure.planar] for values in (self.structure.values, point.state.values))
-            self._planar_signs = np.where(given * found < 0, 0.0, np.sign(found))
         return point
 
     def point(self, x: np.ndarray, state: State) -> Point:
+        residuals = self.residuals
         with np.errstate(all="ignore"):
-            residuals = self.residuals(state)
-            return Point(x, state, residuals, 0.5 * float(self.residuals.weights @ residuals**2))
+            found = residuals(state)
+            squares = residuals.errors(found) ** 2
+            shares = 0.5 * residuals.weights * squares
+            breach = np.sqrt((squares / residuals.scales**2)[residuals.is_hard].sum())
+            return Point(x, state, found, float(shares.sum()), float(shares[~residuals.is_aim].sum()), float(breach))
 
     def __call__(self, x: np.ndarray) -> Point | None:
-        """None where there is no equilibrium, or none that keeps the states."""
+        """None where there is no equilibrium."""
         state, settled = self.solver(self.design.state(x))
-        if not settled:
-            return None
-        if self._planar_signs is not None and (self._planar_signs * state.values[self.structure.planar] < 0).any():
-            return None
-        point = self.point(x, state)
-        return point if np.isfinite(point.objective) else None
+        point = self.point(x, state) if settled else None
+        return point if point and np.isfinite(point.objective) else None
+
+    def is_met(self, point: Point) -> bool:
+        return point.miss <= self._eps and point.breach <= HOLDS
+
+    def is_solved(self, point: Point) -> bool:
+        """Whether nothing is left to do. An aim is never known to be reached from one point alone."""
+        return self.is_met(point) and not self.residuals.is_aim.any()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,71 +15,103 @@ from compas_cem.notes import CEMError, Faults
 from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
 from compas_cem.optimization.constraints.base import UNITS
 from compas_cem.optimization.constraints.classic import classic_formula, is_classic
+from compas_cem.optimization.design import SHORTEST
 from compas_cem.optimization.picks import NODE
-from compas_cem.optimization.result import AUXILIARY, ConstraintOutcome
+from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, ConstraintOutcome
+
+# A hard constraint holds within this share of a typical length or force.
+HOLDS = 1e-6
+
+
+class Term(NamedTuple):
+    """One constraint: the user's, or one that the solver adds."""
+
+    kind: str
+    key: Any
+    unit: str
+    weight: float
+    hard: bool = False
+    one_sided: bool = False  # only a positive residual is an error
+    is_aim: bool = False  # it is minimized, and not expected to vanish
+
+
+def _shortfall(edge: Edges, given: np.ndarray) -> Any:
+    return SHORTEST * np.abs(given) - np.sign(given) * edge.value
 
 
 class Residuals:
-    def __init__(self, compiled: Compiled, constraints: Sequence[Constraint], auxiliary: bool, faults: Faults) -> None:
+    def __init__(
+        self, compiled: Compiled, constraints: Sequence[Constraint], auxiliary: bool, keep_states: bool, faults: Faults
+    ) -> None:
         """With ``auxiliary``, each auxiliary trail that has no force constraint gets one of zero."""
-        self._compiled = compiled
+        self._compiled, structure = compiled, compiled.structure
         self._formulas: list[Formula] = []
         self._owners: list[Any] = []  # for each formula, the term of each of its elements
-        self.terms: list[tuple[str, Any, str, float]] = []  # kind, key, unit, weight
-        batches: dict[Any, list[tuple[int, int, Any]]] = {}
+        self.terms: list[Term] = []
+        self._add_constraints(constraints, faults)
+        if auxiliary:
+            own = {term.key for term, given in zip(self.terms, constraints) if isinstance(given, EdgeForceConstraint)}
+            edges = [index for index in np.flatnonzero(structure.is_auxiliary) if compiled.edges[index] not in own]
+            self._add_own(Term(AUXILIARY, None, "force", 1.0), EdgeForceConstraint.unloaded, edges)
+        if keep_states:  # Bounds keep the other edges' states, but a plane's length is no parameter.
+            edges = structure.planar[structure.values[structure.planar] != 0]
+            self._add_own(Term(KEEP_STATE, None, "length", 0.0, hard=True, one_sided=True), _shortfall, edges)
+
+        widths = [formula.shape[1] for formula in self._formulas]
+        self.owners = np.concatenate([np.zeros(0, int), *map(np.repeat, self._owners, widths)])  # each row's term
+        columns = np.array([term[3:] for term in self.terms], float).reshape(-1, 4)[self.owners].T
+        self.weights, (self.is_hard, self.is_one_sided, self.is_aim) = columns[0], columns[1:].astype(bool)
+        sizes = {
+            unit: structure.length_scale**length * structure.force_scale**force
+            for unit, (length, force) in UNITS.items()
+        }
+        self.scales = np.array([sizes.get(term.unit, 1.0) for term in self.terms], float)[self.owners]
+
+    def _add_constraints(self, constraints: Sequence[Constraint], faults: Faults) -> None:
+        batches: dict[Any, list[tuple[int, Any, Any]]] = {}
         for constraint in constraints:
             try:
-                self._add(constraint, batches)
+                self._add_constraint(constraint, batches)
             except CEMError as error:
                 faults.notes += error.notes
         for (function, element, _), members in batches.items():
             owners, picks, targets = zip(*members)
             view = Nodes if element == NODE else Edges
-            self._add_formula(
-                Formula(compiled.structure, view, np.array(picks), function, np.array(targets, float)), owners
+            self._add(
+                Formula(self._compiled.structure, view, np.array(picks), function, np.array(targets, float)), owners
             )
-        if auxiliary:
-            self._unload_auxiliary_trails(constraints)
 
-        widths = [formula.shape[1] for formula in self._formulas]
-        self.owners = np.concatenate([np.zeros(0, int), *map(np.repeat, self._owners, widths)])  # each row's term
-        self.weights = np.array([weight for *_, weight in self.terms], float)[self.owners]
-        length, force = compiled.structure.length_scale, compiled.structure.force_scale
-        scales = {unit: length ** powers[0] * force ** powers[1] for unit, powers in UNITS.items()}
-        self.scales = np.array([scales.get(unit, 1.0) for _, _, unit, _ in self.terms], float)[self.owners]
-
-    def _add(self, constraint: Constraint, batches: dict[Any, list[tuple[int, int, Any]]]) -> None:
+    def _add_constraint(self, constraint: Constraint, batches: dict[Any, list[tuple[int, Any, Any]]]) -> None:
         compiled, key = self._compiled, None
         if is_classic(type(constraint)):
-            self._add_formula(classic_formula(constraint, compiled), [len(self.terms)])
+            self._add(classic_formula(constraint, compiled), [len(self.terms)])
         else:
             key, target = constraint.find(compiled.topology), constraint.target()
             if target is None:
                 raise CEMError(f"{constraint.kind}({key}) has no target. Give it one.")
             pick = (compiled.node_index if constraint.element == NODE else compiled.edge_index)[key]
-            batch = (
-                constraint.formula(compiled.topology, key),
-                constraint.element,
-                hasattr(target, "__len__") and len(target),
-            )
-            batches.setdefault(batch, []).append((len(self.terms), pick, target))
-        self.terms.append((constraint.kind, key, constraint.unit, constraint.weight))
+            size = len(target) if hasattr(target, "__len__") else 0
+            batch = batches.setdefault((constraint.formula(compiled.topology, key), constraint.element, size), [])
+            batch.append((len(self.terms), pick, target))
+        self.terms.append(Term(constraint.kind, key, constraint.unit, constraint.weight))
 
-    def _add_formula(self, formula: Formula, owners: Any) -> None:
+    def _add_own(self, term: Term, function: Any, edges: Any) -> None:
+        if len(edges):
+            structure, picks = self._compiled.structure, np.array(edges)
+            formula = Formula(structure, Edges, picks, function, structure.values[picks])
+            self._add(formula, len(self.terms) + np.arange(len(picks)))
+            self.terms += [Term(term.kind, self._compiled.edges[index], *term[2:]) for index in picks.tolist()]
+
+    def _add(self, formula: Formula, owners: Any) -> None:
         self._formulas.append(formula)
         self._owners.append(owners)
 
-    def _unload_auxiliary_trails(self, constraints: Sequence[Constraint]) -> None:
-        structure, edges = self._compiled.structure, self._compiled.edges
-        own = {term[1] for term, given in zip(self.terms, constraints) if isinstance(given, EdgeForceConstraint)}
-        picks = [index for index in np.flatnonzero(structure.is_auxiliary).tolist() if edges[index] not in own]
-        if picks:
-            formula = Formula(structure, Edges, np.array(picks), EdgeForceConstraint.unloaded, np.zeros(len(picks)))
-            self._add_formula(formula, len(self.terms) + np.arange(len(picks)))
-            self.terms += [(AUXILIARY, edges[index], "force", 1.0) for index in picks]
-
     def __call__(self, state: State) -> np.ndarray:
         return np.concatenate([np.zeros(0), *(formula(state.flat).ravel() for formula in self._formulas)])
+
+    def errors(self, residuals: np.ndarray) -> np.ndarray:
+        """The residuals, with zero where a one-sided one has room to spare."""
+        return np.where(self.is_one_sided & (residuals < 0), 0.0, residuals)
 
     @cached_property
     def pattern(self) -> tuple[np.ndarray, np.ndarray]:
@@ -95,14 +127,15 @@ class Residuals:
         return np.bincount(self.owners, rows, len(self.terms))
 
     def outcomes(self, residuals: np.ndarray, eps: float) -> list[ConstraintOutcome]:
-        errors = np.sqrt(self.by_term(residuals**2))
-        shares = self.by_term(0.5 * self.weights * residuals**2)
+        squares = self.errors(residuals) ** 2
+        errors, shares = np.sqrt(self.by_term(squares)), self.by_term(0.5 * self.weights * squares)
         # The constraints that count as met could all stay as they are in a solved problem.
+        misses = self.by_term(0.5 * self.weights * squares * ~self.is_aim)
         is_met = np.empty(len(shares), bool)
-        is_met[np.argsort(shares)] = np.cumsum(np.sort(shares)) <= eps
+        is_met[np.argsort(misses)] = np.cumsum(np.sort(misses)) <= eps
+        breaches = self.by_term(self.is_hard * squares / self.scales**2)
+        is_met &= breaches <= HOLDS**2 / (len(breaches) if breaches.sum() > HOLDS**2 else 1)
         return [
-            ConstraintOutcome(kind, key, error, unit, share, met)
-            for (kind, key, unit, _), error, share, met in zip(
-                self.terms, errors.tolist(), shares.tolist(), is_met.tolist()
-            )
+            ConstraintOutcome(term.kind, term.key, error, term.unit, share, met)
+            for term, error, share, met in zip(self.terms, errors.tolist(), shares.tolist(), is_met.tolist())
         ]

@@ -12,7 +12,7 @@ from compas_cem.notes import WARNING, Note, count
 from compas_cem.optimization.picks import describe
 
 MET, COMPROMISE, CANCELLED, OUT_OF_ITERATIONS = "met", "compromise", "cancelled", "out of iterations"
-AUXILIARY = "AuxiliaryTrail"
+AUXILIARY, KEEP_STATE = "AuxiliaryTrail", "KeepState"  # the kinds of constraint that the solver adds
 
 
 class Progress(NamedTuple):
@@ -57,7 +57,7 @@ class Result(Stored):
     status: str  # "met", "compromise", "cancelled" or "out of iterations"
     message: str
     objective: float
-    errors: list[ConstraintOutcome]  # in the problem's order, then the auxiliary trails
+    errors: list[ConstraintOutcome]  # in the problem's order, then those that the solver added
     parameters: list[ParameterOutcome]
     changed_edges: list[tuple[int, int]]  # between tension and compression
     history: list[float]  # the best objective at the start and after each iteration

@@ -28,7 +28,7 @@ def solve(
     objective = Objective(problem, settings, auxiliary)
     design, monitor = objective.design, Monitor(objective, objective.first_point(), settings.iters, callback)
     status, gradient = COMPROMISE, np.zeros(len(design))
-    if len(design) and objective.residuals.weights.any():
+    if len(design) and len(objective.residuals.owners):
         jacobian = ExactJacobian(objective) if settings.grad == "AD" else Jacobian(objective, settings.step_size)
         try:
             _algorithm(settings)(jacobian, monitor, settings)
@@ -37,7 +37,7 @@ def solve(
         gradient = jacobian.gradient(monitor.best)
 
     best = monitor.best
-    status = MET if best.objective <= settings.eps else status
+    status = MET if objective.is_solved(best) or (status == COMPROMISE and objective.is_met(best)) else status
     errors = objective.residuals.outcomes(best.residuals, settings.eps)
     form = form_diagram(objective.compiled, best.state)
     verdict = judge(objective.compiled.topology, status, best.objective, len(monitor.history) - 1, errors)
