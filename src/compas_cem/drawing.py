@@ -92,11 +92,17 @@ class Drawing:
 
 
 def draw(
-    diagram: Diagram, node_labels: str | None = None, edge_labels: str | None = None, force_scale: float | None = None
+    diagram: Diagram,
+    node_labels: str | None = None,
+    edge_labels: str | None = None,
+    force_scale: float | None = None,
+    nodes: Iterable[int] | None = None,
+    edges: Iterable[EdgeKey] | None = None,
 ) -> Drawing:
     """Draw a topology or a form in the paper's colours.
 
     ``force_scale`` is an arrow's length per unit of force. Without it, loads and reactions each get a scale that fits.
+    ``nodes`` and ``edges`` limit what is shown.
     """
     if not diagram.node:
         return Drawing()
@@ -123,6 +129,13 @@ def draw(
         at, inward = diagram.nodes_array("xyz", held), _inward(diagram, position, held)
         drawing.arrows += _arrows(held, at, reactions, REACTIONS, force_scale, 0.12 * size, inward)
 
+    if nodes is not None:
+        keys = dict.fromkeys(nodes)
+        drawing.arrows = [arrow for arrow in drawing.arrows if arrow.node in keys]
+        drawing.dots = [dot for dot in drawing.dots if dot.node in keys]
+    if edges is not None:
+        shown = set(map(diagram.find_edge, edges))
+        drawing.bars = [bar for bar in drawing.bars if bar.edge in shown]
     if node_labels:
         text = labeller(NODE_LABELS, node_labels)
         drawing.labels += [Label(position[key], text(diagram, key)) for key in keys if key not in feet]

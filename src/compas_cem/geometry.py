@@ -55,7 +55,7 @@ def as_direction(value: Any, what: str = "A direction") -> XYZ:
 
 def as_plane(value: Any, what: str = "A plane") -> list[XYZ]:
     """Point and unit normal of a COMPAS plane or frame, a Rhino plane, or a pair."""
-    if hasattr(value, "ZAxis"):
+    if hasattr(value, "ZAxis") and hasattr(value, "Origin"):
         value = value.Origin, value.ZAxis
     elif hasattr(value, "normal"):
         value = value.point, value.normal

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import argparse
 import math
+from pathlib import Path
 from typing import Any
 
 from compas_cem import PROXY_PORT, __version__
-from compas_cem.cli import solving
+from compas_cem.cli import installing, solving
 from compas_cem.demos import DEMOS
 from compas_cem.files import READERS, WRITERS
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
@@ -71,4 +72,13 @@ def parser() -> argparse.ArgumentParser:
 
     serve = command("serve", _serve, "run the service on this machine's loopback interface")
     serve.add_argument("--port", type=_at_least_zero(int), default=PROXY_PORT, help="default: %(default)s")
+
+    for name, run, text in (
+        ("install", installing.install, "install the plugin into a host"),
+        ("uninstall", installing.uninstall, "remove just what was installed"),
+        ("doctor", installing.doctor, "check each link from a host to a finished solve"),
+    ):
+        added = command(name, run, text)
+        added.add_argument("host", choices=installing.HOSTS, nargs="?" if name == "doctor" else None)
+        added.add_argument("--to", type=Path, metavar="DIR", help="a folder, in place of the host's own")
     return root

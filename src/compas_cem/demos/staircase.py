@@ -26,7 +26,7 @@ def _angle(step: int) -> float:
 def _point(step: int, radius: float, up: float = 0.0) -> list[float]:
     """A point in the plane of a step's rib. Steps count from the top."""
     angle = _angle(step)
-    return [radius * math.cos(angle) - 0.17, radius * math.sin(angle) + 1.98, 3.32 - 3.0 * step / (STEPS - 1) + up]
+    return [radius * math.cos(angle) - 0.17, radius * math.sin(angle) + 1.98, 3.32 - 2.7 * step / (STEPS - 1) + up]
 
 
 def _half_chord(points: list[list[float]], steps: range, end: list[float], last_plane: tuple, state: int) -> list[Edge]:
@@ -42,7 +42,7 @@ def _half_chord(points: list[list[float]], steps: range, end: list[float], last_
 def staircase() -> Problem:
     """A spiral staircase on a tension chord and a compression chord, anchored in a slab that can take 35 kN."""
     outer, inner = [_point(step, 2.0) for step in range(STEPS)], [_point(step, 0.75, -0.15) for step in range(STEPS)]
-    middle, ends = STEPS // 2, [ANCHOR, [0.0, -0.03, 0.24], [0.0, 2.74, 3.2], [0.0, 1.22, 0.0]]
+    middle, ends = STEPS // 2, [ANCHOR, [0.3, 0.0, 0.0], [0.0, 2.74, 3.2], [0.1, 1.25, 0.0]]
     edges: list[Edge] = []
     free: list[Edge] = []
     for chord, top, bottom, state in ((outer, *ends[:2], 1), (inner, *ends[2:], -1)):

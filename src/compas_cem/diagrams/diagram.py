@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from copy import deepcopy
+from copy import copy, deepcopy
 from typing import Any, TypeVar
 
 from compas.geometry import Plane, transform_points
@@ -18,6 +18,7 @@ from compas_cem.notes import WARNING, CEMError, Note, coordinates
 LOAD, REACTION = ("qx", "qy", "qz"), ("rx", "ry", "rz")
 SUPPORT, ORIGIN = "support", "_origin"
 TRAIL, DEVIATION = "trail", "deviation"
+_FLAT = ("_trails", "_auxiliary_trails", "_drawn")  # attributes that hold nothing mutable
 _IMMUTABLE = {float, int, str, bool, type(None)}
 
 D = TypeVar("D", bound="Diagram")
@@ -98,7 +99,7 @@ class Diagram(Stored, SpatialGraph):
     def copy(self: D, cls: Any = None, copy_guid: bool = False) -> D:
         other = (cls or type(self))(self.default_node_attributes, self.default_edge_attributes, name=self._name)
         for name, value in self.attributes.items():
-            other.attributes[name] = dict(value) if name in ("_trails", "_auxiliary_trails") else deepcopy(value)
+            other.attributes[name] = copy(value) if name in _FLAT else deepcopy(value)
         other.node = {key: _copied(attributes) for key, attributes in self.node.items()}
         other.edge = {u: {v: _copied(values) for v, values in others.items()} for u, others in self.edge.items()}
         other.adjacency = {key: others.copy() for key, others in self.adjacency.items()}

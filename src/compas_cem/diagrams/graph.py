@@ -140,9 +140,12 @@ class SpatialGraph(Graph):
     def node_exists(self, value: Any) -> bool:
         return self.node_key(value) in self.node
 
+    def _picked_node(self, value: Any) -> int | None:
+        return self.node_key(value)
+
     def find_node(self, value: Any, what: str = "The point") -> int:
         """The key of a node that is given by key or by point, or an error that says how far off the point is."""
-        key = self.node_key(value)
+        key = self._picked_node(value)
         if key is not None and key in self.node:
             return key
         if key is not None:
@@ -172,7 +175,7 @@ class SpatialGraph(Graph):
             raise CEMError(f"{what} needs an edge, and got {reprlib.repr(value)}. Give two node keys, or a line.")
         points = as_polyline(value, what)
         line = [points[0], points[-1]]
-        u, v = self._stored([self.node_key(point) for point in line])
+        u, v = self._stored([self._picked_node(point) for point in line])
         if v in self.edge.get(u, ()):
             return u, v
         text = f"{what} from {coordinates(line[0])} to {coordinates(line[1])} is on no edge."

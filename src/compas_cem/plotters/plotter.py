@@ -37,12 +37,9 @@ class DiagramArtist:
 
     def draw(self) -> None:
         diagram, option = self.item, self._option
-        bars = draw(diagram).bars
+        bars = draw(diagram, edges=option("edges")).bars
         visible = {node for bar in bars for node in bar.edge}.union(diagram.real_nodes())
         nodes = [node for node in option("nodes") or diagram.node if node in visible]
-        if option("edges") is not None:
-            chosen = {diagram.find_edge(edge) for edge in option("edges", ())}
-            bars = [bar for bar in bars if bar.edge in chosen]
         if option("show_edges", True):
             width = option("edgewidth", 1.0)
             widths = (width[0], width[1]) if isinstance(width, (tuple, list)) else (width, width)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import base64
 import inspect
 import logging
 import os
 import sys
+import tempfile
 import threading
 import time
+from pathlib import Path
 from typing import Any, Callable
 
-from compas_cem import __version__
+from compas_cem import __version__, files
 from compas_cem.data import codec
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
@@ -21,6 +24,7 @@ from compas_cem.rpc import home, wire
 from compas_cem.rpc.jobs import Jobs
 
 log = logging.getLogger("compas_cem.service")
+_one_file_at_a_time = threading.Lock()  # Matplotlib is not safe in threads.
 
 
 def _form_find(topology: TopologyDiagram, kmax: int | None = None, tmax: int = 100, eta: float = 1e-6) -> FormDiagram:
@@ -30,6 +34,16 @@ def _form_find(topology: TopologyDiagram, kmax: int | None = None, tmax: int = 1
 def _sweep(structure: dict[str, Any], tmax: int, eta: float) -> dict[str, Any]:
     state, settled = equilibrate(wire.unpack_structure(structure), None, tmax, eta)
     return {"state": wire.pack(state.flat), "settled": settled}
+
+
+def _encode_file(item: Any, suffix: str) -> str:
+    """A file's content. The service never touches a path that a caller names."""
+    if suffix.lower() not in files.WRITERS:
+        raise CEMError(f"compas_cem cannot write {suffix[:20]!r} files. Use one of {', '.join(files.WRITERS)}.")
+    with _one_file_at_a_time, tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        files.save(item, path)
+        return base64.b64encode(path.read_bytes()).decode()
 
 
 def _solver(problem: Problem, options: dict[str, Any]) -> Callable[[Any], Result]:
@@ -63,6 +77,7 @@ class Calls:
             "peek": self._jobs.peek,
             "cancel": self._jobs.cancel,
             "solve_proxy": solve_proxy,
+            "encode_file": _encode_file,
         }
 
     def _status(self) -> dict[str, Any]:

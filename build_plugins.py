@@ -1,0 +1,37 @@
+"""Writes the files that are made from declarations. Run it after changing a component, a command or an example."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from compas_cem.data.disk import write_bytes
+from compas_cem.ghpython.packaging import yak
+from compas_cem.ghpython.packaging.examples import examples
+from compas_cem.ghpython.packaging.reference import reference
+from compas_cem.ghpython.packaging.userobjects import user_objects
+
+ROOT = Path(__file__).parent
+FOLDERS = ("ghuser", "examples/grasshopper")  # All that is in these is made here.
+
+
+def built_files() -> dict[str, bytes]:
+    return {
+        **{f"ghuser/{name}": content for name, content in user_objects().items()},
+        f"ghuser/{yak.NAME}": yak.package(),
+        **{f"examples/grasshopper/{name}": content for name, content in examples().items()},
+        "docs/components.md": reference().encode(),
+    }
+
+
+def leftovers(built: dict[str, bytes]) -> list[Path]:
+    present = [path for folder in FOLDERS for path in (ROOT / folder).glob("[!._]*") if path.is_file()]
+    return [path for path in present if path.relative_to(ROOT).as_posix() not in built]
+
+
+if __name__ == "__main__":
+    files = built_files()
+    for leftover in leftovers(files):
+        leftover.unlink()
+    for name, content in files.items():
+        write_bytes(ROOT / name, content)
+    print(f"Wrote {len(files)} files.")

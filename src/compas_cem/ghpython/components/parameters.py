@@ -1,0 +1,101 @@
+"""What the optimizer may change."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from compas_cem import optimization as opt
+from compas_cem.ghpython.components.ports import EDGES, FREE, NODES
+from compas_cem.ghpython.declaration import LIST, Input, Output, component
+from compas_cem.ghpython.runner import Context, matched
+from compas_cem.ghpython.values import AllOf, Token
+from compas_cem.notes import CEMError
+
+BOUNDS = [
+    Input(
+        "below",
+        "number",
+        "How far the signed value may fall from its start; 0 or more.",
+        access=LIST,
+        unwired="no limit",
+    ),
+    Input(
+        "above",
+        "number",
+        "How far the signed value may rise from its start; 0 or more.",
+        access=LIST,
+        unwired="no limit",
+    ),
+]
+AXES = Input("axes", "text", "Which of x, y and z are free, such as xz.", "xyz")
+PARAMETERS = [Output("parameters", "object", "Parameters, for Optimize.", LIST)]
+
+
+def _free(context: Context, kinds: list[Any], picks: list, below: list, above: list) -> dict[str, Any]:
+    is_edge = kinds[0].element == "edge"
+    # A wire that brings nothing picks nothing: a mistake further up must not free everything.
+    if picks or context.wired & {"edges", "nodes"}:
+        rows = [(pick if is_edge else [pick], low, up) for pick, low, up in matched(picks, below, above, optional=2)]
+        return {"parameters": [kind(key, low, up) for keys, low, up in rows for key in keys for kind in kinds]}
+    if len(below) > 1 or len(above) > 1:
+        raise CEMError("There are several bounds, but nothing is picked. Pick the elements, or give one bound for all.")
+    context.canvas.caption("All")
+    low, up = (bounds[0] if bounds else None for bounds in (below, above))
+    return {"parameters": [Token(AllOf(kind, low, up), f"Every {kind.__name__}") for kind in kinds]}
+
+
+def _by_axis(axes: str, *kinds: Any) -> list[Any]:
+    if not axes or set(axes.lower()) - set("xyz, "):
+        raise CEMError(f"'axes' is {axes!r}. Give some of the letters x, y and z.")
+    return [kind for axis, kind in zip("xyz", kinds) if axis in axes.lower()]
+
+
+@component(
+    "Free Lengths",
+    FREE,
+    "C4 5,7 19,7; A2 3,17 21,17; A2 7,13 3,17 7,21; A2 17,13 21,17 17,21",
+    [replace(EDGES, unwired="all trail edges without a plane"), *BOUNDS],
+    PARAMETERS,
+)
+def free_lengths(context: Context, edges: list, below: list, above: list) -> dict[str, Any]:
+    """Lets Optimize change the lengths of trail edges."""
+    return _free(context, [opt.TrailEdgeParameter], edges, below, above)
+
+
+@component(
+    "Free Forces",
+    FREE,
+    "T4 4,7 7,7; T4 12,7 12.5,7; T4 17,7 20,7; A2 2,17 10,17; A2 6,13 10,17 6,21; A2 14,17 22,17; A2 18,13 14,17 18,21",
+    [replace(EDGES, unwired="all deviation edges"), *BOUNDS],
+    PARAMETERS,
+)
+def free_forces(context: Context, edges: list, below: list, above: list) -> dict[str, Any]:
+    """Lets Optimize change the forces in deviation edges."""
+    return _free(context, [opt.DeviationEdgeParameter], edges, below, above)
+
+
+@component(
+    "Free Origins",
+    FREE,
+    "A2 5,9 2,12 5,15 2,12 22,12 19,9 22,12 19,15; A2 9,5 12,2 15,5 12,2 12,22 9,19 12,22 15,19; O8 12,12",
+    [replace(NODES, unwired="all origins"), AXES, *BOUNDS],
+    PARAMETERS,
+)
+def free_origins(context: Context, nodes: list, axes: str, below: list, above: list) -> dict[str, Any]:
+    """Lets Optimize move the nodes at which trails start."""
+    kinds = _by_axis(axes, opt.OriginNodeXParameter, opt.OriginNodeYParameter, opt.OriginNodeZParameter)
+    return _free(context, kinds, nodes, below, above)
+
+
+@component(
+    "Free Loads",
+    FREE,
+    "S3 7,3 7,20; S3 3,15 7,20 11,15; A2 18,3 18,21; A2 15,6 18,3 21,6; A2 15,18 18,21 21,18",
+    [replace(NODES, unwired="all loaded nodes"), AXES, *BOUNDS],
+    PARAMETERS,
+)
+def free_loads(context: Context, nodes: list, axes: str, below: list, above: list) -> dict[str, Any]:
+    """Lets Optimize change the loads on nodes."""
+    kinds = _by_axis(axes, opt.NodeLoadXParameter, opt.NodeLoadYParameter, opt.NodeLoadZParameter)
+    return _free(context, kinds, nodes, below, above)

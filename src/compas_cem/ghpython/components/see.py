@@ -1,0 +1,124 @@
+"""Previews with options, colours, and baking."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from compas_cem import drawing as layers
+from compas_cem.colors import COLORS
+from compas_cem.diagrams import Diagram
+from compas_cem.drawing import EDGE_LABELS, NODE_LABELS, draw
+from compas_cem.ghpython.components.ports import DIAGRAM, SEE, SIGN, SOME_EDGES, SOME_NODES
+from compas_cem.ghpython.components.results import picked_edges, picked_nodes
+from compas_cem.ghpython.declaration import LIST, Input, Output, component
+from compas_cem.ghpython.runner import THICKEST, Context
+from compas_cem.notes import CEMError
+from compas_cem.rhino.baking import baked_objects
+
+FORCE_SCALE = Input("force_scale", "number", "An arrow's length per unit of force.", unwired="one that fits")
+
+
+@component(
+    "Display",
+    SEE,
+    "K2 2,12 7,6 12,5 17,6 22,12 17,18 12,19 7,18 2,12; C9 12,12; T4 12,12",
+    [
+        DIAGRAM,
+        Input("node_labels", "text", f"Any of {', '.join(NODE_LABELS)}.", unwired="none"),
+        Input("edge_labels", "text", f"Any of {', '.join(EDGE_LABELS)}.", unwired="none"),
+        FORCE_SCALE,
+        Input("force_min", "number", "Smaller loads and reactions are left out.", 0.0),
+        Input("width", "integer", "The width of the largest force, in pixels.", THICKEST),
+        SOME_NODES,
+        SOME_EDGES,
+    ],
+    [
+        Output("lines", "line", "One line for each bar that is shown.", LIST),
+        Output("colors", "color", "Each line's colour: red pulls, blue pushes, orange is auxiliary.", LIST),
+        Output("forces", "number", f"Each line's force. {SIGN}", LIST),
+        Output("widths", "number", "Each line's width, from 0 to 1.", LIST),
+        Output("loads", "line", "The loads' arrows.", LIST),
+        Output("reactions", "line", "The reactions' arrows: the forces on the structure.", LIST),
+    ],
+    previews=True,
+)
+def display(
+    context: Context,
+    diagram: Diagram,
+    node_labels: str | None,
+    edge_labels: str | None,
+    force_scale: float | None,
+    force_min: float,
+    width: int,
+    nodes: list,
+    edges: list,
+) -> dict[str, Any]:
+    """Previews a topology or a form with labels, and gives its lines, colours and numbers to other plugins."""
+    shown = picked_nodes(context, diagram, nodes), picked_edges(context, diagram, edges, auxiliary=True)
+    drawing = draw(diagram, node_labels, edge_labels, force_scale, *shown)
+    drawing.arrows = [arrow for arrow in drawing.arrows if math.hypot(*arrow.force) >= force_min]
+    context.show(drawing, min(max(width, 1), 50))
+    return {
+        "lines": [(bar.start, bar.end) for bar in drawing.bars],
+        "colors": [bar.color for bar in drawing.bars],
+        "forces": [bar.force for bar in drawing.bars],
+        "widths": [bar.width for bar in drawing.bars],
+        "loads": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == layers.LOADS],
+        "reactions": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == layers.REACTIONS],
+    }
+
+
+_PALETTE = {
+    "tension": "tension",
+    "compression": "compression",
+    "auxiliary": "auxiliary_trail",
+    "origin": "node_origin",
+    "support": "node_support",
+    "load": "load",
+    "reaction": "support_force",
+    "trail": "trail",
+    "edge": "edge",
+    "node": "node",
+}
+
+
+@component(
+    "Colors",
+    SEE,
+    "T10 7,7; C10 17,7; A10 7,17; S10 17,17",
+    [],
+    [
+        Output(name, "color", f"The colour of {name.replace('auxiliary', 'auxiliary trail')} elements.")
+        for name in _PALETTE
+    ],
+)
+def colors(context: Context) -> dict[str, Any]:
+    """The colours of the previews, for your own drawings."""
+    return {name: COLORS[key] for name, key in _PALETTE.items()}
+
+
+@component(
+    "Bake",
+    SEE,
+    "G2 2,19 12,22 22,19; G2 2,15 12,18 22,15; C3 5,12 8,5 12,3 16,5 19,12; T2 5,12 19,12",
+    [
+        DIAGRAM,
+        Input("bake", "boolean", "True bakes; connect a button.", False),
+        Input("layer", "text", "The parent layer. Baking replaces what was baked to it before.", "CEM Bake"),
+        FORCE_SCALE,
+    ],
+    [Output("count", "number", "How many objects the last bake made.")],
+)
+def bake(context: Context, diagram: Diagram, bake: bool, layer: str, force_scale: float | None) -> dict[str, Any]:
+    """Puts a diagram into the Rhino document, on coloured layers, with its forces as user text."""
+    if not layer:
+        raise CEMError("'layer' is empty. Give the name of a layer.")
+    context.notes += diagram.notes
+    if bake:
+        # Several diagrams on one wire must not replace each other.
+        group = f"{layer} {context.canvas.iteration() + 1}" if context.canvas.iteration() else layer
+        objects = baked_objects(diagram, draw(diagram, force_scale=force_scale), group)
+        context.canvas.bake(objects, group)
+        context.memory["count"] = len(objects)
+    return {"count": context.memory.get("count", 0)}

@@ -1,0 +1,26 @@
+"""Files for a host. It reads and writes them itself; formats that it has no library for pass through the service."""
+
+from __future__ import annotations
+
+import base64
+from pathlib import Path
+from typing import Any
+
+from compas_cem import files
+from compas_cem.data import disk
+from compas_cem.hosts import shared_client
+
+
+def _is_json(path: Any) -> bool:
+    return Path(path).suffix.lower() == ".json"
+
+
+def load(path: Any) -> Any:
+    return files.load(path)
+
+
+def save(item: Any, path: Any) -> None:
+    if _is_json(path):
+        files.save(item, path)
+    else:
+        disk.write_bytes(path, base64.b64decode(shared_client().call("encode_file", item, Path(path).suffix)))

@@ -1,0 +1,246 @@
+"""A stand-in for Grasshopper, on rhino3dm. It runs the real scripts of our components; it is not a test in Rhino."""
+
+import base64
+import io
+import struct
+import sys
+import time
+import uuid
+import zlib
+from types import SimpleNamespace
+from unittest import mock
+from xml.etree import ElementTree
+
+import rhino3dm
+
+from compas_cem.ghpython import runner
+
+
+def point(xyz):
+    return rhino3dm.Point3d(*xyz)
+
+
+def curve(*points):
+    return (
+        rhino3dm.LineCurve(*map(point, points))
+        if len(points) == 2
+        else rhino3dm.PolylineCurve(list(map(point, points)))
+    )
+
+
+def xyz(value):
+    return [value.X, value.Y, value.Z]
+
+
+class Canvas:
+    point = staticmethod(point)
+    vector = staticmethod(lambda values: rhino3dm.Vector3d(*values))
+    line = staticmethod(lambda ends: rhino3dm.Line(*map(point, ends)))
+    color, tree = tuple, list
+    identity = staticmethod(lambda ghenv: ghenv.id)
+
+    def __init__(self, placed):
+        self.placed = placed
+
+    def is_placed(self):
+        return self.placed.is_placed
+
+    def iteration(self):
+        return 0
+
+    def is_wired(self, position):
+        return self.placed.wired[position]
+
+    def tolerance(self):
+        return self.placed.tolerance
+
+    def folder(self):
+        return self.placed.folder
+
+    def say(self, level, text):
+        self.placed.messages.append((level, text))
+
+    def caption(self, text):
+        self.placed.caption = text
+
+    def solve_again(self, milliseconds):
+        self.placed.wants_another_solution = True
+
+    def bake(self, items, group):
+        self.placed.baked[group] = items
+
+    def clear(self):
+        self.placed.drawings = []
+
+    def show(self, drawing, thickest):
+        self.placed.drawings.append(drawing)
+
+    def draw(self, args):
+        args.extend(self.placed.drawings)
+
+
+def decode(content):
+    """A binary archive as (name, {(item, index): (type, value)}, [chunks]), read apart from our writer."""
+    stream = io.BytesIO(zlib.decompress(content, -15))
+
+    def integer():
+        return struct.unpack("<i", stream.read(4))[0]
+
+    def string():
+        size = shift = 0
+        while (byte := stream.read(1)[0]) >= 128:
+            size, shift = size + ((byte - 128) << shift), shift + 7
+        return stream.read(size + (byte << shift)).decode()
+
+    readers = {
+        1: lambda: stream.read(1) != b"\0",
+        3: integer,
+        9: lambda: uuid.UUID(bytes_le=stream.read(16)),
+        10: string,
+    }
+    readers[20] = readers[37] = lambda: stream.read(integer())
+
+    def chunk():
+        name, _, item_count, chunk_count, items = string(), integer(), integer(), integer(), {}
+        for _ in range(item_count):
+            key, code = (string(), integer()), integer()
+            items[key] = code, readers[code]()
+        return name, items, [chunk() for _ in range(chunk_count)]
+
+    root = chunk()
+    assert not stream.read()
+    return root
+
+
+class Placed:
+    """A script component. It is its own ``ghenv``."""
+
+    def __init__(self, script, inputs, outputs):
+        self.id, self.is_placed, self.tolerance, self.folder, self.baked = uuid.uuid4(), True, 1e-3, "", {}
+        self.inputs, self.outputs = inputs, outputs  # inputs: name -> (access, whether its hint is Curve)
+        modules = {name: mock.MagicMock() for name in ("Grasshopper", "Rhino", "System")}
+        modules["Grasshopper"].Kernel.GH_ScriptInstance = object
+        scope = {"ghenv": self}
+        # Only the script sees these: COMPAS must not take this process for Rhino.
+        sys.modules.update(modules)
+        try:
+            exec(base64.b64decode(script).decode(), scope)
+        finally:
+            for name in modules:
+                del sys.modules[name]
+        self.script = scope["Component"]()
+
+    @classmethod
+    def from_user_object(cls, content):
+        _, _, (parameters, script) = decode(decode(content)[1]["Object", -1][1])
+        ports = [(kind, {name: value for (name, _), (_, value) in items.items()}) for kind, items, _ in parameters[2]]
+        inputs = {port["Name"]: _reading(port) for kind, port in ports if kind == "InputParam"}
+        return cls(script[1]["Text", -1][1], inputs, [port["Name"] for kind, port in ports if kind == "OutputParam"])
+
+    def solve(self, **wires):
+        """One solution. Each wire carries a list."""
+        assert wires.keys() <= self.inputs.keys()
+        self.messages, self.wants_another_solution, arguments = [], False, []
+        self.wired = [name in wires for name in self.inputs]
+        for name, (access, is_curve) in self.inputs.items():
+            items = wires.get(name, [])
+            items = items if isinstance(items, list) else [items]
+            if is_curve:
+                items = [rhino3dm.LineCurve(item.From, item.To) if hasattr(item, "From") else item for item in items]
+            assert access or len(items) <= 1
+            whole = SimpleNamespace(AllData=items.copy) if access == 2 else iter(items)
+            arguments.append(whole if access else next(iter(items), None))
+        with mock.patch.object(runner, "canvas_type", lambda: Canvas):
+            values = self.script.RunScript(*arguments)
+        assert len(values) == len(self.outputs)
+        return SimpleNamespace(**dict(zip(self.outputs, values)))
+
+    def settle(self, **wires):
+        """Solutions until the component asks for no further one."""
+        deadline, outputs = time.monotonic() + 200, self.solve(**wires)
+        while self.wants_another_solution:
+            assert time.monotonic() < deadline
+            outputs = self.solve(**wires)
+        return outputs
+
+    def preview(self):
+        drawings = []
+        with mock.patch.object(runner, "canvas_type", lambda: Canvas):
+            self.script.DrawViewportWires(drawings)
+        return drawings
+
+    def said(self, level):
+        return " ".join(text for kind, text in self.messages if kind == level)
+
+
+def _reading(port):
+    return int(port["ScriptParamAccess"]), str(port["TypeHintID"]).startswith("9ba89ec2")
+
+
+def _items(chunk):
+    return {item.get("name"): item.text for item in chunk.findall("items/item")}
+
+
+def _chunks(chunk, name):
+    return chunk.findall(f".//chunk[@name='{name}']")
+
+
+def _stored(chunk):
+    values = []
+    for item in (entry.find("items/item") for entry in _chunks(chunk, "Item")):
+        numbers = [float(part.text) for part in item]
+        if item.get("type_name") == "gh_plane":
+            values.append(rhino3dm.Plane(point(numbers[:3]), *(rhino3dm.Vector3d(*numbers[i : i + 3]) for i in (3, 6))))
+        else:
+            values.append(point(numbers) if numbers else float(item.text))
+    return values
+
+
+class Definition:
+    """A .ghx file, solved by following its wires."""
+
+    def __init__(self, path):
+        self.objects = [
+            (_items(entry)["Name"], entry.find("chunks/chunk")) for entry in _chunks(ElementTree.parse(path), "Object")
+        ]
+        self.placed, self.panels = {}, {}
+
+    def solve(self, **changes):
+        """``changes`` set sliders and toggles, by name. Returns each kind of component with its outputs."""
+        data, solved = {}, {}
+
+        def incoming(port):
+            sources = port.findall("items/item[@name='Source']")
+            assert len(sources) == int(_items(port)["SourceCount"])
+            return [item for source in sources for item in data[source.text]] if sources else _stored(port) or None
+
+        for name, body in self.objects:
+            own = _items(body)
+            label, identity = own["NickName"].replace(" ", "_"), own["InstanceGuid"]
+            if name == "Number Slider":
+                slider = {key: float(value) for key, value in _items(_chunks(body, "Slider")[0]).items()}
+                data[identity] = [changes.get(label, slider["Value"])]
+                assert slider["Min"] <= data[identity][0] <= slider["Max"]
+            elif name == "Boolean Toggle":
+                data[identity] = [changes.get(label, own["ToggleValue"] == "true")]
+            elif name in ("Point", "Plane", "Panel"):
+                data[identity] = self.panels[label] = incoming(body) or [own["UserText"]]
+            elif name in ("Line", "Vector XYZ"):
+                make = rhino3dm.Line if name == "Line" else rhino3dm.Vector3d
+                target = _items(_chunks(body, "param_output")[0])["InstanceGuid"]
+                data[target] = list(map(make, *map(incoming, _chunks(body, "param_input"))))
+            elif name != "Group":
+                inputs, outputs = _chunks(body, "InputParam"), list(map(_items, _chunks(body, "OutputParam")))
+                if identity not in self.placed:
+                    ports = {_items(port)["Name"]: _reading(_items(port)) for port in inputs}
+                    script = _items(_chunks(body, "Script")[0])["Text"]
+                    self.placed[identity] = Placed(script, ports, [port["Name"] for port in outputs])
+                wires = {_items(port)["Name"]: incoming(port) for port in inputs}
+                placed = self.placed[identity]
+                values = placed.settle(**{key: items for key, items in wires.items() if items is not None})
+                assert not placed.said("error"), placed.messages
+                for port in outputs:
+                    value = getattr(values, port["Name"])
+                    data[port["InstanceGuid"]] = value if isinstance(value, list) else [value]
+                solved[name] = placed, values
+        return solved
