@@ -9,9 +9,15 @@ from compas_cem.ghpython.packaging import yak
 from compas_cem.ghpython.packaging.examples import examples
 from compas_cem.ghpython.packaging.reference import reference
 from compas_cem.ghpython.packaging.userobjects import user_objects
+from compas_cem.rhino.packaging import scripts
 
 ROOT = Path(__file__).parent
-FOLDERS = ("ghuser", "examples/grasshopper")  # All that is in these is made here.
+FOLDERS = (
+    "ghuser",
+    "examples/grasshopper",
+    "rhino_plugin",
+    "rhino_plugin/commands",
+)  # All that is in these is made here.
 
 
 def built_files() -> dict[str, bytes]:
@@ -19,6 +25,7 @@ def built_files() -> dict[str, bytes]:
         **{f"ghuser/{name}": content for name, content in user_objects().items()},
         f"ghuser/{yak.NAME}": yak.package(),
         **{f"examples/grasshopper/{name}": content for name, content in examples().items()},
+        **{f"rhino_plugin/{name}": content for name, content in scripts().items()},
         "docs/components.md": reference().encode(),
     }
 

@@ -42,6 +42,8 @@ def test_install_and_uninstall_are_repeatable_and_leave_the_rest(account, host_p
     once = contents(home)
     assert main(["install", "rhino"]) == 0 and contents(home) == once
     assert (user_objects / "compas_cem/cem_optimize.ghuser").is_file()
+    (plugin,) = version.glob("Plug-ins/PythonPlugIns/compas_cem {*}/dev")
+    assert {"__plugin__.py", "CEMTrail_cmd.py", "commands", "selftest.py"} < {path.name for path in plugin.iterdir()}
 
     code = "from compas_cem.hosts import checks, shared_client; print(ascii(checks.__file__))"
     code += "; print(checks.solve_strut(shared_client()))"

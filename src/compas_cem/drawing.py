@@ -85,6 +85,18 @@ class Drawing:
         used = {item.layer for item in chain(self.bars, self.arrows, self.dots)}
         return [layer for layer in LAYERS if layer in used]
 
+    def transformed(self, matrix: Any) -> Drawing:
+        """By a 4 by 4 matrix."""
+
+        def moved(items: list[Any], *names: str) -> list[Any]:
+            return [
+                item._replace(**{name: np.dot(matrix, [*getattr(item, name), 1.0])[:3].tolist() for name in names})
+                for item in items
+            ]
+
+        lines = moved(self.bars, "start", "end"), moved(self.arrows, "start", "end")
+        return Drawing(*lines, moved(self.dots, "xyz"), moved(self.labels, "xyz"))
+
     def points(self) -> np.ndarray:
         """(k, 3) every end of a bar or an arrow, and every dot."""
         ends = [point for item in chain(self.bars, self.arrows) for point in (item.start, item.end)]

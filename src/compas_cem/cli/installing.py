@@ -12,7 +12,7 @@ from compas_cem.hosts.checks import run_checks, solve_strut
 from compas_cem.install import warm_kernel
 from compas_cem.rpc import Client, home
 
-HOSTS = ("rhino",)
+HOSTS = ("rhino", "blender")
 
 
 def _host(name: str) -> Any:

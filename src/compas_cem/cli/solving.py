@@ -11,49 +11,24 @@ from compas_cem import files
 from compas_cem.cli.progress import progress_bar
 from compas_cem.data import disk
 from compas_cem.demos import DEMOS
-from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
+from compas_cem.diagrams import FormDiagram
 from compas_cem.equilibrium import static_equilibrium
-from compas_cem.notes import CEMError, count
+from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize
+from compas_cem.summary import summary
 
 SOLVED, NOT_MET = 0, 3
 
 
 def _optimize(run: Callable[..., Result], problem: Problem, options: Namespace) -> Result:
     settings = {name: getattr(options, name) for name in ("algorithm", "grad", "iters", "eps", "keep_states")}
-    print(
-        f"Optimizing: {count(len(problem.constraints), 'constraint')}, {count(len(problem.parameters), 'parameter')}."
-    )
     with progress_bar(options.iters) as callback:
         return run(problem, callback=callback, **settings)
 
 
-def _print_notes(diagram: Diagram) -> None:
-    for note in diagram.notes:
-        print(f"{note.level.capitalize()}: {note.text}")
-
-
-def _describe_topology(topology: TopologyDiagram) -> None:
-    auxiliary = topology.number_of_auxiliary_trails()
-    parts = {
-        "node": len(topology.real_nodes()),
-        "trail": topology.number_of_trails() - auxiliary,
-        "deviation edge": topology.number_of_deviation_edges(),
-        "auxiliary trail": auxiliary,
-    }
-    print(f"Topology: {', '.join(count(number, noun) for noun, number in parts.items())}.")
-    _print_notes(topology)
-
-
 def _report(item: FormDiagram | Result) -> int:
-    form = item.form if isinstance(item, Result) else item
-    forces = [form.edge_force(edge) for edge in form.edge_keys() if not form.is_auxiliary_trail_edge(edge)] or [0.0]
-    print(f"Form: forces from {min(forces):.4g} to {max(forces):.4g}, load path {form.load_path():.4g}.")
-    if isinstance(item, Result):
-        print(item.report())
-        return SOLVED if item.converged else NOT_MET
-    _print_notes(form)
-    return SOLVED
+    print("\n".join(summary(item)))
+    return NOT_MET if isinstance(item, Result) and not item.converged else SOLVED
 
 
 def _solve_file(options: Namespace) -> FormDiagram | Result:
@@ -65,7 +40,7 @@ def _solve_file(options: Namespace) -> FormDiagram | Result:
         topology = item.topology if isinstance(item, Problem) else item
         if not topology.has_trails():
             topology.build_trails(auxiliary_trails=True)
-        _describe_topology(topology)
+        print("\n".join(summary(item)))
         return _optimize(optimize, item, options) if isinstance(item, Problem) else static_equilibrium(topology)
 
 
@@ -92,7 +67,7 @@ def demo(options: Namespace) -> int:
 
     problem = DEMOS[options.name]()
     print(DEMOS[options.name].__doc__)
-    _describe_topology(problem.topology)
+    print("\n".join(summary(problem)))
     print("Starting the service. The very first start compiles the solver, which takes some seconds.", flush=True)
     with Client() as client:
         form = client.static_equilibrium(problem.topology)

@@ -193,6 +193,10 @@ class Diagram(Stored, SpatialGraph):
         trails = self.attributes["_auxiliary_trails"]
         return trails.get(u) == (u, v) or trails.get(v) == (v, u)
 
+    def bars(self) -> list[EdgeKey]:
+        """All edges but the auxiliary trails."""
+        return [edge for edge in self.edge_keys() if not self.is_auxiliary_trail_edge(edge)]
+
     def _edges_where(self, holds: Any, data: bool) -> Iterator[Any]:
         return ((edge, self.edge_attributes(edge)) if data else edge for edge in self.edge_keys() if holds(edge))
 

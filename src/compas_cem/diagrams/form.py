@@ -71,4 +71,4 @@ class FormDiagram(Diagram):
 
     def load_path(self) -> float:
         """Force times length, summed over the bars: a measure of the material needed. Auxiliary trails don't count."""
-        return sum(self.edge_load_path(edge) for edge in self.edge_keys() if not self.is_auxiliary_trail_edge(edge))
+        return sum(map(self.edge_load_path, self.bars()))

@@ -6,16 +6,18 @@ import hashlib
 import json
 import threading
 import time
-from typing import Any
+from typing import Any, Union
 
-from compas_cem.diagrams import FormDiagram
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.notes import WARNING, CEMError, Note
-from compas_cem.optimization import Problem, Progress, Result
+from compas_cem.optimization import Problem, Progress
 from compas_cem.rpc import Client
 
 FORM_SECONDS = 0.25
 # A solve that nobody has looked at for this long belongs to a deleted component or a closed document.
 FORGOTTEN_SECONDS = 300.0
+
+Task = Union[Problem, TopologyDiagram]  # A topology alone is form-found.
 
 
 def fingerprint(*items: Any) -> str:
@@ -27,21 +29,25 @@ def fingerprint(*items: Any) -> str:
 class Solve:
     """One solve. Its thread only sets these attributes, and never touches the host."""
 
-    def __init__(self, client: Client, problem: Problem, options: dict[str, Any], previous: Solve | None) -> None:
+    def __init__(self, client: Client, problem: Task, options: dict[str, Any], previous: Solve | None) -> None:
         self.iteration, self.objective = 0, None
         self.form: FormDiagram | None = None  # the best so far
-        self.result: Result | None = None
+        self.result: Any = None
         self.error: CEMError | None = None
         self._is_cancelled, self._is_dropped, self._done = False, False, threading.Event()
         self._last_seen = self._last_form = time.monotonic()
         threading.Thread(target=self._run, args=[client, problem, options, previous], daemon=True).start()
 
-    def _run(self, client: Client, problem: Problem, options: dict[str, Any], previous: Solve | None) -> None:
+    def _run(self, client: Client, problem: Task, options: dict[str, Any], previous: Solve | None) -> None:
         try:
             if previous:  # However fast a slider moves, the service gets one solve at a time.
                 previous._done.wait()
-            if not self._is_dropped:
+            if self._is_dropped:
+                return
+            if isinstance(problem, Problem):
                 self.result = client.optimize(problem, self._hear, **options)
+            else:
+                self.result = client.static_equilibrium(problem, **options)
         except Exception as error:
             self.error = error if isinstance(error, CEMError) else CEMError(f"{type(error).__name__}: {error}")
         finally:
@@ -59,6 +65,12 @@ class Solve:
         """Whether it has ended."""
         self._last_seen = time.monotonic()
         return self._done.wait(seconds)
+
+    def outcome(self) -> Any:
+        """The result, or the form of a topology, once it has ended. Raises its error if it failed."""
+        if self.result is None:
+            raise self.error or CEMError("The solve was dropped. Solve again.")
+        return self.result
 
     def cancel(self) -> None:
         """It ends soon, with its best result."""
@@ -80,13 +92,16 @@ class Follower:
         self._client, self._fingerprint = client, ""
         self._latest: Solve | None = None
 
-    def current(self, problem: Problem, options: dict[str, Any]) -> Solve | None:
+    def is_for(self, problem: Task, options: dict[str, Any]) -> bool:
+        return fingerprint(problem, options) == self._fingerprint
+
+    def current(self, problem: Task, options: dict[str, Any]) -> Solve | None:
         """The solve of exactly this input, if there is one."""
-        if fingerprint(problem, options) != self._fingerprint:
+        if not self.is_for(problem, options):
             self.drop()
         return self._latest if self._fingerprint else None
 
-    def start(self, problem: Problem, options: dict[str, Any]) -> Solve:
+    def start(self, problem: Task, options: dict[str, Any]) -> Solve:
         self.drop()
         self._fingerprint = fingerprint(problem, options)
         self._latest = Solve(self._client, problem, options, self._latest)

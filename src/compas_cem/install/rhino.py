@@ -10,21 +10,22 @@ from typing import Callable, NamedTuple
 
 from compas_cem import __version__
 from compas_cem.ghpython.packaging.examples import examples
-from compas_cem.ghpython.packaging.userobjects import REQUIREMENTS, user_objects
+from compas_cem.ghpython.packaging.userobjects import user_objects
 from compas_cem.hosts.checks import Check
 from compas_cem.install import package_files
 from compas_cem.install.ledger import Ledger
 from compas_cem.notes import CEMError
+from compas_cem.rhino.packaging import PLUGIN_FOLDER, plugin
 from compas_cem.rpc.process import child_environment
 
 GRASSHOPPER = "Grasshopper (b45a29b1-4343-4035-989e-044e8580d9cf)"
 REINSTALL = "Run 'compas-cem install rhino'."
-SELF_TEST = f"{REQUIREMENTS}from compas_cem.rhino.native.selftest import main\n\nmain()\n"
 
 
 class Folders(NamedTuple):
     scripts: Path
     user_objects: Path
+    plugins: Path
 
     @property
     def extras(self) -> Path:
@@ -53,14 +54,14 @@ def is_present() -> bool:
 def find_folders(to: Path | None) -> Folders:
     if to is not None:
         to = Path(os.path.abspath(to))
-        return Folders(to / "scripts", to / "UserObjects")
+        return Folders(to / "scripts", to / "UserObjects", to / "PythonPlugIns")
     version = _base() / "8.0"
     if not version.is_dir():
         others = " and ".join(sorted(f"Rhino {path.name[:-2]}" for path in _base().glob("*.0")))
         found = f"Only {others} was found" if others else f"No Rhino was found in {_base()}"
         raise CEMError(f"Rhino 8 is needed. {found}. Install Rhino 8 and start it once, or choose a folder with --to.")
     grasshopper = _base().parent.parent / "Grasshopper" if system() == "win32" else version / "Plug-ins" / GRASSHOPPER
-    return Folders(version / "scripts", grasshopper / "UserObjects")
+    return Folders(version / "scripts", grasshopper / "UserObjects", version / "Plug-ins/PythonPlugIns")
 
 
 def _files(folders: Folders) -> dict[Path, bytes]:
@@ -68,7 +69,7 @@ def _files(folders: Folders) -> dict[Path, bytes]:
         **{folders.scripts / name: content for name, content in package_files().items()},
         **{folders.user_objects / "compas_cem" / name: content for name, content in user_objects().items()},
         **{folders.extras / "examples" / name: content for name, content in examples().items()},
-        folders.extras / "selftest.py": SELF_TEST.encode(),
+        **{folders.plugins / PLUGIN_FOLDER / "dev" / name: content for name, content in plugin().items()},
     }
 
 
@@ -79,6 +80,7 @@ def install(to: Path | None) -> str:
         f"Installed the components in {folders.user_objects}, and the package in {folders.scripts}.\n"
         f"The service will be run by {sys.executable}: if you move or delete that, install again.\n"
         f"Restart Rhino, and open an example in Grasshopper: {folders.extras / 'examples'}\n"
+        f"The commands start with CEM. The self-test is in {folders.plugins / PLUGIN_FOLDER / 'dev'}\n"
         "The first time, Rhino downloads compas and autograd, which takes a minute or two."
     )
 

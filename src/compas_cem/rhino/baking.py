@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
-from compas_cem.colors import RGB
-from compas_cem.diagrams import Diagram
+from compas_cem.colors import COLORS, RGB
+from compas_cem.diagrams import Diagram, TopologyDiagram
 from compas_cem.drawing import Drawing
 from compas_cem.geometry import XYZ
+from compas_cem.marks.writing import marks_of, user_text
+from compas_cem.optimization import Problem
 
 # Marks an object as ours to replace. Its value names the group of results that it belongs to.
-RESULT = "cem:result"
+RESULT, MARKED = "cem:result", "cem:version"
 THINNEST, THICKEST = 0.13, 1.4  # print widths in mm
+_MODEL_LAYERS = {
+    "trail": ("Trails", COLORS["edge"]),
+    "deviation": ("Deviations", COLORS["edge_trail"]),
+    "support": ("Supports", COLORS["node_support"]),
+    "load": ("Loads", COLORS["load"]),
+    "": ("Other marks", COLORS["node_origin"]),
+}
 
 
 class Baked(NamedTuple):
@@ -23,6 +32,11 @@ class Baked(NamedTuple):
     print_width: float = 0.0
     is_arrow: bool = False
     label: str = ""  # turns a point into a text dot
+
+
+def is_replaceable(user_text: Mapping[str, Any], group: str) -> bool:
+    """A result that the user has marked since is part of their model."""
+    return user_text.get(RESULT) == group and not user_text.get(MARKED)
 
 
 def numbers_text(values: Sequence[float]) -> str:
@@ -44,3 +58,12 @@ def baked_objects(diagram: Diagram, drawing: Drawing, group: str) -> list[Baked]
         objects.append(Baked(arrow.layer, arrow.color, [arrow.start, arrow.end], text, is_arrow=True))
     objects += [Baked(dot.layer, dot.color, [dot.xyz], {**common, "node": str(dot.node)}) for dot in drawing.dots]
     return objects + [Baked("Labels", (50, 50, 50), [xyz], common, label=text) for xyz, text in drawing.labels]
+
+
+def model_objects(item: Problem | TopologyDiagram) -> list[Baked]:
+    """Marked lines and points that are the user's own from then on."""
+    objects = []
+    for mark in marks_of(item):
+        role = next(name for name in _MODEL_LAYERS if name in (*mark.values, mark.values.get("role"), ""))
+        objects.append(Baked(*_MODEL_LAYERS[role], mark.points, user_text(dict(mark.values))))
+    return objects

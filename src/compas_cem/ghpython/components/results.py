@@ -31,7 +31,7 @@ def picked_nodes(context: Context, diagram: Diagram, nodes: list) -> list[int]:
 def picked_edges(context: Context, diagram: Diagram, edges: list, auxiliary: bool = False) -> list[tuple[int, int]]:
     if edges or "edges" in context.wired:
         return _found(diagram.find_edge, [edge for picked in edges if picked for edge in picked])
-    return [edge for edge in diagram.edge_keys() if auxiliary or not diagram.is_auxiliary_trail_edge(edge)]
+    return diagram.edge_keys() if auxiliary else diagram.bars()
 
 
 def _line(diagram: Diagram, edge: Any) -> list[Any]:

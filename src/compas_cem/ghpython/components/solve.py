@@ -109,9 +109,7 @@ def _progress(context: Context, solve: Solve) -> dict[str, Any]:
 
 
 def _answer(context: Context, solve: Solve) -> dict[str, Any]:
-    result = solve.result
-    if result is None:
-        raise solve.error or RuntimeError("The solve ended without a result.")
+    result = solve.outcome()
     context.canvas.caption(result.status.capitalize())
     context.notes += result.notes
     context.show(result.form)

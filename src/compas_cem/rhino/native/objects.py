@@ -17,7 +17,7 @@ from Rhino.DocObjects import (
 from System.Drawing import Color
 
 from compas_cem.colors import RGB
-from compas_cem.rhino.baking import RESULT, Baked
+from compas_cem.rhino.baking import MARKED, RESULT, Baked, is_replaceable
 
 
 def to_color(rgb: RGB) -> Color:
@@ -33,7 +33,7 @@ def all_objects(document: Rhino.RhinoDoc) -> list[RhinoObject]:
 
 def erase(document: Rhino.RhinoDoc, group: str) -> None:
     for item in all_objects(document):
-        if item.Attributes.GetUserString(RESULT) == group:
+        if is_replaceable({key: item.Attributes.GetUserString(key) for key in (RESULT, MARKED)}, group):
             document.Objects.Delete(item, True, True)
 
 

@@ -16,9 +16,11 @@ from compas_cem.drawing import draw
 from compas_cem.hosts import shared_client
 from compas_cem.hosts.checks import run_checks, solve_strut
 from compas_cem.notes import CEMError
-from compas_cem.rhino.baking import baked_objects
+from compas_cem.rhino import commands
+from compas_cem.rhino.baking import baked_objects, model_objects
 from compas_cem.rhino.native import objects
 from compas_cem.rhino.native.preview import Preview
+from compas_cem.rhino.native.session import RhinoSession
 from compas_cem.rhino.reading import corners
 
 EXAMPLES = Path(compas_cem.__file__).parent.parent / "compas_cem_plugin" / "examples"
@@ -47,6 +49,18 @@ def _baking() -> str:
     finally:
         document.Dispose()
     return f"{len(baked)} objects added and erased"
+
+
+def _commands() -> str:
+    document = Rhino.RhinoDoc.CreateHeadless("")
+    try:
+        session = RhinoSession(document)
+        session.bake(model_objects(demos.bridge()), "Test")
+        _require(commands.run("CEMOptimize", session), "CEMOptimize failed; see above.")
+        _require(commands.solving.latest(session).converged, "The bridge's constraints were not met.")
+    finally:
+        document.Dispose()
+    return "CEMOptimize solved the bridge from user text"
 
 
 def _components() -> str:
@@ -87,6 +101,7 @@ def main() -> bool:
         ("The service", lambda: solve_strut(shared_client())),
         ("Reading geometry", _reading),
         ("Baking", _baking),
+        ("Commands", _commands),
         ("Components", _components),
         *((path.name, partial(_example, path)) for path in sorted(EXAMPLES.glob("*.ghx"))),
     ]

@@ -1,0 +1,8 @@
+#! python 3
+# r: compas>=2.10
+# r: autograd
+"""Checks the model, and draws its topology. It selects the objects at fault."""
+
+from compas_cem.rhino import run_command
+
+run_command("CEMCheck")

@@ -1,0 +1,8 @@
+#! python 3
+# r: compas>=2.10
+# r: autograd
+"""Marks curves as deviation edges. Force is positive in tension."""
+
+from compas_cem.rhino import run_command
+
+run_command("CEMDeviation")

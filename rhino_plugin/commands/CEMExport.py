@@ -1,0 +1,8 @@
+#! python 3
+# r: compas>=2.10
+# r: autograd
+"""Writes the last result, or the model, to a file."""
+
+from compas_cem.rhino import run_command
+
+run_command("CEMExport")

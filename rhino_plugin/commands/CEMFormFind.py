@@ -1,0 +1,8 @@
+#! python 3
+# r: compas>=2.10
+# r: autograd
+"""Finds the form, without regard to constraints."""
+
+from compas_cem.rhino import run_command
+
+run_command("CEMFormFind")

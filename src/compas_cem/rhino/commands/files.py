@@ -1,0 +1,39 @@
+"""Commands that import and export."""
+
+from __future__ import annotations
+
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.files import READERS, WRITERS
+from compas_cem.hosts import transfer
+from compas_cem.optimization import Problem
+from compas_cem.rhino.baking import model_objects
+from compas_cem.rhino.commands.session import Session, command, remembered
+from compas_cem.rhino.commands.solving import latest, model, present
+from compas_cem.summary import summary
+
+MODEL = "CEM Model"
+
+
+@command("CEMImport")
+def import_(session: Session) -> None:
+    """Adds a file's topology or problem as marked lines and points, or shows its form or result."""
+    item = transfer.load(session.ask_path("File to import", list(READERS), saving=False))
+    if not isinstance(item, (Problem, TopologyDiagram)):
+        present(session, item)
+        return
+    session.bake(model_objects(item), MODEL)
+    for line in summary(item):
+        session.say(line)
+
+
+@command("CEMExport")
+def export(session: Session) -> None:
+    """Writes the last result, or the model, to a file."""
+    options = remembered("CEMExport", What=("Result", "Model"))
+    session.ask("Export", options)
+    with model(session) as (problem, _):
+        pass
+    item = problem if options["What"] == "Model" else latest(session)
+    path = session.ask_path("File to write", list(WRITERS), saving=True)
+    transfer.save(item, path)
+    session.say(f"Wrote {path}")

@@ -1,0 +1,135 @@
+"""Commands that check, solve and show the model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from compas_cem.diagrams import Diagram
+from compas_cem.drawing import draw
+from compas_cem.hosts import shared_client
+from compas_cem.hosts.background import Follower, fingerprint
+from compas_cem.marks import Units, at_fault, problem_from_marks
+from compas_cem.marks.mark import PREFIX
+from compas_cem.marks.values import NEWTONS, as_text
+from compas_cem.notes import CEMError
+from compas_cem.optimization import Problem
+from compas_cem.optimization.settings import ALGORITHMS
+from compas_cem.rhino.baking import baked_objects
+from compas_cem.rhino.commands.session import Options, Session, command, remembered
+from compas_cem.rhino.document import LENGTH_UNITS, Unreadable, marks_on, settings_in, solver_options
+from compas_cem.summary import summary
+
+RESULTS = "CEM Results"
+_solved: dict[Any, tuple[str, Any]] = {}  # for each document, the problem's fingerprint and its form or result
+
+
+def units_of(session: Session) -> Units:
+    return Units(LENGTH_UNITS.get(session.unit_system(), ""), settings_in(session.document_text())["force_unit"])
+
+
+@contextmanager
+def model(session: Session) -> Iterator[tuple[Problem, dict[str, Any]]]:
+    """The document's problem and settings. An error, here or in the block, selects the objects at fault."""
+    marks = []
+    try:
+        marks, settings = marks_on(session.shapes()), settings_in(session.document_text())
+        if not marks:
+            raise CEMError("Nothing is marked yet. Start with CEMTrail, CEMDeviation, CEMLoad and CEMSupport.")
+        yield problem_from_marks(marks, session.tolerance(), units_of(session), settings["auxiliary_trails"]), settings
+    except CEMError as error:
+        session.select(
+            error.ids if isinstance(error, Unreadable) else at_fault(marks, error.notes, session.tolerance())
+        )
+        raise
+
+
+def show(session: Session, diagram: Diagram, **labels: Any) -> None:
+    objects = baked_objects(diagram, draw(diagram, **labels), RESULTS)
+    session.erase(RESULTS)
+    session.bake(objects, RESULTS)
+
+
+def present(session: Session, solved: Any, **labels: Any) -> None:
+    show(session, getattr(solved, "form", solved), **labels)
+    for line in summary(solved):
+        session.say(line)
+
+
+def forget(session: Session) -> None:
+    _solved.pop(session.identity(), None)
+
+
+def latest(session: Session) -> Any:
+    """The form or result of the model as it is now."""
+    with model(session) as (problem, _):
+        solved_for, solved = _solved.get(session.identity(), ("", None))
+    if solved_for != fingerprint(problem):
+        raise CEMError("The model has not been solved as it is now. Run CEMFormFind or CEMOptimize.")
+    return solved
+
+
+def _solve(session: Session, optimizing: bool) -> None:
+    with model(session) as (problem, settings):
+        if optimizing and not problem.parameters:
+            raise CEMError("Nothing is free to change. Run CEMParameter first.")
+        task = (problem, solver_options(settings)) if optimizing else (problem.topology, {"tmax": settings["tmax"]})
+        solve = Follower(shared_client()).start(*task)
+        while not solve.wait(0.1):
+            if not session.keep_waiting(f"{solve}. Press Esc to cancel"):
+                solve.cancel()
+        solved = solve.outcome()
+    _solved[session.identity()] = fingerprint(problem), solved
+    present(session, solved)
+
+
+@command("CEMCheck")
+def check(session: Session) -> None:
+    """Checks the model, and draws its topology. It selects the objects at fault."""
+    with model(session) as (problem, settings):
+        shared_client().optimize(problem, iters=0, tmax=settings["tmax"])
+    show(session, problem.topology)
+    for line in [*summary(problem), "The model is sound."]:
+        session.say(line)
+
+
+@command("CEMFormFind")
+def form_find(session: Session) -> None:
+    """Finds the form, without regard to constraints."""
+    _solve(session, optimizing=False)
+
+
+@command("CEMOptimize")
+def optimize(session: Session) -> None:
+    """Finds the form that meets the constraints. Esc cancels, and keeps the best form so far."""
+    _solve(session, optimizing=True)
+
+
+@command("CEMResults")
+def results(session: Session) -> None:
+    """Shows the last form again, with labels, and prints its report and reactions. ForceScale 0 fits the arrows."""
+    solved = latest(session)
+    options = remembered("CEMResults", Labels=("Force", "Length", "Key", "None"), ForceScale=0.0)
+    session.ask("Show the results", options)
+    labels = None if options["Labels"] == "None" else options["Labels"]
+    present(session, solved, edge_labels=labels, force_scale=options["ForceScale"] or None)
+    form, unit = getattr(solved, "form", solved), units_of(session).force
+    for node in filter(form.is_node_support, form.real_nodes()):
+        reaction = as_text([round(value, 6) for value in form.reaction_force(node)])
+        session.say(f"Reaction at {form.describe_node(node)}: {reaction} {unit}")
+
+
+@command("CEMSettings")
+def settings(session: Session) -> None:
+    """Changes the solver's settings and the unit of force. They are saved with the document."""
+    current = settings_in(session.document_text())
+    names = {name.title().replace("_", ""): name for name in current}
+    options = Options(**{title: current[name] for title, name in names.items()})
+    options.choices = {"Algorithm": ALGORITHMS, "ForceUnit": tuple(NEWTONS)}
+    options["Algorithm"] = options["Algorithm"].upper()
+    session.ask("Settings", options)
+    changed = [(PREFIX + name, as_text(options[title])) for title, name in names.items()]
+    settings_in(changed)
+    for key, value in changed:
+        session.set_document_text(key, value)

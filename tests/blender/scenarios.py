@@ -1,0 +1,289 @@
+"""What a user does in Blender, with the installed extension. ``test_blender.py`` runs each in a process of its own."""
+
+import math
+import sys
+import time
+from importlib.util import find_spec
+from types import SimpleNamespace
+
+import bmesh
+import bpy
+import numpy as np
+
+from compas_cem import demos, load
+from compas_cem.blender import latest, model, panel, solving
+
+cem = bpy.ops.cem
+
+
+def close(found, expected, tolerance=2e-3):
+    assert np.allclose(found, expected, atol=tolerance), (found, expected)
+
+
+def new_mesh(points, edges):
+    for other in list(bpy.data.objects):
+        bpy.data.objects.remove(other)
+    mesh = bpy.data.meshes.new("Model")
+    mesh.from_pydata(points, edges, [])
+    obj = bpy.data.objects.new("Model", mesh)
+    bpy.context.scene.collection.objects.link(obj)
+    bpy.context.view_layer.objects.active = obj
+    return obj
+
+
+def new_object(name, data=None, location=(0, 0, 0)):
+    obj = bpy.data.objects.new(name, data)
+    obj.location = location
+    bpy.context.scene.collection.objects.link(obj)
+    bpy.context.view_layer.update()
+    return obj
+
+
+def choose(verts=(), edges=()):
+    model.select(bpy.context.object, [*(("verts", index) for index in verts), *(("edges", index) for index in edges)])
+
+
+def arch():
+    obj = new_mesh([(-1, 0, 1), (-2, 0, 0), (1, 0, 1), (2, 0, 0)], [(0, 1), (2, 3), (0, 2)])
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_mode(type="EDGE")
+    for edge in (0, 1):
+        choose(edges=[edge])
+        cem.mark_trail()
+    choose(edges=[2])
+    cem.mark_deviation(force=-0.1)
+    bpy.ops.mesh.select_mode(type="VERT")
+    choose([1, 3])
+    cem.mark_support()
+    choose([0, 2])
+    cem.mark_load(vector=(0, 0, -1))
+    return obj
+
+
+def reaching_arch():
+    obj = arch()
+    goal = new_object("Goal", location=(3, 0, 0))
+    choose([3])
+    cem.add_rule(kind="target_point", target="Goal")
+    for edge, kind in ((1, "free_length"), (2, "free_force")):
+        choose(edges=[edge])
+        cem.add_rule(kind=kind)
+    return obj, goal
+
+
+def drawn():
+    return {obj["cem_layer"]: obj for obj in bpy.data.objects if "cem_layer" in obj}
+
+
+def settle():
+    """Blender's timers don't run without its event loop, so this stands in for that."""
+    bpy.context.view_layer.update()
+    assert bpy.app.timers.is_registered(solving.tick)
+    deadline = time.monotonic() + 120
+    while solving.tick() is not None:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def refused(operator, words, **options):
+    try:
+        operator(**options)
+    except RuntimeError as error:
+        assert words in str(error), error
+    else:
+        raise AssertionError(f"No error about {words}")
+
+
+def solve_save_and_reopen(folder):
+    assert find_spec("scipy") is None and find_spec("numba") is None and "scipy" not in sys.modules
+    obj, _ = reaching_arch()
+    cem.form_find()
+    assert latest(obj).reaction_force(3) == [-0.1, 0, 1]
+    cem.optimize()
+    close([latest(obj).form.edge_force((0, 2)), *latest(obj).form.node_xyz(3)], [-2, 3, 0, 0])
+    assert drawn().keys() == {"Compression", "Loads", "Reactions", "Supports"}
+    cem.export(filepath=f"{folder}/result.json")
+    assert load(f"{folder}/result.json").converged
+
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.ops.wm.save_as_mainfile(filepath=f"{folder}/Brücke 1.blend")
+    bpy.ops.wm.open_mainfile(filepath=f"{folder}/Brücke 1.blend")
+    bpy.data.objects["Goal"].location.x = 4
+    bpy.context.view_layer.update()
+    cem.optimize()
+    close(latest(bpy.context.object).form.edge_force((0, 2)), -3, 1e-2)
+    assert len(bpy.data.objects) == 6
+
+
+def transforms_count(folder):
+    obj = arch()
+    choose(edges=[1])
+    cem.mark_trail(plane=(0, 0, 1))
+    bpy.ops.object.mode_set(mode="OBJECT")
+    obj.location, obj.scale, obj.rotation_euler = (10, 0, 5), (2, 2, 2), (0, 0, math.pi / 2)
+    bpy.context.view_layer.update()
+    cem.form_find()
+    close(latest(obj).node_xyz(3), [10, 2.2, 5], 1e-5)
+    close(latest(obj).edge_length_2((0, 1)), -(8**0.5), 1e-5)
+
+
+def every_kind_of_target(folder):
+    obj, goal = reaching_arch()
+    rail = bpy.data.curves.new("Rail", "CURVE")
+    rail.dimensions, spline = "3D", rail.splines.new("POLY")
+    spline.points.add(2)
+    spline.points.foreach_set("co", [0, 0, 0, 1, 1, 0, 0, 1, 1, 0, 3, 1])
+    new_object("Rail", rail, (2, 0, 0))
+    for kind, target in (("line", "Goal"), ("plane", "Goal"), ("polyline", "Rail"), ("plane", ""), ("reaction", "")):
+        choose([3])
+        cem.add_rule(kind=f"target_{kind}", target=target)
+    obj.data.cem.rules[-1].vector = (-2, 0, 1)
+    choose(edges=[2])
+    cem.add_rule(kind="target_force")
+    obj.data.cem.rules[-1].value = -2
+    cem.optimize()
+    assert latest(obj).converged and len(latest(obj).errors) == 7
+    cem.remove_rule()
+    assert len(solving.read_problem(obj).constraints) == 6 and "cem_rule_9" not in obj.data.attributes
+
+
+def live_mode_follows_edits(folder):
+    obj, goal = reaching_arch()
+    obj.data.cem.live = True
+    settle()
+    close(latest(obj).form.edge_force((0, 2)), -2)
+    goal.location.x = 2
+    settle()
+    close(latest(obj).form.edge_force((0, 2)), -1)
+    mesh = bmesh.from_edit_mesh(obj.data)
+    for vertex in mesh.verts:
+        vertex.co.z *= 2
+    bmesh.update_edit_mesh(obj.data)
+    settle()
+    close(latest(obj).form.edge_force((0, 2)), -0.5)
+    choose([1])
+    cem.unmark(elements="VERTICES")
+    settle()
+    assert not drawn() and "no support" in solving.work_of(obj).lines[0]
+
+
+def a_failed_check_selects(folder):
+    obj = arch()
+    choose([3])
+    cem.unmark(elements="VERTICES")
+    choose([0])
+    refused(cem.check, "no support")
+    assert [vertex.index for vertex in bmesh.from_edit_mesh(obj.data).verts if vertex.select] == [2, 3]
+    choose()
+    refused(cem.mark_support, "No vertices are selected")
+    choose([3])
+    cem.mark_support()
+    cem.check()
+    assert "Origins" in drawn()
+    refused(cem.optimize, "Nothing is free")
+
+
+def undo_works(folder):
+    arch()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    bpy.ops.ed.undo_push(message="Marked")
+    choose(edges=[2])
+    cem.mark_deviation("EXEC_DEFAULT", True, force=-5)
+    cem.form_find("EXEC_DEFAULT", True)
+    assert drawn() and latest(bpy.context.object).edge_force((0, 2)) == -5
+    bpy.ops.ed.undo()
+    assert not drawn()
+    bpy.ops.ed.undo()
+    cem.form_find()
+    assert latest(bpy.context.object).edge_force((0, 2)) == -0.1
+
+
+def grid(rows, columns):
+    points = [
+        (10 * math.cos(2 * math.pi * i / columns), 10 * math.sin(2 * math.pi * i / columns), -j)
+        for j in range(rows)
+        for i in range(columns)
+    ]
+    posts = [(index, index + columns) for index in range(len(points) - columns)]
+    obj = new_mesh(points, posts + [(u, u - u % columns + (u + 1) % columns) for u, _ in posts])
+    for verts, edges, operator in (
+        ((), range(len(posts)), cem.mark_trail),
+        ((), range(len(posts), 2 * len(posts)), cem.mark_deviation),
+        (range(len(posts)), (), cem.mark_load),
+        (range(len(posts), len(points)), (), cem.mark_support),
+    ):
+        choose(verts, edges)
+        operator()
+    return obj
+
+
+def ten_thousand_edges_are_a_few_objects(folder):
+    obj = grid(101, 50)
+    cem.form_find()
+    assert latest(obj).number_of_edges() == 10_000 and len(bpy.data.objects) == 5
+    assert not drawn()["Compression"].data.validate()
+
+
+def a_long_solve_can_be_cancelled(folder):
+    obj = grid(40, 20)
+    for kind, verts, edges in (("target_point", range(800), ()), ("free_force", (), range(780, 1560))):
+        choose(verts, edges)
+        cem.add_rule(kind=kind)
+    obj.data.cem.algorithm, obj.data.cem.iters = "MMA", 10**7
+    solve = solving.start(obj, optimizing=True)  # what the button's invoke does, which needs a window
+    while not drawn():
+        assert solving.tick() is not None
+        time.sleep(0.02)
+    assert "Iteration" in str(solve) and "unfinished" in drawn()["Loads"]["cem_warnings"]
+    cem.cancel()
+    settle()
+    assert latest(obj).status == "cancelled"
+
+
+def the_panels_name_what_exists(folder):
+    """There is no window to draw in, so a stand-in layout checks each operator, property and icon."""
+    icons = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items.keys()
+    obj, seen = reaching_arch()[0], []
+
+    class Layout:
+        def __getattr__(self, name):
+            assert name in bpy.types.UILayout.bl_rna.functions
+
+            def call(*arguments, **options):
+                assert options.get("icon", "NONE") in icons
+                assert set(options) <= set(bpy.types.UILayout.bl_rna.functions[name].parameters.keys())
+                if name.startswith("operator"):
+                    seen.append(getattr(cem, arguments[0].removeprefix("cem.")).get_rna_type())
+                elif name == "prop":
+                    seen.append(arguments[0].bl_rna.properties[arguments[1]])
+                return self
+
+            return call
+
+    cem.optimize()
+    for obj.data.cem.active_rule in range(3):
+        for cls in panel.CLASSES[1:]:
+            assert cls.poll(bpy.context)
+            cls.draw(SimpleNamespace(layout=Layout()), bpy.context)
+    assert len(seen) > 60
+
+
+def a_scene_draws_and_renders(folder):
+    from compas.scene import Scene
+
+    from compas_cem.hosts import shared_client
+
+    new_mesh([], [])
+    scene = Scene()
+    scene.add(shared_client().optimize(demos.bridge()).form, thickness=1.2)
+    scene.draw()
+    assert {"FormDiagram Tension", "FormDiagram Compression", "FormDiagram Loads"} < set(bpy.data.objects.keys())
+
+    stage, camera = bpy.context.scene, new_object("Camera", bpy.data.cameras.new("Camera"), (17, -10, 7))
+    camera.constraints.new("TRACK_TO").target = new_object("Focus", location=(-0.6, -0.3, 0.8))
+    new_object("Sun", bpy.data.lights.new("Sun", "SUN")).data.energy = 2
+    stage.camera, stage.render.engine, stage.cycles.samples, stage.cycles.use_denoising = camera, "CYCLES", 24, False
+    stage.world.node_tree.nodes["Background"].inputs["Color"].default_value = (1, 1, 1, 1)
+    stage.view_settings.view_transform = "Standard"
+    stage.render.resolution_x, stage.render.resolution_y, stage.render.filepath = 1000, 520, f"{folder}/blender.png"
+    bpy.ops.render.render(write_still=True)
