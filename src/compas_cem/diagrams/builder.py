@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import statistics
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
-from compas_cem.diagrams.graph import is_key
+from compas_cem.diagrams.graph import MOST_EDGES, check_size, is_key
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.elements import Edge
 from compas_cem.geometry import as_point
@@ -46,6 +47,8 @@ def weld(
     faults: Faults,
 ) -> TopologyDiagram:
     """The topology before its trails are built. Elements at fault are left out."""
+    edges = list(islice(edges, MOST_EDGES + 1))
+    check_size(0, len(edges))
     topology = TopologyDiagram()
     topology.tolerance = tolerance
     for edge in edges:

@@ -16,6 +16,13 @@ from compas_cem.geometry import LARGEST, XYZ, PointIndex, as_number, as_point, a
 from compas_cem.notes import ERROR, CEMError, Note, coordinates, some
 
 EdgeKey = tuple[int, int]
+MOST_NODES, MOST_EDGES = 100_000, 200_000
+
+
+def check_size(nodes: int, edges: int) -> None:
+    for number, most, noun in ((nodes, MOST_NODES, "nodes"), (edges, MOST_EDGES, "edges")):
+        if number > most:
+            raise CEMError(f"The model has more than the limit of {most:,} {noun}. Coarsen it, or solve it in parts.")
 
 
 def is_key(value: Any) -> bool:

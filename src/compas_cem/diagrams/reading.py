@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from compas_cem.diagrams.diagram import LOAD, REACTION, Diagram
+from compas_cem.diagrams.graph import check_size
 from compas_cem.geometry import as_number
 from compas_cem.notes import CEMError, Note
 
@@ -12,6 +13,7 @@ _NUMBERS = frozenset(("x", "y", "z", *LOAD, *REACTION))
 
 
 def read_diagram(cls: Any, data: dict[str, Any]) -> Any:
+    check_size(len(data["node"]), sum(map(len, data["edge"].values())))
     diagram: Diagram = cls(
         _node_attributes(data.get("default_node_attributes") or {}, "every node"),
         Diagram._checked(data.get("default_edge_attributes") or {}),

@@ -11,7 +11,7 @@ import numpy as np
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.diagram import DEVIATION, LOAD, SUPPORT, TRAIL
-from compas_cem.diagrams.graph import EdgeKey, column
+from compas_cem.diagrams.graph import EdgeKey, check_size, column
 from compas_cem.equilibrium.structure import Structure, norms
 from compas_cem.geometry import LARGEST, as_plane
 from compas_cem.notes import CEMError, Faults
@@ -41,6 +41,7 @@ class Compiled:
 def compile_topology(topology: TopologyDiagram) -> Compiled:
     if not isinstance(topology, TopologyDiagram):
         raise CEMError(f"Form-finding needs a TopologyDiagram, and got a {type(topology).__name__}.")
+    check_size(len(topology.node), sum(map(len, topology.edge.values())))
     compiled = _compile(topology)
     if compiled is None:
         topology = topology.copy()

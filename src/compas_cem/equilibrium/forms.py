@@ -109,10 +109,17 @@ def changed_state(structure: Structure, state: State) -> np.ndarray:
     return ~structure.is_auxiliary & (structure.values * state.values < 0)
 
 
+def collapsed_bars(structure: Structure, state: State) -> np.ndarray:
+    """(m,)"""
+    given = np.where(structure.is_trail, np.abs(structure.values), norms(structure.drawn_vectors))
+    shortest = COLLAPSED * np.where(given > 0, np.minimum(given, structure.length_scale), structure.length_scale)
+    return ~structure.is_auxiliary & (norms(edge_vectors(structure, state)) <= shortest)
+
+
 def review(compiled: Compiled, state: State) -> list[Note]:
     """Warnings on everything in which the form differs from what the user asked for."""
     structure, notes = compiled.structure, []
-    forces, lengths = forces_and_lengths(structure, state)
+    forces, _ = forces_and_lengths(structure, state)
     is_bar = ~structure.is_auxiliary
 
     def mention(where: Any, text: str) -> None:
@@ -138,10 +145,8 @@ def review(compiled: Compiled, state: State) -> list[Note]:
     has_flipped = changed_state(structure, state)
     mention(has_flipped & (state.values > 0), "Changed from compression to tension: {edges}.")
     mention(has_flipped & (state.values < 0), "Changed from tension to compression: {edges}.")
-    given = np.where(structure.is_trail, np.abs(structure.values), norms(structure.drawn_vectors))
-    shortest = COLLAPSED * np.where(given > 0, np.minimum(given, structure.length_scale), structure.length_scale)
     mention(
-        is_bar & (np.abs(lengths) <= shortest),
+        collapsed_bars(structure, state),
         "Collapsed to almost no length: {edges}. Bound the parameters, constrain that length, or move its plane.",
     )
     return notes

@@ -48,8 +48,10 @@ class Solver:
             state = self._first_sweep(design)
             if callback:
                 callback()
-            if self.structure.has_indirect_edges or self.structure.bar_loads:
+            if self.structure.is_indirect.any() or self.structure.bar_loads:
                 settled = self._settle(state, self.tmax - 1, callback)
+                if not settled and (root := self._find_root(design, state)):
+                    state, settled = root, True
             else:
                 settled = True
             return Equilibrium(state, settled and bool(np.abs(state.flat).max() < LARGEST))
@@ -79,3 +81,23 @@ class Solver:
             if movement <= self.eta and np.abs(loads - applied).max() <= 1e-12 * np.abs(t).max():
                 return True
         return False
+
+    def _find_root(self, design: State, last: State) -> State | None:
+        """Sweeps that overshoot come near a root once they are damped, and Newton's method does the rest."""
+        from compas_cem.equilibrium.roots import RootFinder
+
+        finder = RootFinder(self.equations, self.tmax - 1)
+        for share in (0.3, 0.1, None):
+            root = finder.solve(last if share is None else self._damped_sweeps(design, share))
+            # One sweep confirms it, and places the feet of the auxiliary trails.
+            if root and self._settle(root, 1):
+                return root
+        return None
+
+    def _damped_sweeps(self, design: State, share: float) -> State:
+        state = self._first_sweep(design)
+        for _ in range(min(self.tmax - 1, 100)):
+            before = state.xyz.copy()
+            self._settle(state, 1)
+            state.xyz[:] = before + share * (state.xyz - before)
+        return state

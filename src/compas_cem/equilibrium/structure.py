@@ -85,8 +85,8 @@ class Structure:
         return ends
 
     @cached_property
-    def has_indirect_edges(self) -> bool:
-        return bool((self.sequence[self.tails] != self.sequence[self.heads])[~self.is_trail].any())
+    def is_indirect(self) -> np.ndarray:
+        return (self.sequence[self.tails] != self.sequence[self.heads]) & ~self.is_trail
 
     @cached_property
     def drawn_vectors(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from compas.geometry import Plane
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.builder import weld
+from compas_cem.diagrams.graph import check_size
 from compas_cem.elements import DeviationEdge, Edge, TrailEdge
 from compas_cem.geometry import as_direction
 from compas_cem.loads import NodeLoad
@@ -64,6 +65,7 @@ class _Reader:
         return self._units.number(mark.values.get(name, default), dimension, PREFIX + name)
 
     def problem(self, tolerance: float, auxiliary_trails: bool) -> Problem:
+        check_size(0, sum(len(mark.points) - 1 for mark in self._having("role", "length", "force")))
         edges, loads, supports = [], [], []
         for mark in self._marks:
             with self._blaming(mark):

@@ -17,6 +17,7 @@ class Aim(NamedTuple):
     is_reached: Callable[[Point], bool]
     shift: np.ndarray | float = 0.0
     slow: float = 1e-9  # it ends when the last few steps gained less than this share of the cost
+    kappa: float = 0.0  # or when the objective's projected gradient is this small
     steps: int = 10**9
     slack: float = 0.0  # above zero, equilibrium is relaxed to further residuals, with this compliance
 

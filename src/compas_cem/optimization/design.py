@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,6 +77,12 @@ class Design:
         flat = self._structure.start.flat.copy()
         flat[self.slots] += x
         return self._structure.state(flat)
+
+    def changes_in(self, earlier: Iterable[ParameterOutcome]) -> np.ndarray:
+        """The changes of an earlier solve, for the parameters that both have."""
+        changes = {(outcome.kind, outcome.key): outcome.value - outcome.start for outcome in earlier}
+        active = (self.parameters[index] for index in self.active)
+        return self.clip(np.array([changes.get((parameter.kind, key), 0.0) for parameter, key in active], float))
 
     def on_bounds(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         slack = 1e-10 * self.scales

@@ -13,7 +13,7 @@ from compas_cem.optimization.monitor import Monitor
 from compas_cem.optimization.objective import Point
 from compas_cem.optimization.step import StepSolver
 
-FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 1e-3, 1e-11, 1e12
+FIRST_DAMPING, LEAST_DAMPING, MOST_DAMPING = 0.1, 1e-11, 1e12
 # The unknowns' share of the damping is small, so that like parameters get like changes.
 STATE_DAMPING = 1e-3
 MOST_BENDS = 2
@@ -28,16 +28,18 @@ class Trial(NamedTuple):
 
 
 class GaussNewton:
-    def __init__(self, jacobian: Jacobian, monitor: Monitor) -> None:
+    def __init__(self, jacobian: Jacobian, monitor: Monitor, offers: bool = True) -> None:
+        """Without ``offers``, its points are not those of the monitor's problem."""
+        self._offers = offers
         self._objective, self._jacobian, self._monitor = jacobian.objective, jacobian, monitor
         self._scales = self._objective.structure.scales[jacobian.unknowns]
         self._steps: StepSolver | None = None
         self._damping, self._end = FIRST_DAMPING, None
         self.is_linear = True  # so far, every step has gained exactly what was foretold
 
-    def descend(self, point: Point, aim: Aim) -> Point:
+    def descend(self, point: Point, aim: Aim, damping: float = FIRST_DAMPING) -> Point:
         # Going on from where the last descent ended, it keeps what it has learnt.
-        self._damping = min(self._damping, FIRST_DAMPING) if point is self._end else FIRST_DAMPING
+        self._damping = min(self._damping, damping) if point is self._end else damping
         current = self._trial(point, aim)
         costs = [current.cost]
         while not aim.is_reached(current.point) and len(costs) <= aim.steps:
@@ -52,8 +54,15 @@ class GaussNewton:
             self.is_linear = self.is_linear and window == 1
             if len(costs) > window and costs[-1] > (1 - aim.slow) * costs[-1 - window]:
                 break
+            is_slowing = costs[-1] > 0.999 * costs[-2]
+            if aim.kappa and is_slowing and self._slope(current.point) <= aim.kappa:
+                break
         self._end = current.point
         return current.point
+
+    def _slope(self, point: Point) -> float:
+        """The norm of the objective's gradient, projected on the bounds."""
+        return float(np.linalg.norm(self._objective.design.projected(point.x, self._jacobian.gradient(point))))
 
     def _trial(self, point: Point, aim: Aim) -> Trial:
         equations = np.zeros(len(self._scales))
@@ -69,7 +78,7 @@ class GaussNewton:
         x = design.clip(point.x + step[: len(design)] * design.scales)
         if not aim.slack:
             moved = self._objective(x)
-            self._monitor.offer(moved)
+            self._monitor.offer(moved if self._offers else None)
             return moved
         state, unknowns = design.state(x), self._jacobian.unknowns
         state.flat[unknowns] = point.state.flat[unknowns] + step[len(design) :] * self._scales
@@ -115,7 +124,7 @@ class GaussNewton:
                 if not (step - straight) ** 2 @ metric <= 0.5 * (straight**2 @ metric):
                     break
             if best and best.gain > 1e-3:
-                factor = 1e-3 if abs(best.gain - 1) < 1e-4 else max(0.1, 1 - (2 * min(best.gain, 1) - 1) ** 3)
+                factor = 1e-6 if abs(best.gain - 1) < 1e-4 else max(0.1, 1 - (2 * min(best.gain, 1) - 1) ** 3)
                 self._damping = max(self._damping * factor, LEAST_DAMPING)
                 return best
             self._damping, growth = self._damping * growth, 2 * growth

@@ -5,6 +5,7 @@ from __future__ import annotations
 import nlopt
 import numpy as np
 
+from compas_cem.notes import CEMError
 from compas_cem.optimization.aim import Aim, exact_weights
 from compas_cem.optimization.jacobians import Jacobian
 from compas_cem.optimization.monitor import Monitor
@@ -13,6 +14,7 @@ from compas_cem.optimization.objective import Point
 from compas_cem.optimization.settings import Settings
 
 _NAMES = {"VAR": "VAR2"}
+MOST_FOR_SLSQP = 3000  # Its dense steps cannot be interrupted, and grow with the cube of this.
 
 
 class GradientMethod:
@@ -79,4 +81,6 @@ class GradientMethod:
 
 def minimize(jacobian: Jacobian, monitor: Monitor, settings: Settings) -> None:
     objective = jacobian.objective
+    if settings.algorithm == "SLSQP" and len(objective.design) > MOST_FOR_SLSQP:
+        raise CEMError(f"SLSQP takes at most {MOST_FOR_SLSQP} parameters, and got {len(objective.design)}. Use GN.")
     settle(GradientMethod(jacobian, monitor, settings).descend, objective.residuals, monitor.best, objective.is_solved)

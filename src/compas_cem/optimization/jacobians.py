@@ -14,7 +14,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.sparse.linalg import splu
 
+from compas_cem.notes import CEMError
 from compas_cem.optimization.objective import Objective, Point
+
+MOST_DENSE = 10**7  # entries
 
 
 class Jacobian:
@@ -26,6 +29,8 @@ class Jacobian:
 
     def __call__(self, point: Point) -> sparse.csr_matrix:
         design, columns = self.objective.design, []
+        if len(design) * len(point.residuals) > MOST_DENSE:
+            raise CEMError("This problem is too large for finite differences. Use grad='AD'.")
         for index, step in enumerate(
             np.where(point.x + self._step_size > design.up, -self._step_size, self._step_size)
         ):
@@ -37,6 +42,10 @@ class Jacobian:
         height, width = dense.shape
         pattern = np.tile(np.arange(width), height), width * np.arange(height + 1)
         return sparse.csr_matrix((dense.ravel(), *pattern), shape=dense.shape)
+
+    def of(self, objective: Objective) -> Jacobian:
+        """The same kind of Jacobian, of another objective."""
+        return type(self)(objective, self._step_size)
 
     def pull_back(self, matrix: sparse.csr_matrix, forces: np.ndarray) -> np.ndarray:
         """(dg/dx)' forces, with the state following the parameters: one adjoint solve. In the user's units."""
@@ -71,7 +80,7 @@ def _solve(square: sparse.spmatrix, right: np.ndarray) -> np.ndarray:
 class ExactJacobian(Jacobian):
     """Autograd's blocks, scattered into a pattern that is worked out once."""
 
-    def __init__(self, objective: Objective) -> None:
+    def __init__(self, objective: Objective, step_size: float = 0.0) -> None:
         super().__init__(objective)
         structure, design, residuals = objective.structure, objective.design, objective.residuals
         equations, size = objective.solver.equations, len(structure.start.flat)

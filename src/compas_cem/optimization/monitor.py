@@ -19,12 +19,23 @@ class Monitor:
         self, objective: Objective, start: Point, iters: int, callback: Callable[[Progress], object] | None
     ) -> None:
         self._compiled, self._iters, self._callback = objective.compiled, iters, callback
-        self.best = start
+        self.start = self.best = start
+        self.warm: Point | None = None  # where an earlier solve suggests to begin
+        self.expects_success = True  # False after an earlier solve that did not meet its constraints
         self.history = [start.objective]
+
+    def begin_at(self, warm: Point | None, expects_success: bool) -> None:
+        """It is ignored if the problem has changed so much that the plain start is better."""
+        if warm is not None and warm.rank <= self.best.rank:
+            self.warm, self.best, self.history, self.expects_success = warm, warm, [warm.objective], expects_success
+
+    @property
+    def iteration(self) -> int:
+        return len(self.history) - 1
 
     @property
     def left(self) -> int:
-        return self._iters + 1 - len(self.history)
+        return self._iters - self.iteration
 
     def offer(self, point: Point | None) -> None:
         if point is not None and point.rank < self.best.rank:
@@ -36,7 +47,7 @@ class Monitor:
         """Raises ``Stop`` if there may be no further one."""
         if self._callback is not None:
             best = self.best
-            progress = Progress(len(self.history) - 1, best.objective, lambda: form_diagram(self._compiled, best.state))
+            progress = Progress(self.iteration, best.objective, lambda: form_diagram(self._compiled, best.state))
             if self._callback(progress) is True:
                 raise Stop(CANCELLED)
         if self.left <= 0:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from compas_cem.equilibrium.compile import Compiled
-from compas_cem.equilibrium.structure import State
-from compas_cem.equilibrium.views import Edges, Formula, Nodes
+from compas_cem.equilibrium.forms import edge_vectors
+from compas_cem.equilibrium.structure import State, norms
+from compas_cem.equilibrium.views import Edges, Formula, Nodes, anp
 from compas_cem.notes import CEMError, Faults
 from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
 from compas_cem.optimization.constraints.base import UNITS
@@ -39,6 +41,10 @@ def _shortfall(edge: Edges, given: np.ndarray) -> Any:
     return SHORTEST * np.abs(given) - np.sign(given) * edge.value
 
 
+def _stretch(edge: Edges, length: np.ndarray) -> Any:
+    return anp.log(edge.length / length)
+
+
 class Residuals:
     def __init__(
         self, compiled: Compiled, constraints: Sequence[Constraint], auxiliary: bool, keep_states: bool, faults: Faults
@@ -52,11 +58,27 @@ class Residuals:
         if auxiliary:
             own = {term.key for term, given in zip(self.terms, constraints) if isinstance(given, EdgeForceConstraint)}
             edges = [index for index in np.flatnonzero(structure.is_auxiliary) if compiled.edges[index] not in own]
-            self._add_own(Term(AUXILIARY, None, "force", 1.0), EdgeForceConstraint.unloaded, edges)
+            self._add_own(Term(AUXILIARY, None, "force", 1.0), EdgeForceConstraint.unloaded, edges, structure.values)
         if keep_states:  # Bounds keep the other edges' states, but a plane's length is no parameter.
             edges = structure.planar[structure.values[structure.planar] != 0]
-            self._add_own(Term(KEEP_STATE, None, "length", 0.0, hard=True, one_sided=True), _shortfall, edges)
+            self._add_own(
+                Term(KEEP_STATE, None, "length", 0.0, hard=True, one_sided=True), _shortfall, edges, structure.values
+            )
 
+        self._tabulate()
+
+    def with_lengths_kept(self, state: State) -> Residuals:
+        """A copy with further rows: how far each deviation edge has shrunk or grown since a state. They weigh nothing."""
+        other, structure = copy(self), self._compiled.structure
+        other._formulas, other._owners, other.terms = list(self._formulas), list(self._owners), list(self.terms)
+        other.__dict__.pop("pattern", None)
+        lengths = norms(edge_vectors(structure, state))
+        other._add_own(Term("", None, "", 0.0), _stretch, np.flatnonzero(~structure.is_trail & (lengths > 0)), lengths)
+        other._tabulate()
+        return other
+
+    def _tabulate(self) -> None:
+        structure = self._compiled.structure
         widths = [formula.shape[1] for formula in self._formulas]
         self.owners = np.concatenate([np.zeros(0, int), *map(np.repeat, self._owners, widths)])  # each row's term
         columns = np.array([term[3:] for term in self.terms], float).reshape(-1, 4)[self.owners].T
@@ -95,10 +117,10 @@ class Residuals:
             batch.append((len(self.terms), pick, target))
         self.terms.append(Term(constraint.kind, key, constraint.unit, constraint.weight))
 
-    def _add_own(self, term: Term, function: Any, edges: Any) -> None:
+    def _add_own(self, term: Term, function: Any, edges: Any, data: np.ndarray) -> None:
         if len(edges):
             structure, picks = self._compiled.structure, np.array(edges)
-            formula = Formula(structure, Edges, picks, function, structure.values[picks])
+            formula = Formula(structure, Edges, picks, function, data[picks])
             self._add(formula, len(self.terms) + np.arange(len(picks)))
             self.terms += [Term(term.kind, self._compiled.edges[index], *term[2:]) for index in picks.tolist()]
 

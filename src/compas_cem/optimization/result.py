@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from compas_cem.data import Stored
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.notes import WARNING, Note, count
+from compas_cem.notes import WARNING, CEMError, Note, count
 from compas_cem.optimization.picks import describe
 
 MET, COMPROMISE, CANCELLED, OUT_OF_ITERATIONS = "met", "compromise", "cancelled", "out of iterations"
@@ -46,6 +46,33 @@ class ParameterOutcome(NamedTuple):
     def __str__(self) -> str:
         text = f"{self.kind} on {describe(self.key)} went from {self.start:.6g} to {self.value:.6g}"
         return text + (f", its {self.bound} bound" if self.bound else "")
+
+
+def _as_key(stored: Any) -> Any:
+    return tuple(map(_as_key, stored)) if isinstance(stored, list) else stored
+
+
+def _rows(row_type: Any, stored: list[Any]) -> list[Any]:
+    return [row_type(kind, _as_key(key), *rest) for kind, key, *rest in stored]
+
+
+class WarmStart(NamedTuple):
+    """All that a solve needs of an earlier result. It is small enough to send with each move of a slider."""
+
+    parameters: list[ParameterOutcome]
+    converged: bool
+
+    @classmethod
+    def of(cls, earlier: Any) -> WarmStart:
+        """From a result, or from this tuple as JSON gives it back."""
+        if isinstance(earlier, Result):
+            return cls(earlier.parameters, earlier.converged)
+        try:
+            return cls(_rows(ParameterOutcome, earlier[0]), bool(earlier[1]))
+        except (TypeError, ValueError, LookupError):
+            raise CEMError(
+                f"start is a {type(earlier).__name__}. Give the Result of an earlier solve, or None."
+            ) from None
 
 
 @dataclass(eq=False, repr=False)
@@ -117,10 +144,7 @@ class Result(Stored):
         if not isinstance(result.form, FormDiagram) or not isinstance(result.topology, TopologyDiagram):
             raise TypeError("a result needs a form and a topology")
 
-        def rows(row_type: Any, stored: list[Any]) -> list[Any]:
-            return [row_type(kind, tuple(key) if isinstance(key, list) else key, *rest) for kind, key, *rest in stored]
-
-        result.errors = rows(ConstraintOutcome, result.errors)
-        result.parameters = rows(ParameterOutcome, result.parameters)
+        result.errors = _rows(ConstraintOutcome, result.errors)
+        result.parameters = _rows(ParameterOutcome, result.parameters)
         result.changed_edges = [(u, v) for u, v in result.changed_edges]
         return result

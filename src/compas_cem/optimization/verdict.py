@@ -24,8 +24,16 @@ def unmet(errors: list[ConstraintOutcome]) -> list[ConstraintOutcome]:
 
 
 def judge(
-    topology: TopologyDiagram, status: str, objective: float, iterations: int, errors: list[ConstraintOutcome]
+    topology: TopologyDiagram,
+    status: str,
+    objective: float,
+    iterations: int,
+    errors: list[ConstraintOutcome],
+    is_degenerate: bool,
 ) -> Note:
+    if status == MET and is_degenerate:
+        text = "but by a form in which bars or forces have collapsed to almost nothing. See the warnings."
+        return Note(f"The constraints are met (objective {objective:.3g}), {text}", WARNING)
     if status == MET:
         return Note(f"The constraints are met (objective {objective:.3g}).", REMARK)
     if status == COMPROMISE:

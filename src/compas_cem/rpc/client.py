@@ -13,6 +13,7 @@ from compas_cem.equilibrium.forms import find_form
 from compas_cem.equilibrium.structure import Equilibrium, Structure
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Progress, Result
+from compas_cem.optimization.result import WarmStart
 from compas_cem.rpc import home, wire
 from compas_cem.rpc.connection import Connection, Unanswered, encode
 from compas_cem.rpc.process import ServiceProcess, service_python
@@ -65,6 +66,8 @@ class Client:
         self, problem: Problem, callback: Callable[[Progress], object] | None = None, **options: Any
     ) -> Result:
         """As ``compas_cem.optimize``. The callback is called some ten times a second, and not at each iteration."""
+        if options.get("start") is not None:
+            options["start"] = WarmStart.of(options["start"])
         job = self.call("start", problem, **options)
         try:
             while (answer := self._call(False, "poll", job, POLL_SECONDS))["result"] is None:
