@@ -102,7 +102,7 @@ def _read_targets(rng, topology, form):
 
 
 def tower(trails=40, levels=25, seed=0):
-    """A shell of trails and rings, with a target on every node, read off an equilibrium with other forces and lengths."""
+    """A shell of trails and rings. Each node has a target, read off an equilibrium with other forces and lengths."""
     rng, count = np.random.default_rng(seed), trails * (levels - 1)
 
     def build(lengths, forces):

@@ -213,3 +213,17 @@ def test_a_component_from_a_newer_release_asks_for_an_update(monkeypatch):
     monkeypatch.delitem(COMPONENTS, "colors")
     placed = place("colors")
     assert placed.solve().tension is None and "newer compas_cem" in placed.said("error")
+
+
+@pytest.mark.parametrize("warm", [True, False])
+def test_a_slider_starts_from_the_last_optimum_unless_told_not_to(topology, warm):
+    solver, settings = (
+        place("optimize"),
+        {} if warm else {"settings": run("solver_settings", warm_start=False).settings},
+    )
+    solver.settle(**reach(topology, 4), **settings)
+    second, cold = (
+        solver.settle(**reach(topology, 4.01), **settings).result,
+        run("optimize", **reach(topology, 4.01)).result,
+    )
+    assert second.converged and (second.iterations == 1 if warm else second.history == cold.history)

@@ -117,7 +117,7 @@ def test_the_door(client):
 def test_arrays_that_do_not_fit_never_reach_the_kernel(client):
     packed = wire.pack_structure(compile_topology(arch()).structure)
     with pytest.raises(CEMError, match="don't fit"):
-        client.call("sweep", {**packed, "heads": wire.pack([1, 2, 10**9], "<i8")}, 100, 1e-6)
+        client.call("sweep", {**packed, "heads": wire.pack([1, 2, 10**9], "<i4")}, 100, 1e-6)
 
 
 def test_the_log_is_bounded(monkeypatch, tmp_path):

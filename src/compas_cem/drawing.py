@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, repeat
+from itertools import chain, compress, repeat
+from operator import contains
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from compas_cem.colors import COLORS, RGB
 from compas_cem.diagrams import Diagram, TopologyDiagram
 from compas_cem.diagrams.diagram import DEVIATION, LOAD, ORIGIN, REACTION, SUPPORT
-from compas_cem.diagrams.graph import EdgeKey
+from compas_cem.diagrams.graph import EdgeKey, column
 from compas_cem.equilibrium.structure import norms
 from compas_cem.geometry import XYZ
 from compas_cem.notes import CEMError, coordinates
@@ -122,8 +123,8 @@ def draw(
     keys, xyz = list(diagram.node), diagram.nodes_array("xyz")
     position = dict(zip(keys, xyz.tolist()))
     feet = {foot for _, foot in diagram.attributes["_auxiliary_trails"].values()}
-    is_real = np.array([key not in feet for key in keys])
-    size = float(np.linalg.norm(np.ptp(xyz[is_real], axis=0))) or 1.0
+    real = xyz[[key not in feet for key in keys]] if feet else xyz
+    size = float(np.linalg.norm(np.ptp(real.T.copy(), axis=1))) or 1.0
     longest = min(0.12 * size, 0.6 * size / math.sqrt(len(keys)))
     for origin, foot in diagram.attributes["_auxiliary_trails"].values():
         # An auxiliary trail's length means nothing, so it is drawn at one that can be seen.
@@ -132,11 +133,13 @@ def draw(
     drawing = Drawing(_bars(diagram, position, feet, is_topology))
     drawing.arrows = _arrows(keys, xyz, diagram.nodes_array(LOAD), LOADS, force_scale, longest, None)
     roles = {SUPPORT: SUPPORTS, ORIGIN: ORIGINS if is_topology else None}
-    for key, attributes in diagram.node.items():
-        if (layer := roles.get(attributes.get("type", ""))) and key not in feet:
-            drawing.dots.append(Dot(key, position[key], layer))
+    rows = list(diagram.node.values())
+    layers = list(map(roles.get, column(rows, "type")))
+    drawing.dots = [
+        Dot(key, position[key], str(layer)) for key, layer in compress(zip(keys, layers), layers) if key not in feet
+    ]
     if not is_topology:
-        held = [key for key, attributes in diagram.node.items() if "rx" in attributes and key not in feet]
+        held = [key for key in compress(keys, map(contains, rows, repeat("rx"))) if key not in feet]
         reactions = diagram.nodes_array(REACTION, held)
         at, inward = diagram.nodes_array("xyz", held), _inward(diagram, position, held)
         drawing.arrows += _arrows(held, at, reactions, REACTIONS, force_scale, 0.12 * size, inward)

@@ -152,6 +152,9 @@ def live_mode_follows_edits(folder):
     obj.data.cem.live = True
     settle()
     close(latest(obj).form.edge_force((0, 2)), -2)
+    goal.location.x = 3.01
+    settle()
+    assert latest(obj).iterations == 1  # from the last optimum
     goal.location.x = 2
     settle()
     close(latest(obj).form.edge_force((0, 2)), -1)

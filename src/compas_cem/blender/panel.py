@@ -87,7 +87,7 @@ class CEM_PT_settings(Sidebar, bpy.types.Panel):
     bl_label, bl_options = "Settings", {"DEFAULT_CLOSED"}
 
     def draw(self, context: Any) -> None:
-        for name in ("auxiliary_trails", "keep_states", "algorithm", "iters", "tolerance", "thickness"):
+        for name in ("auxiliary_trails", "keep_states", "warm_start", "algorithm", "iters", "tolerance", "thickness"):
             self.layout.prop(context.object.data.cem, name)
 
 

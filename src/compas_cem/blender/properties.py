@@ -69,6 +69,12 @@ class CEMModel(bpy.types.PropertyGroup):
     keep_states: BoolProperty(
         name="Keep states", description="Forbid changes between tension and compression", update=changed
     )
+    warm_start: BoolProperty(
+        name="Warm start",
+        description="Begin at the last optimum. Off gives repeatable results",
+        default=True,
+        update=changed,
+    )
     algorithm: EnumProperty(name="Algorithm", items=[(name, name, "") for name in ALGORITHMS], update=changed)
     iters: IntProperty(name="Iterations", default=ITERATIONS, min=0, update=changed)
     tolerance: FloatProperty(

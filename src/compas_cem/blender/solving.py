@@ -76,7 +76,7 @@ def _task(obj: Any, optimizing: bool | None) -> tuple[Any, dict[str, Any]]:
         raise CEMError("Nothing is free to change. Add a parameter first.")
     if optimizing is False or not problem.parameters:
         return problem.topology, {}
-    return problem, {name: getattr(settings, name) for name in ("algorithm", "iters", "keep_states")}
+    return problem, {name: getattr(settings, name) for name in ("algorithm", "iters", "keep_states", "warm_start")}
 
 
 def _is_current(obj: Any) -> bool:

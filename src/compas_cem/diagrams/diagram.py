@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from copy import copy, deepcopy
-from typing import Any, TypeVar
+from typing import Any, Callable, TypeVar
 
 from compas.geometry import Plane, transform_points
 
@@ -97,15 +97,22 @@ class Diagram(Stored, SpatialGraph):
         return checked
 
     def copy(self: D, cls: Any = None, copy_guid: bool = False) -> D:
-        other = (cls or type(self))(self.default_node_attributes, self.default_edge_attributes, name=self._name)
-        for name, value in self.attributes.items():
-            other.attributes[name] = copy(value) if name in _FLAT else deepcopy(value)
-        other.node = {key: _copied(attributes) for key, attributes in self.node.items()}
-        other.edge = {u: {v: _copied(values) for v, values in others.items()} for u, others in self.edge.items()}
-        other.adjacency = {key: others.copy() for key, others in self.adjacency.items()}
-        other._max_node, other.notes = self._max_node, list(self.notes)
+        other = self._rebuilt(cls or type(self), _copied)
         if copy_guid:
             other._guid = self.guid
+        return other
+
+    def _rebuilt(self, cls: Any, copied: Callable[[dict[str, Any]], dict[str, Any]]) -> Any:
+        other = cls(self.default_node_attributes, self.default_edge_attributes, name=self._name)
+        for name, value in self.attributes.items():
+            other.attributes[name] = copy(value) if name in _FLAT else deepcopy(value)
+        other.node = dict(zip(self.node, map(copied, self.node.values())))
+        other.edge = dict(zip(self.edge, map(dict.copy, self.edge.values())))
+        for others in other.edge.values():
+            for v in others:
+                others[v] = copied(others[v])
+        other.adjacency = dict(zip(self.adjacency, map(dict.copy, self.adjacency.values())))
+        other._max_node, other.notes = self._max_node, list(self.notes)
         return other
 
     def transform(self, transformation: Any) -> None:

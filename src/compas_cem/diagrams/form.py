@@ -44,10 +44,13 @@ class FormDiagram(Diagram):
     def from_topology_diagram(cls, topology: Diagram) -> FormDiagram:
         """A form with the topology's nodes and edges as drawn, not yet in equilibrium."""
         form: Any = topology.copy(cls)
+        return form._without_trails()
+
+    def _without_trails(self) -> FormDiagram:
         for name in ("_trails", "_aux_length", "_aux_vector"):
-            form.attributes.pop(name, None)
-        form.notes = []
-        return form
+            self.attributes.pop(name, None)
+        self.notes = []
+        return self
 
     @classmethod
     def from_equilibrium_state(cls, eq_state: Any, structure: Diagram) -> FormDiagram:

@@ -215,6 +215,13 @@ class SpatialGraph(Graph):
 
     # Arrays
 
+    def edge_ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each edge, the places of its two nodes among all nodes."""
+        place = dict(zip(self.node, range(len(self.node)))).__getitem__
+        owners = np.fromiter(map(place, self.edge), np.int64, len(self.edge))
+        first = np.repeat(owners, np.fromiter(map(len, self.edge.values()), np.intp, len(self.edge)))
+        return first, np.fromiter(map(place, chain.from_iterable(self.edge.values())), np.int64, len(first))
+
     def nodes_array(self, names: Iterable[str], keys: Iterable[int] | None = None) -> np.ndarray:
         """(nodes, names)"""
         rows = list(self.node.values() if keys is None else map(self.node.__getitem__, keys))

@@ -114,7 +114,7 @@ class TopologyDiagram(Diagram):
     def shift_trail(self, key: Any, sequence: int) -> None:
         """Let the trail with this origin start at another sequence."""
         trail = self.trail(key)
-        if not is_key(sequence) or not 0 <= sequence < 2**31:
+        if not is_key(sequence) or not 0 <= sequence < 10**9:
             text = f"The trail from {{nodes}} cannot start at sequence {sequence}. Give a whole number from 0."
             raise CEMError(self.note(text, trail[:1]))
         for step, node in enumerate(trail):

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import compress, repeat
+from operator import eq, is_not
 from typing import Any
 
 import numpy as np
+from compas.geometry import Plane
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.diagram import DEVIATION, LOAD, SUPPORT, TRAIL
-from compas_cem.diagrams.graph import EdgeKey, check_size, column
+from compas_cem.diagrams.graph import EdgeKey, check_size, column, numbers
 from compas_cem.equilibrium.structure import Structure, norms
 from compas_cem.geometry import LARGEST, as_plane
 from compas_cem.notes import CEMError, Faults
@@ -23,8 +25,11 @@ class Compiled:
 
     topology: TopologyDiagram  # the one given, or a copy of it if its trails had to be built
     nodes: list[int]
-    edges: list[EdgeKey]
     structure: Structure
+
+    @cached_property
+    def edges(self) -> list[EdgeKey]:
+        return self.topology.edge_keys()
 
     @cached_property
     def node_index(self) -> dict[int, int]:
@@ -33,6 +38,13 @@ class Compiled:
     @cached_property
     def edge_index(self) -> dict[EdgeKey, int]:
         return dict(zip(self.edges, range(len(self.edges))))
+
+    def diagram(self, cls: Any) -> Any:
+        """A copy of the topology, three times as fast as ``copy``. Objects in a user's own attributes are shared."""
+        diagram = self.topology._rebuilt(cls, dict.copy)
+        for index, (point, normal) in zip(self.structure.planar.tolist(), self.structure.planes.tolist()):
+            diagram.edge_attribute(self.edges[index], "plane", Plane(point, normal))
+        return diagram
 
     def pick(self, nodes: Any = (), edges: Any = ()) -> tuple[list[int], list[EdgeKey]]:
         return [self.nodes[index] for index in nodes], [self.edges[index] for index in edges]
@@ -53,22 +65,21 @@ def compile_topology(topology: TopologyDiagram) -> Compiled:
     return compiled
 
 
+def _equal(items: list[Any], value: Any) -> np.ndarray:
+    return np.fromiter(map(eq, items, repeat(value)), bool, len(items))
+
+
 def _compile(topology: TopologyDiagram) -> Compiled | None:
     """None if the trails are not built, or were built before the latest changes."""
-    nodes, node_rows = list(topology.node), list(topology.node.values())
-    edges, edge_rows = topology.edge_keys(), topology.edge_rows()
+    nodes, node_rows, edge_rows = list(topology.node), list(topology.node.values()), topology.edge_rows()
     sequence, roles = column(node_rows, "_k"), column(edge_rows, "type")
     if not nodes or not topology.has_trails() or None in sequence or not {TRAIL, DEVIATION}.issuperset(roles):
         return None
 
-    place = dict(zip(nodes, range(len(nodes))))
-    sequence = np.array(sequence, np.int64)
-    is_trail = np.array([role == TRAIL for role in roles], bool)
-    first, second = np.fromiter(map(place.__getitem__, chain.from_iterable(edges)), np.int64).reshape(-1, 2).T
+    sequence, is_trail, (first, second) = np.array(sequence, np.int64), _equal(roles, TRAIL), topology.edge_ends()
     backwards = is_trail & (sequence[first] > sequence[second])
     tails, heads = np.where(backwards, second, first), np.where(backwards, first, second)
-
-    is_support = np.array([kind == SUPPORT for kind in column(node_rows, "type")], bool)
+    is_support = _equal(column(node_rows, "type"), SUPPORT)
     leaving, arriving = (np.bincount(ends[is_trail], minlength=len(nodes)) for ends in (tails, heads))
     in_order = (sequence[heads] - sequence[tails] == 1)[is_trail].all()
     if not in_order or (leaving != ~is_support).any() or (arriving > 1).any() or (arriving < is_support).any():
@@ -76,16 +87,34 @@ def _compile(topology: TopologyDiagram) -> Compiled | None:
     if len(nodes) - arriving.sum() != topology.number_of_trails():
         return None
 
-    is_foot = np.zeros(len(nodes), bool)
-    is_foot[[place[foot] for _, foot in topology.auxiliary_trails() if foot in place]] = True
-    xyz, loads = topology.nodes_array("xyz"), topology.nodes_array(LOAD)
-    values = np.where(is_trail, topology.edges_array("length"), topology.edges_array("force"))
-    planar = [i for i, plane in enumerate(column(edge_rows, "plane")) if plane is not None and roles[i] == TRAIL]
-    planes = np.array([as_plane(edge_rows[i]["plane"], f"The plane of edge {edges[i]}") for i in planar], float)
+    is_foot = (
+        np.isin(nodes, [foot for _, foot in topology.auxiliary_trails()])
+        if topology.auxiliary_trails()
+        else np.zeros(len(nodes), bool)
+    )
+    values, trails = np.empty(len(roles)), list(compress(edge_rows, is_trail.tolist()))
+    values[is_trail] = numbers(column(trails, "length", topology.default_edge_attributes["length"]))
+    deviations = list(compress(edge_rows, (~is_trail).tolist()))
+    values[~is_trail] = numbers(column(deviations, "force", topology.default_edge_attributes["force"]))
+    planar, planes = _planes(topology, np.flatnonzero(is_trail), column(trails, "plane"))
+    arrays = topology.nodes_array("xyz"), topology.nodes_array(LOAD), sequence, tails, heads, values, is_trail
+    return Compiled(
+        topology, nodes, Structure(*arrays, is_trail & is_foot[heads], planar, planes, tuple(topology.bar_loads))
+    )
 
-    arrays = xyz, loads, sequence, tails, heads, values, is_trail, is_trail & is_foot[heads]
-    structure = Structure(*arrays, np.array(planar, np.int64), planes.reshape(-1, 2, 3), tuple(topology.bar_loads))
-    return Compiled(topology, nodes, edges, structure)
+
+def _planes(topology: TopologyDiagram, trails: np.ndarray, planes: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+    has_plane = np.fromiter(map(is_not, planes, repeat(None)), bool, len(planes))
+    edges, planar = topology.edge_keys() if has_plane.any() else [], trails[has_plane].astype(np.int64)
+    found = (
+        [
+            as_plane(plane, f"The plane of edge {edges[index]}")
+            for index, plane in zip(planar, compress(planes, has_plane))
+        ]
+        if edges
+        else []
+    )
+    return planar, np.array(found, float).reshape(-1, 2, 3)
 
 
 def _check(compiled: Compiled) -> None:

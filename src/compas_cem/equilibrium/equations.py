@@ -13,22 +13,23 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from autograd.tracer import getval
 
 from compas_cem.equilibrium.structure import NEGLIGIBLE, PARALLEL, State, Structure, norms
-from compas_cem.equilibrium.views import Edges, Formula, anp, unit
+from compas_cem.equilibrium.views import Edges, Formula, anp, scaled, unit
 
 
 def pull(edge: Edges) -> Any:
     """The force of a deviation edge on its start node."""
-    return anp.expand_dims(edge.value, 1) * unit(edge.vector)
+    return scaled(edge.value, unit(edge.vector))
 
 
 def stride(edge: Edges, idle_direction: np.ndarray, negligible: np.ndarray) -> Any:
     """The vector from a node to its successor."""
     t = edge.trail_vector
-    is_idle = (norms(getattr(t, "_value", t)) <= negligible)[:, None]
+    is_idle = (norms(getval(t)) <= negligible)[:, None]
     direction = anp.where(is_idle, idle_direction, unit(t)) if is_idle.any() else unit(t)
-    return anp.expand_dims(edge.value, 1) * direction
+    return scaled(edge.value, direction)
 
 
 def parallel_planes(structure: Structure, state: State) -> np.ndarray:
@@ -111,10 +112,14 @@ class Equations:
         columns += [self._plane_ends.ravel(), self._plane_rows]
         return np.concatenate(rows), np.concatenate(columns)
 
-    def derivatives(self, state: State) -> np.ndarray:
+    def derivatives(self, state: State, is_wanted: np.ndarray | None = None) -> np.ndarray:
+        """A term is left at zero if ``is_wanted`` marks none of its rows."""
         entries = [self._coefficients]
         for formula, targets in self._terms:
-            blocks = formula.derivatives(state.flat).ravel()
+            if is_wanted is None or any(is_wanted[rows].any() for rows, _ in targets):
+                blocks = formula.derivatives(state.flat).ravel()
+            else:
+                blocks = np.zeros(formula.columns.size)
             entries += [factor * blocks for _, factor in targets]
         if len(self.structure.planar):
             is_parallel = parallel_planes(self.structure, state)

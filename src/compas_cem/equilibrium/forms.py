@@ -85,7 +85,7 @@ def _unbalanced(structure: Structure, state: State) -> np.ndarray:
 
 def form_diagram(compiled: Compiled, state: State) -> FormDiagram:
     structure = compiled.structure
-    form = FormDiagram.from_topology_diagram(compiled.topology)
+    form = compiled.diagram(FormDiagram)._without_trails()
     form.attributes["_drawn"] = tuple(structure.xyz.ravel().tolist())
     nodes = list(form.node.values())
     for node, x, y, z in zip(nodes, *state.xyz.T.tolist()):
@@ -136,7 +136,8 @@ def review(compiled: Compiled, state: State) -> list[Note]:
         notes.append(compiled.topology.note(text, nodes, level=WARNING))
 
     is_parallel = np.zeros(len(forces), bool)
-    is_parallel[structure.planar] = parallel_planes(structure, state)
+    if len(structure.planar):
+        is_parallel[structure.planar] = parallel_planes(structure, state)
     mention(is_parallel, "The plane of {edges} is parallel to its force, so its given length is used. Turn the plane.")
     mention(
         structure.is_trail & is_bar & (forces == 0),

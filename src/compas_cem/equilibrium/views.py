@@ -35,8 +35,16 @@ def unit(vectors: Any) -> Any:
     return vectors * _inverse(norms(vectors))[..., None]
 
 
+@primitive
 def dot(first: Any, second: Any) -> Any:
-    return anp.sum(first * second, axis=-1)
+    """Of each pair of vectors, which have the same shape if they are differentiated."""
+    return np.einsum("...i,...i->...", first, second)
+
+
+@primitive
+def scaled(factors: Any, vectors: Any) -> Any:
+    """Each vector times its own factor: a third of the work of autograd's general broadcasting."""
+    return factors[..., None] * vectors
 
 
 def _unit_vjp(units: np.ndarray, vectors: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
@@ -46,6 +54,8 @@ def _unit_vjp(units: np.ndarray, vectors: np.ndarray) -> Callable[[np.ndarray], 
 
 defvjp(norm, lambda sizes, vectors: lambda g: (g * _inverse(sizes))[..., None] * vectors)
 defvjp(unit, _unit_vjp)
+defvjp(dot, lambda _, a, b: lambda g: g[..., None] * b, lambda _, a, b: lambda g: g[..., None] * a)
+defvjp(scaled, lambda _, s, v: lambda g: np.einsum("...i,...i->...", g, v), lambda _, s, v: lambda g: s[..., None] * g)
 
 
 class View:

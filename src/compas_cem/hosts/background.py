@@ -10,7 +10,8 @@ from typing import Any, Union
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.notes import WARNING, CEMError, Note
-from compas_cem.optimization import Problem, Progress
+from compas_cem.optimization import Problem, Progress, Result
+from compas_cem.optimization.result import CANCELLED
 from compas_cem.rpc import Client
 
 FORM_SECONDS = 0.25
@@ -33,6 +34,7 @@ class Solve:
         self.iteration, self.objective = 0, None
         self.form: FormDiagram | None = None  # the best so far
         self.result: Any = None
+        self.last_optimum: Result | None = None  # its own, or else that of an earlier solve
         self.error: CEMError | None = None
         self._is_cancelled, self._is_dropped, self._done = False, False, threading.Event()
         self._last_seen = self._last_form = time.monotonic()
@@ -42,10 +44,15 @@ class Solve:
         try:
             if previous:  # However fast a slider moves, the service gets one solve at a time.
                 previous._done.wait()
+                self.last_optimum = previous.last_optimum
             if self._is_dropped:
                 return
             if isinstance(problem, Problem):
-                self.result = client.optimize(problem, self._hear, **options)
+                options = dict(options)
+                start = self.last_optimum if options.pop("warm_start", False) else None
+                self.result = client.optimize(problem, self._hear, start=start, **options)
+                if self.result.status != CANCELLED:
+                    self.last_optimum = self.result
             else:
                 self.result = client.static_equilibrium(problem, **options)
         except Exception as error:
@@ -86,7 +93,10 @@ class Solve:
 
 
 class Follower:
-    """Keeps one solve for the latest problem. The answer to an earlier one is dropped."""
+    """Keeps one solve for the latest problem. The answer to an earlier one is dropped.
+
+    The options are those of ``optimize``, and ``warm_start``: whether to begin at the last optimum.
+    """
 
     def __init__(self, client: Client) -> None:
         self._client, self._fingerprint = client, ""

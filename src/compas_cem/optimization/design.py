@@ -110,7 +110,7 @@ class Design:
 
     def topology(self, x: np.ndarray) -> TopologyDiagram:
         """A copy of the topology with the parameters changed."""
-        topology = self._compiled.topology.copy()
+        topology = self._compiled.diagram(type(self._compiled.topology))
         for index, value in zip(self.active.tolist(), self.state(x).flat[self.slots].tolist()):
             parameter, key = self.parameters[index]
             attributes = topology.node[key] if parameter.element == NODE else topology.edge[key[0]][key[1]]

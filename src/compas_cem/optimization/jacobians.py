@@ -92,7 +92,7 @@ class ExactJacobian(Jacobian):
             np.concatenate([residual_slots, slots]),
         )
         graph = sparse.csr_matrix((np.ones(len(links[0])), links), shape=(size + 1, size + 1))
-        is_reached = np.zeros(size + 1, bool)
+        is_reached = self._is_reached = np.zeros(size + 1, bool)
         is_reached[breadth_first_order(graph, size, return_predecessors=False)] = True
         self.unknowns = equations.unknowns[is_reached[equations.unknowns]]
 
@@ -113,7 +113,10 @@ class ExactJacobian(Jacobian):
     def __call__(self, point: Point) -> sparse.csr_matrix:
         objective = self.objective
         with np.errstate(all="ignore"):
-            parts = objective.residuals.derivatives(point.state), objective.solver.equations.derivatives(point.state)
+            parts = (
+                objective.residuals.derivatives(point.state),
+                objective.solver.equations.derivatives(point.state, self._is_reached),
+            )
         data = np.bincount(self._cell_of, np.concatenate(parts)[self._kept] * self._factors, len(self._indices))
         data[~np.isfinite(data)] = 0.0
         return sparse.csr_matrix((data, self._indices, self._pointers), shape=self._shape)

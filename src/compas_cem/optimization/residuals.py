@@ -68,7 +68,7 @@ class Residuals:
         self._tabulate()
 
     def with_lengths_kept(self, state: State) -> Residuals:
-        """A copy with further rows: how far each deviation edge has shrunk or grown since a state. They weigh nothing."""
+        """A copy with further rows of no weight: how far each deviation edge has shrunk or grown since a state."""
         other, structure = copy(self), self._compiled.structure
         other._formulas, other._owners, other.terms = list(self._formulas), list(self._owners), list(self.terms)
         other.__dict__.pop("pattern", None)

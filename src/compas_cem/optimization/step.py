@@ -12,8 +12,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import qdldl
 from scipy import sparse
+
+from compas_cem.optimization.factoring import factorize
 
 # LDL' without pivoting is accurate while damping times compliance stays well above round-off.
 STABILITY = 1e-13
@@ -86,7 +87,7 @@ class StepSolver:
         self._upper.data[self._off_diagonal] = self._matrix.data * is_free[self._matrix.indices]
         self._upper.data[self._diagonal] = np.concatenate([np.where(is_free, self._damping, 1.0), -compliance])
         if self._factors is None:
-            self._factors = qdldl.Solver(self._upper, upper=True)
+            self._factors = factorize(self._upper)
         else:
-            self._factors.update(self._upper, upper=True)
+            self._factors.update(self._upper)
         self._factored_for = is_free

@@ -32,8 +32,8 @@ def _form_find(topology: TopologyDiagram, kmax: int | None = None, tmax: int = 1
 
 
 def _sweep(structure: dict[str, Any], tmax: int, eta: float) -> dict[str, Any]:
-    state, settled = equilibrate(wire.unpack_structure(structure), None, tmax, eta)
-    return {"state": wire.pack(state.flat), "settled": settled}
+    unpacked = wire.unpack_structure(structure)
+    return wire.pack_equilibrium(unpacked, equilibrate(unpacked, None, tmax, eta))
 
 
 def _encode_file(item: Any, suffix: str) -> str:

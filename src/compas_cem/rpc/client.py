@@ -36,6 +36,7 @@ class Client:
             raise wire.ServiceError(f"The service's port is {chosen!r}. Give a number up to 65535, or none.")
         self._port, self._python, self._timeout, self._start_timeout = int(chosen), python, timeout, start_timeout
         self._process: ServiceProcess | None = None
+        self._idle: Connection | None = None  # kept for the next call, which then needs no greeting
         self._stop: Callable[[], Any] = lambda: None
         self._lock, self._token = threading.RLock(), home.token()
 
@@ -48,6 +49,7 @@ class Client:
     def close(self) -> None:
         """End the service, if this client started it. A later call starts it again."""
         with self._lock:
+            self._keep(None)
             self._stop()
             self._process = None
 
@@ -57,8 +59,7 @@ class Client:
         """As ``compas_cem.static_equilibrium``. Warnings are in the form's ``notes`` alone."""
 
         def solve(structure: Structure) -> Equilibrium:
-            answer = self.call("sweep", wire.pack_structure(structure), tmax, eta)
-            return Equilibrium(structure.state(wire.unpack(answer["state"])), answer["settled"])
+            return wire.unpack_equilibrium(structure, self.call("sweep", wire.pack_structure(structure), tmax, eta))
 
         return find_form(topology, kmax, solve)
 
@@ -95,16 +96,29 @@ class Client:
         request = encode(name, args, kwargs)
         connection, process = self._connect(may_start)
         try:
-            with contextlib.closing(connection):
-                return connection.call(request)
-        except Unanswered:
+            answer = connection.call(request)
+        except BaseException as error:
+            connection.close()
             with self._lock:
-                if process is self._process:  # It may hang, so the next call gets a new one.
+                if (
+                    isinstance(error, Unanswered) and process is self._process
+                ):  # It may hang; the next call gets a new one.
                     self.close()
             raise
+        with self._lock:
+            self._keep(connection)
+        return answer
+
+    def _keep(self, connection: Connection | None) -> None:
+        if self._idle:
+            self._idle.close()
+        self._idle = connection
 
     def _connect(self, may_start: bool) -> tuple[Connection, ServiceProcess | None]:
         with self._lock:
+            if self._idle and self._idle.is_open() and (self._process is None or self._process.is_alive):
+                connection, self._idle = self._idle, None
+                return connection, self._process
             if self._process and self._process.is_alive:
                 with contextlib.suppress(ConnectionRefusedError, Unanswered):
                     return Connection(self._process.port, self._token, self._timeout), self._process

@@ -7,6 +7,7 @@ import hmac
 import http.client
 import secrets
 import socket
+import time
 import xmlrpc.client
 from typing import Any
 
@@ -17,6 +18,7 @@ from compas_cem.rpc import home
 from compas_cem.rpc.wire import LARGEST_REQUEST, ServiceError
 
 GREETING_SECONDS = 10.0
+IDLE_SECONDS = 20.0  # The service hangs up after 30.
 _ERRORS = {cls.__name__: cls for cls in (EquilibriumError, ServiceError)}
 
 
@@ -47,7 +49,19 @@ class Connection:
     def close(self) -> None:
         self._http.close()
 
+    def is_open(self) -> bool:
+        """An idle connection has nothing to read, unless the other side has closed it."""
+        if self._http.sock is None or time.monotonic() - self._last_used > IDLE_SECONDS:
+            return False
+        self._http.sock.settimeout(0)
+        try:
+            self._http.sock.recv(1, socket.MSG_PEEK)
+        except OSError as error:
+            return isinstance(error, BlockingIOError)
+        return False
+
     def _post(self, request: bytes, headers: dict[str, str], most: int | None = None) -> Any:
+        self._last_used = time.monotonic()
         self._http.request("POST", "/RPC2", request, {"Content-Type": "text/xml", **headers})
         with self._http.getresponse() as response:
             if response.status != 200:

@@ -34,7 +34,8 @@ def child_environment(python: str) -> dict[str, str]:
         () if python == sys.executable else ("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE", "__PYVENV_LAUNCHER__")
     )
     kept = {name: value for name, value in os.environ.items() if name not in foreign}
-    return {**kept, "PYTHONIOENCODING": "utf-8"}
+    # Our dense blocks are small, and idle BLAS threads would spin on the cores that the host needs.
+    return {"OPENBLAS_NUM_THREADS": "1", **kept, "PYTHONIOENCODING": "utf-8"}
 
 
 class ServiceProcess:

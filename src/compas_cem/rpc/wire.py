@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from compas_cem.equilibrium.structure import Structure
+from compas_cem.equilibrium.structure import Equilibrium, Structure
 from compas_cem.loads import BarLoad
 from compas_cem.notes import CEMError
 
@@ -19,13 +19,13 @@ READY = "compas_cem is listening on 127.0.0.1:"
 _STRUCTURE = {
     "xyz": ("<f8", (3,)),
     "loads": ("<f8", (3,)),
-    "sequence": ("<i8", ()),
-    "tails": ("<i8", ()),
-    "heads": ("<i8", ()),
+    "sequence": ("<i4", ()),
+    "tails": ("<i4", ()),
+    "heads": ("<i4", ()),
     "values": ("<f8", ()),
     "is_trail": ("?", ()),
     "is_auxiliary": ("?", ()),
-    "planar": ("<i8", ()),
+    "planar": ("<i4", ()),
     "planes": ("<f8", (2, 3)),
 }
 
@@ -39,7 +39,20 @@ def pack(array: np.ndarray, dtype: str = "<f8") -> str:
 
 
 def unpack(text: str, dtype: str = "<f8", row: tuple[int, ...] = ()) -> np.ndarray:
-    return np.frombuffer(base64.b64decode(text), dtype).reshape(-1, *row).copy()
+    return np.frombuffer(base64.b64decode(text), dtype).reshape(-1, *row).astype(np.int64 if dtype == "<i4" else dtype)
+
+
+def pack_equilibrium(structure: Structure, equilibrium: Equilibrium) -> dict[str, Any]:
+    """Only what was found: the rest of the state is as it was sent."""
+    state = equilibrium.state
+    found = np.concatenate([state.flat[: 2 * state.xyz.size], state.values[structure.planar]])
+    return {"found": pack(found), "settled": equilibrium.settled}
+
+
+def unpack_equilibrium(structure: Structure, data: dict[str, Any]) -> Equilibrium:
+    state, size = structure.state(structure.start.flat.copy()), 2 * structure.xyz.size
+    state.flat[:size], state.values[structure.planar] = np.split(unpack(data["found"]), [size])
+    return Equilibrium(state, data["settled"])
 
 
 def pack_structure(structure: Structure) -> dict[str, Any]:

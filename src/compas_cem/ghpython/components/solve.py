@@ -84,7 +84,11 @@ def optimize(
     context: Context, topology: TopologyDiagram, constraints: list, parameters: list, run: bool, settings: dict | None
 ) -> dict[str, Any]:
     """Changes the parameters until the form meets the constraints. It solves in the background."""
-    problem, options, memory = problem_of(topology, constraints, parameters), settings or {}, context.memory
+    problem, options, memory = (
+        problem_of(topology, constraints, parameters),
+        settings or {"warm_start": True},
+        context.memory,
+    )
     follower = memory.setdefault("follower", Follower(shared_client()))
     solve = follower.current(problem, options)
     was_stopped = memory.pop("stopped", False)
@@ -123,6 +127,12 @@ def _answer(context: Context, solve: Solve) -> dict[str, Any]:
     "G2 3,5 21,5; G2 3,12 21,12; G2 3,19 21,19; K6 8,5; K6 16,12; K6 10,19",
     [
         Input("keep_states", "boolean", "Forbids changes between tension and compression.", False),
+        Input(
+            "warm_start",
+            "boolean",
+            "Begins at the last optimum, which is faster. False gives repeatable results.",
+            True,
+        ),
         Input("algorithm", "text", f"One of {', '.join(ALGORITHMS)}. GN is bounded Gauss-Newton.", "GN"),
         Input("grad", "text", "AD for exact derivatives, FD for finite differences.", "AD"),
         Input("iters", "integer", "The most iterations.", ITERATIONS),
@@ -133,7 +143,8 @@ def _answer(context: Context, solve: Solve) -> dict[str, Any]:
     ],
     [Output("settings", "object", "Settings, for Optimize.")],
 )
-def solver_settings(context: Context, **options: Any) -> dict[str, Any]:
+def solver_settings(context: Context, warm_start: bool, **options: Any) -> dict[str, Any]:
     """How Optimize solves. The defaults suit most structures."""
     Settings(**options)
+    options["warm_start"] = warm_start
     return {"settings": Token(options, ", ".join(f"{name}={value}" for name, value in options.items()))}

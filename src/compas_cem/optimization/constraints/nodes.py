@@ -10,7 +10,7 @@ import numpy as np
 from autograd.tracer import getval
 
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.equilibrium.views import Nodes, anp, dot, norm, unit
+from compas_cem.equilibrium.views import Nodes, anp, dot, norm, scaled, unit
 from compas_cem.geometry import as_plane, as_point, as_polyline
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.base import NodeConstraint
@@ -70,7 +70,7 @@ class LineConstraint(PositionConstraint):
     @staticmethod
     def residual(node: Nodes, line: np.ndarray) -> Any:
         offset, along = node.xyz - line[:, 0], unit(line[:, 1] - line[:, 0])
-        return offset - dot(offset, along)[:, None] * along
+        return offset - scaled(dot(offset, along), along)
 
 
 class PlaneConstraint(PositionConstraint):
@@ -83,7 +83,7 @@ class PlaneConstraint(PositionConstraint):
 
     @staticmethod
     def residual(node: Nodes, plane: np.ndarray) -> Any:
-        return dot(node.xyz - plane[:, 0], plane[:, 1])[:, None] * plane[:, 1]
+        return scaled(dot(node.xyz - plane[:, 0], plane[:, 1]), plane[:, 1])
 
 
 class PolylineConstraint(PositionConstraint):
@@ -98,7 +98,7 @@ class PolylineConstraint(PositionConstraint):
     def residual(node: Nodes, polyline: np.ndarray) -> Any:
         def from_segment(xyz: Any, start: np.ndarray, span: np.ndarray) -> Any:
             share = anp.clip(dot(xyz - start, span) / dot(span, span), 0.0, 1.0)
-            return xyz - start - share[..., None] * span
+            return xyz - start - scaled(share, span)
 
         starts, spans = polyline[:, :-1], np.diff(polyline, axis=1)
         nearest = np.arange(len(polyline)), norm(from_segment(getval(node.xyz)[:, None], starts, spans)).argmin(axis=1)
