@@ -20,6 +20,7 @@ from compas_cem.supports import NodeSupport
 def form_finding(peer):
     problem = tower()
     with Client() as client:
+        client.status()
         first, second = (timed(partial(client.optimize, demos.staircase()), most=1)[0] for _ in range(2))
         print(f"A new service's first solve takes {first / second:.2f} times as long as its second.")
         ways = {
