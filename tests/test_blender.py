@@ -47,6 +47,7 @@ def blender(tmp_path_factory):
         "solve_save_and_reopen",
         "transforms_count",
         "every_kind_of_target",
+        "limits_loads_and_checks",
         "live_mode_follows_edits",
         "a_failed_check_selects",
         "undo_works",
@@ -90,5 +91,5 @@ def test_without_blender_the_zip_is_still_built(tmp_path, monkeypatch, capsys):
         main(["install", "blender", "--to", str(tmp_path)]) == main(["doctor", "blender", "--to", str(tmp_path)]) == 0
     )
     with zipfile.ZipFile(tmp_path / installer.ZIP) as archive:
-        assert len(archive.namelist()) == 5 and "blender_manifest.toml" in archive.namelist()
+        assert len(archive.namelist()) == 6 and "blender_manifest.toml" in archive.namelist()
     assert main(["uninstall", "blender", "--to", str(tmp_path)]) == 0 and not list(tmp_path.iterdir())

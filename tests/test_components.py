@@ -121,7 +121,7 @@ def test_every_kind_of_constraint_and_parameter():
     constraints = run("node_target", nodes=3, target=targets).constraints
     constraints += run("reaction_target", nodes="3", vector="{0, 0, 1}", weight=2).constraints
     constraints += run("edge_target", edges="(2, 3)", length=1, force=2, direction=CROWN, load_path=3).constraints
-    kinds = "Point Plane Line Polyline Polyline ReactionForce EdgeLength EdgeForce EdgeDirection LoadPath"
+    kinds = "Point Plane Line Polyline Curve ReactionForce EdgeLength EdgeForce EdgeDirection LoadPath"
     assert [constraint.kind for constraint in constraints] == [f"{kind}Constraint" for kind in kinds.split()]
     wholesale = run("free_origins", axes="xz", below=1).parameters + run("free_loads", nodes=4, axes="Y").parameters
     picked = run("free_origins", nodes=0, axes="x", below=7).parameters
@@ -227,3 +227,61 @@ def test_a_slider_starts_from_the_last_optimum_unless_told_not_to(topology, warm
         run("optimize", **reach(topology, 4.01)).result,
     )
     assert second.converged and (second.iterations == 1 if warm else second.history == cold.history)
+
+
+def test_loads_that_follow_the_form():
+    wires = arch_wires()
+    wires["loads"] += run("self_weight", per_length=0.5).loads + run("wind", vector="0, 0.1, 0").loads
+    reactions = run("form_results", form=run("form_find", topology=run("assemble", **wires).topology).form).reactions
+    assert (
+        sum(vector.Z for vector in reactions) == pytest.approx(2 + 0.5 * (2 + 8**0.5), abs=0.05)
+        and reactions[0].Y < -0.1
+    )
+
+
+def test_limits_groups_aims_and_links(topology):
+    legs, feet, ground = [curve(*LEFT), curve(*RIGHT)], [point(LEFT[1]), point(RIGHT[1])], rhino3dm.Mesh()
+    for x, y in ((-9, -9), (9, -9), (9, 9), (-9, 9)):
+        ground.Vertices.Add(x, y, -1)
+    ground.Faces.AddFace(0, 1, 2, 3)
+    constraints = run("node_target", nodes=feet, target=ground, hard=True).constraints
+    constraints += run("edge_range", edges=CROWN, greatest_force=-0.5, hard=True).constraints
+    constraints += run("reaction_range", nodes=feet, greatest_reaction=9).constraints
+    constraints += run("plane_side", nodes=feet, plane=rhino3dm.Plane.WorldXY(), above=False).constraints
+    constraints += (
+        run("equal_edges", edges=legs, forces=True).constraints + run("coplanar_nodes", nodes=[0, 1, 2, 3]).constraints
+    )
+    constraints += run("least_load_path").constraints + run("stay_near", nodes=point(LEFT[0])).constraints
+    parameters = (
+        run("link_parameters", parameters=run("free_lengths").parameters).parameters + run("free_forces").parameters
+    )
+    solved = run("optimize", topology=topology, constraints=constraints, parameters=parameters)
+    assert solved.converged and len(solved.result.errors) == 11
+    assert solved.form.node_xyz(3) == pytest.approx([2, 0, -1], abs=1e-4)
+
+
+def test_the_force_diagram_stays_in_place():
+    diagram, wires = place("force_diagram"), arch_wires()
+    outputs = []
+    for force in (-1, -4):
+        wires["edges"][2:] = run("deviation_edges", curves=CROWN, force=force).edges
+        outputs.append(diagram.solve(form=run("form_find", topology=run("assemble", **wires).topology).form))
+    first, second = outputs
+    assert first.scale == second.scale and first.diagram.node_xyz(0) == second.diagram.node_xyz(0)
+    assert second.lines[second.form_edges.index("0,2")].Length == pytest.approx(4 * first.scale)
+    assert len(run("display", diagram=second.diagram).lines) == len(diagram.preview()[0].bars) == 3
+
+
+def test_engineering_checks(topology, tmp_path):
+    form = run("form_find", topology=topology).form
+    sized = run(
+        "size_members", form=form, length_unit="m", force_unit="kN", properties=[200, 2e5, 8000], least_diameter=40
+    )
+    assert sized.radii == [0.02] * 3 and sized.mass == pytest.approx(8000 * math.pi * 0.02**2 * (2 + 8**0.5))
+    run("save", item=sized.sizing, path=str(tmp_path / "schedule.csv"), write=True)
+    assert "bar 40.0" in (tmp_path / "schedule.csv").read_text("utf-8")
+    assert run("mechanisms", form=form, in_plane=True).mechanisms == 1
+    case = run("load_case", form=form, loads=run("loads", points=point(LEFT[0]), vector="0,0,-2").loads)
+    assert (
+        case.carried is False and case.forces[1] == pytest.approx(-1) and len(case.uncarried) == len(case.faults) == 2
+    )

@@ -3,6 +3,7 @@ from helpers import braced
 from hypothesis import given
 from hypothesis import strategies as st
 from test_derivatives import CONSTRAINTS, all_parameters
+from test_designers_constraints import KINDS
 
 from compas_cem import CEMError, Problem, optimize
 from compas_cem.marks import Mark, Units, marks_of, problem_from_marks
@@ -64,7 +65,9 @@ def test_written_vectors_read_back(vector):
 def test_a_problem_keeps_its_meaning_as_user_text():
     topology = braced()
     topology.shift_trail(3, 1)
-    problem = Problem(topology, [item for item in CONSTRAINTS if item.key() != 7], all_parameters(topology))
+    problem = Problem(
+        topology, [item for item in CONSTRAINTS + KINDS[:7] + KINDS[9:-1] if item.key() != 7], all_parameters(topology)
+    )
     typed = [Mark(mark.points, values_in(user_text(mark.values).items())) for mark in marks_of(problem)]
     before, after = (optimize(item, iters=0) for item in (problem, problem_from_marks(typed, 1e-3, UNITS)))
     assert after.objective == pytest.approx(before.objective) and sorted(after.gradient) == pytest.approx(

@@ -177,7 +177,33 @@ def test_the_project_and_the_manual_have_every_command():
         json.loads((ROOT / "rhino_plugin/compas_cem.rhproj").read_text()),
         (ROOT / "docs/rhino.md").read_text("utf-8"),
     )
-    assert [code["title"] for code in project["codes"]] == list(COMMANDS)
+    assert [code["title"] for code in project["codes"]] == sorted(COMMANDS)
     for code in project["codes"]:
         assert f'run_command("{code["title"]}")' in (ROOT / "rhino_plugin" / code["uri"]).read_text()
         assert f"`{code['title']}`" in manual
+
+
+def test_bar_loads_limits_and_checks(arch, tmp_path):
+    arch.do("CEMBarLoads", WeightPerLength=0.5)
+    arch.do("CEMConstraint", arch.feet, [0, 0, 0], [0, 0, 1], Kind="Plane", Hard=True)
+    arch.do("CEMConstraint", [arch.crown], Kind="ForceRange", Limit="Greatest", Greatest=-1.5)
+    arch.do("CEMConstraint", [arch.crown, *arch.legs], Kind="LeastLoadPath")
+    arch.do("CEMParameter", [arch.crown, *arch.legs], Linked=True)
+    arch.do("CEMOptimize")
+    result = latest(arch)
+    assert result.converged and result.form.edge_force((0, 2)) == pytest.approx(-1.5, abs=1e-5)
+    assert result.form.reaction_force(1)[2] == pytest.approx(1.5 + 0.5 * result.form.edge_length((0, 1)))
+    arch.do("CEMResults", ForceDiagram=True)
+    assert len(arch.on_layer("CEM Results Force diagram::Compression")) == 3
+    arch.do("CEMSize", tmp_path / "members.csv", LeastDiameterMm=50.0, Schedule=True)
+    assert {item.Attributes.GetUserString("section") for item in arch.on_layer("CEM Results Compression")} == {
+        "bar 50.0 mm"
+    }
+    arch.do("CEMMechanisms", InPlane=True)
+    assert arch.said == ["1 mechanism and 0 states of self-stress."] and arch.on_layer("CEM Results Motion")
+
+    arch.do("CEMExport", tmp_path / "model.json", What="Model")
+    other = Session()
+    other.do("CEMImport", tmp_path / "model.json")
+    other.do("CEMOptimize")
+    assert latest(other).objective == pytest.approx(result.objective, rel=1e-5)

@@ -1,7 +1,7 @@
 #! python 3
 # r: compas>=2.10
 # r: autograd
-"""Gives points a target position or reaction, or curves a target length, force, direction or load path."""
+"""Gives points or curves a target, a range or an aim, or makes them a group."""
 
 from compas_cem.rhino import run_command
 

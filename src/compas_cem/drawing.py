@@ -12,7 +12,7 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from compas_cem.colors import COLORS, RGB
-from compas_cem.diagrams import Diagram, TopologyDiagram
+from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.diagram import DEVIATION, LOAD, ORIGIN, REACTION, SUPPORT
 from compas_cem.diagrams.graph import EdgeKey, column
 from compas_cem.equilibrium.structure import norms
@@ -20,7 +20,7 @@ from compas_cem.geometry import XYZ
 from compas_cem.notes import CEMError, coordinates
 
 TENSION, COMPRESSION, UNLOADED, AUXILIARY = "Tension", "Compression", "No force", "Auxiliary trails"
-LOADS, REACTIONS, SUPPORTS, ORIGINS = "Loads", "Reactions", "Supports", "Origins"
+LOADS, REACTIONS, SUPPORTS, ORIGINS, MOTION = "Loads", "Reactions", "Supports", "Origins", "Motion"
 LAYERS: dict[str, RGB] = {
     TENSION: COLORS["tension"],
     COMPRESSION: COLORS["compression"],
@@ -30,6 +30,7 @@ LAYERS: dict[str, RGB] = {
     REACTIONS: COLORS["support_force"],
     SUPPORTS: COLORS["node_support"],
     ORIGINS: COLORS["node_origin"],
+    MOTION: COLORS["edge_trail"],
 }
 
 
@@ -86,6 +87,11 @@ class Drawing:
         used = {item.layer for item in chain(self.bars, self.arrows, self.dots)}
         return [layer for layer in LAYERS if layer in used]
 
+    def __add__(self, other: Drawing) -> Drawing:
+        return Drawing(
+            self.bars + other.bars, self.arrows + other.arrows, self.dots + other.dots, self.labels + other.labels
+        )
+
     def transformed(self, matrix: Any) -> Drawing:
         """By a 4 by 4 matrix."""
 
@@ -119,6 +125,8 @@ def draw(
     """
     if not diagram.node:
         return Drawing()
+    if isinstance(diagram, ForceDiagram):
+        return _force_drawing(diagram, edge_labels)
     is_topology = isinstance(diagram, TopologyDiagram)
     keys, xyz = list(diagram.node), diagram.nodes_array("xyz")
     position = dict(zip(keys, xyz.tolist()))
@@ -159,6 +167,64 @@ def draw(
         for bar in drawing.bars:
             drawing.labels.append(Label([(a + b) / 2 for a, b in zip(bar.start, bar.end)], text(diagram, bar.edge)))
     return drawing
+
+
+def _force_drawing(diagram: ForceDiagram, edge_labels: str | None) -> Drawing:
+    """Length shows force here, so all bars are equally thin."""
+    drawing, text = Drawing(), labeller(EDGE_LABELS, edge_labels) if edge_labels else None
+    for (u, v), row in zip(diagram.edge_keys(), diagram.edge_rows()):
+        start, end, force = diagram.node_xyz(u), diagram.node_xyz(v), row["force"]
+        if row["type"] in ("load", "reaction"):
+            layer = LOADS if row["type"] == "load" else REACTIONS
+            drawing.arrows.append(
+                Arrow(
+                    row["form_node"],
+                    start,
+                    end,
+                    layer,
+                    (np.subtract(end, start) * force / (math.dist(start, end) or 1)).tolist(),
+                )
+            )
+        else:
+            layer = (
+                AUXILIARY
+                if row["type"] == "auxiliary"
+                else TENSION
+                if force > 0
+                else COMPRESSION
+                if force
+                else UNLOADED
+            )
+            drawing.bars.append(Bar((u, v), start, end, layer, 0.15, False, force))
+        if text:
+            drawing.labels.append(Label([(a + b) / 2 for a, b in zip(start, end)], text(diagram, (u, v))))
+    return drawing
+
+
+def round_step(rough: float) -> float:
+    """The next of 1, 2 and 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(rough))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+
+
+def beside(form: FormDiagram, forces: ForceDiagram, scale: float | None = None) -> tuple[np.ndarray, float]:
+    """The matrix that puts a force diagram to the right of its form, and its scale in length per force.
+
+    Without a scale it gets a round one that fits, which therefore seldom changes while a slider moves.
+    """
+    own, other = form.nodes_array("xyz", form.real_nodes()), forces.nodes_array("xyz")
+    size = float(np.ptp(own, axis=0).max()) or 1.0
+    scale = scale or round_step(0.5 * size / (float(np.ptp(other, axis=0).max()) or 1.0))
+    matrix = np.diag([scale, scale, scale, 1.0])
+    matrix[:3, 3] = (own.min(axis=0) + own.max(axis=0) - scale * (other.min(axis=0) + other.max(axis=0))) / 2
+    matrix[0, 3] = own[:, 0].max() + 0.3 * size - scale * other[:, 0].min()
+    return matrix, scale
+
+
+def force_drawing_beside(form: FormDiagram) -> tuple[Drawing, float]:
+    forces = ForceDiagram.from_form(form)
+    matrix, scale = beside(form, forces)
+    return draw(forces).transformed(matrix), scale
 
 
 def _bars(diagram: Any, position: dict[int, XYZ], feet: set[int], is_topology: bool) -> list[Bar]:
@@ -212,7 +278,8 @@ def _arrows(
 def arrow_strokes(arrows: Sequence[Arrow], towards_viewer: Sequence[float] = (0.0, 0.0, 1.0)) -> np.ndarray:
     """(3k, 2, 3) the shaft and two barbs of each arrow, for viewers that have no arrows of their own."""
     starts, ends = np.reshape([(arrow.start, arrow.end) for arrow in arrows], (-1, 2, 3)).transpose(1, 0, 2)
-    back = 0.25 * (starts - ends)
+    lengths = np.maximum(norms(starts - ends), 1e-300)[:, None]
+    back = (starts - ends) * np.minimum(0.25, 0.5 * np.median(lengths) / lengths) if len(lengths) else starts
     side = 0.4 * np.cross(back, towards_viewer)
     tips = np.stack([starts, ends + back + side, ends + back - side], axis=1).reshape(-1, 3)
     return np.stack([tips, np.repeat(ends, 3, axis=0)], axis=1)

@@ -147,6 +147,34 @@ def every_kind_of_target(folder):
     assert len(solving.read_problem(obj).constraints) == 6 and "cem_rule_9" not in obj.data.attributes
 
 
+def limits_loads_and_checks(folder):
+    obj = arch()
+    ground = bpy.data.meshes.new("Ground")
+    ground.from_pydata([(-9, -9, 0), (9, -9, 0), (9, 9, 0), (-9, 9, 0)], [], [(0, 1, 2, 3)])
+    new_object("Ground", ground, (0, 0, -1))
+    settings = obj.data.cem
+    settings.weight_per_length, settings.force_diagram = 0.1, True
+    choose([1, 3])
+    cem.add_rule(kind="target_mesh", target="Ground")
+    choose(edges=[2])
+    cem.add_rule(kind="target_force_range")
+    cem.add_rule(kind="free_force")
+    choose(edges=[0, 1])
+    cem.add_rule(kind="free_length")
+    cem.add_rule(kind="target_least_load_path")
+    on_ground, limit, _, lengths, _ = settings.rules
+    on_ground.hard, limit.hard, limit.limits, limit.greatest, lengths.linked = True, True, "GREATEST", -0.5, True
+    cem.optimize()
+    form = latest(obj).form
+    assert latest(obj).converged and form.reaction_force(1)[2] > 1.3
+    close([form.node_xyz(1)[2], form.node_xyz(3)[2], form.edge_force((0, 2))], [-1, -1, -0.5])
+    assert max(vertex.co.x for vertex in drawn()["Compression"].data.vertices) > form.node_xyz(3)[0] + 1
+    cem.size(material="S355", wall_ratio=20)
+    assert bpy.data.texts["CEM Schedule"].as_string().count("tube") == 3
+    cem.mechanisms(in_plane=True)
+    assert "Motion" in drawn()
+
+
 def live_mode_follows_edits(folder):
     obj, goal = reaching_arch()
     obj.data.cem.live = True

@@ -155,10 +155,11 @@ def read_marks(obj: Any) -> list[Mark]:
 
 def _rule_values(rule: Any, target: Any, origin: Sequence[float]) -> dict[str, Any]:
     if rule.kind in FREEDOMS:
-        return {rule.kind: [typed(rule.below), typed(rule.above)] if rule.bounded else True}
+        link = {f"{rule.kind}_link": rule.attribute} if rule.linked else {}
+        return {rule.kind: [typed(rule.below), typed(rule.above)] if rule.bounded else True, **link}
     shape, here, up = TARGETS[rule.kind].shape, [0.0, 0.0, 0.0], [0.0, 0.0, 1.0]
     value = (here if shape == "point" else [here, up]) if target is None else relative(shape, target, origin)
-    return {rule.kind: value, f"{rule.kind}_weight": typed(rule.weight)}
+    return {rule.kind: value, f"{rule.kind}_weight": typed(rule.weight), f"{rule.kind}_hard": rule.hard}
 
 
 def _target(rule: Any) -> Any:
@@ -166,12 +167,26 @@ def _target(rule: Any) -> Any:
     shape, other = TARGETS[rule.kind].shape if rule.kind in TARGETS else "", rule.target
     if shape in ("number", "vector"):
         return typed(rule.value) if shape == "number" else list(map(typed, rule.vector))
-    if shape == "polyline":
-        return _polyline(other)
+    if shape == "range":
+        return [
+            typed(getattr(rule, side)) if rule.limits in ("BOTH", side.upper()) else None
+            for side in ("least", "greatest")
+        ]
+    if shape in ("group", "polyline", "mesh"):
+        return rule.attribute if shape == "group" else _polyline(other) if shape == "polyline" else _surface(other)
     if other is None or not shape:
         return None
     origin, x, y, z = np.array(_in_world(other, [[0, 0, 0], *np.eye(3)]))
     return {"point": origin, "line": [origin, z], "plane": [origin, np.cross(x - origin, y - origin)]}[shape]
+
+
+def _surface(other: Any) -> tuple[list[list[float]], list[list[int]]]:
+    if other is None or other.type != "MESH":
+        raise CEMError("A mesh constraint has no mesh. Choose one as its target.")
+    with opened(other) as mesh:
+        mesh.verts.index_update()
+        triangles = [[loop.vert.index for loop in loops] for loops in mesh.calc_loop_triangles()]
+        return _in_world(other, [tuple(vertex.co) for vertex in mesh.verts]), triangles
 
 
 def _polyline(other: Any) -> list[list[float]]:

@@ -5,15 +5,17 @@ from itertools import count as counter
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from compas_cem.blender import display, model, solving
 from compas_cem.blender.model import EDGES, VERTS
 from compas_cem.blender.properties import TITLES
+from compas_cem.engineering import MATERIALS, size_members, statics
 from compas_cem.files import WRITERS
 from compas_cem.hosts import transfer
 from compas_cem.notes import CEMError
+from compas_cem.units import METRES, NEWTONS
 
 
 def _choices(*names: str) -> list[tuple[str, str, str]]:
@@ -45,10 +47,12 @@ class OnMesh:
         return self.guarded(self.run, context.object)
 
 
-class Marking(OnMesh):
+class WithDialog(OnMesh):
     def invoke(self, context: Any, event: Any) -> set[str]:
         return context.window_manager.invoke_props_dialog(self)
 
+
+class Marking(WithDialog):
     def mark(self, obj: Any, domain: str, **values: Any) -> None:
         self.report({"INFO"}, f"Marked {model.set_on_selected(obj, values, domain)}")
         solving.wake()
@@ -225,6 +229,45 @@ class CEM_OT_cancel(OnMesh, bpy.types.Operator):
     def run(self, obj: Any) -> None:
         if solve := solving.work_of(obj).solve:
             solve.cancel()
+
+
+class CEM_OT_size(WithDialog, bpy.types.Operator):
+    """Size the last form's members for strength and buckling, and list them in the text CEM Schedule"""
+
+    bl_idname, bl_label = "cem.size", "Size"
+    material: EnumProperty(name="Material", items=[(name, name, "") for name in MATERIALS])
+    length_unit: EnumProperty(name="One unit is a", items=[(name, name, "") for name in METRES], default="m")
+    force_unit: EnumProperty(name="Forces are in", items=[(name, name, "") for name in NEWTONS], default="kN")
+    safety: FloatProperty(name="Safety factor", default=1.5, min=1)
+    wall_ratio: FloatProperty(name="Diameter over wall", description="2 is a solid bar", default=2, min=2)
+
+    def run(self, obj: Any) -> None:
+        sizing = size_members(
+            solving.latest(obj), self.material, self.length_unit, self.force_unit, self.safety, self.wall_ratio
+        )
+        lines = [str(sizing), *(f"Warning: {text}" for text in sizing.warnings)]
+        members = [
+            f"{member.edge}: {member.force:.4g} kN, {member.length:.4g} m, {member.section} mm"
+            for member in sizing.members
+        ]
+        (bpy.data.texts.get("CEM Schedule") or bpy.data.texts.new("CEM Schedule")).from_string(
+            "\n".join(lines + members)
+        )
+        solving.work_of(obj).lines = lines
+
+
+class CEM_OT_mechanisms(WithDialog, bpy.types.Operator):
+    """Count the last form's mechanisms and states of self-stress, and show one mechanism"""
+
+    bl_idname, bl_label = "cem.mechanisms", "Mechanisms"
+    in_plane: BoolProperty(name="In its plane", description="For a flat form")
+    show: IntProperty(name="Show", min=0)
+
+    def run(self, obj: Any) -> None:
+        found = statics(solving.latest(obj), self.in_plane)
+        solving.work_of(obj).lines = [str(found)]
+        if found.mechanisms:
+            display.show(obj, found.drawing(self.show), obj.data.cem.thickness, " ".join(found.form.warnings))
 
 
 class CEM_OT_export(OnMesh, ExportHelper, bpy.types.Operator):

@@ -59,8 +59,10 @@ class CEM_PT_rules(Sidebar, bpy.types.Panel):
 
 def _fields(rule: Any) -> list[str]:
     if rule.kind not in TARGETS:
-        return ["bounded", "below", "above"] if rule.bounded else ["bounded"]
-    return [{"number": "value", "vector": "vector"}.get(TARGETS[rule.kind].shape, "target"), "weight"]
+        return ["linked", "bounded", *["below", "above"] * rule.bounded]
+    kind, shape, _ = TARGETS[rule.kind]
+    own = {"number": ["value"], "vector": ["vector"], "range": ["limits", "least", "greatest"], "group": []}
+    return [*own.get(shape, ["target"]), "weight", *["hard"] * (not kind.is_aim)]
 
 
 class CEM_PT_solve(Sidebar, bpy.types.Panel):
@@ -72,7 +74,10 @@ class CEM_PT_solve(Sidebar, bpy.types.Panel):
             row.operator(f"cem.{name}")
         row = self.layout.row()
         row.prop(context.object.data.cem, "live", toggle=True)
-        row.operator("cem.export")
+        row.prop(context.object.data.cem, "force_diagram", toggle=True)
+        row = self.layout.row(align=True)
+        for name in ("size", "mechanisms", "export"):
+            row.operator(f"cem.{name}")
         if work.solve:
             self.layout.label(text=str(work.solve), icon="TIME")
             self.layout.operator("cem.cancel")
@@ -83,6 +88,14 @@ class CEM_PT_solve(Sidebar, bpy.types.Panel):
                 report.label(text=piece, icon="NONE" if index else _ICONS.get(line.partition(" ")[0], "NONE"))
 
 
+class CEM_PT_bar_loads(Sidebar, bpy.types.Panel):
+    bl_label, bl_options = "Loads on All Bars", {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        for name in ("weight_per_length", "unit_weight", "strength", "wind"):
+            self.layout.prop(context.object.data.cem, name)
+
+
 class CEM_PT_settings(Sidebar, bpy.types.Panel):
     bl_label, bl_options = "Settings", {"DEFAULT_CLOSED"}
 
@@ -91,4 +104,4 @@ class CEM_PT_settings(Sidebar, bpy.types.Panel):
             self.layout.prop(context.object.data.cem, name)
 
 
-CLASSES = (CEM_UL_rules, CEM_PT_marks, CEM_PT_rules, CEM_PT_solve, CEM_PT_settings)
+CLASSES = (CEM_UL_rules, CEM_PT_marks, CEM_PT_bar_loads, CEM_PT_rules, CEM_PT_solve, CEM_PT_settings)

@@ -38,7 +38,7 @@ class CEMRule(bpy.types.PropertyGroup):
     target: PointerProperty(
         name="Target",
         type=bpy.types.Object,
-        description="Its origin, z axis, xy plane or curve. With none, those through each vertex as drawn",
+        description="Its origin, z axis, xy plane, curve or mesh. With none, those through each vertex as drawn",
         update=changed,
     )
     value: FloatProperty(name="Value", description="A force is positive in tension", default=1.0, update=changed)
@@ -46,6 +46,13 @@ class CEMRule(bpy.types.PropertyGroup):
     weight: FloatProperty(
         name="Weight", description="How much it counts if not all can be met", default=1, min=0, update=changed
     )
+    hard: BoolProperty(name="Hard", description="It must hold, whatever the others lose", update=changed)
+    limits: EnumProperty(
+        name="Limits", items=[(name.upper(), name, "") for name in ("Both", "Least", "Greatest")], update=changed
+    )
+    least: FloatProperty(name="Least", update=changed)
+    greatest: FloatProperty(name="Greatest", default=1, update=changed)
+    linked: BoolProperty(name="Linked", description="All its elements change by the same amount", update=changed)
     bounded: BoolProperty(name="Bounded", update=changed)
     below: FloatProperty(
         name="Below", description="How far the signed value may fall", default=1, min=0, update=changed
@@ -85,6 +92,13 @@ class CEMModel(bpy.types.PropertyGroup):
         precision=4,
         update=changed,
     )
+    force_diagram: BoolProperty(name="Force diagram", description="Draw it beside the form", update=changed)
+    weight_per_length: FloatProperty(name="Weight per length", min=0, update=changed)
+    unit_weight: FloatProperty(
+        name="Unit weight", description="Of bars as thick as their force needs", min=0, update=changed
+    )
+    strength: FloatProperty(name="Strength", description="The stress in such bars", min=0, update=changed)
+    wind: FloatVectorProperty(name="Wind", description="Its length is the load per length of bar", update=changed)
     thickness: FloatProperty(
         name="Thickness", description="Scales the drawn bars", default=1.0, min=0.01, update=changed
     )

@@ -10,10 +10,12 @@ from typing import Any
 import bpy
 
 from compas_cem.blender import display, model
-from compas_cem.drawing import draw
+from compas_cem.diagrams import FormDiagram
+from compas_cem.drawing import draw, force_drawing_beside
 from compas_cem.hosts import shared_client
 from compas_cem.hosts.background import Follower, Solve
 from compas_cem.marks import Units, at_fault, problem_from_marks
+from compas_cem.marks.settings import BAR_LOADS, bar_loads
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
 from compas_cem.summary import summary
@@ -28,7 +30,7 @@ class Work:
     follower: Follower = field(default_factory=lambda: Follower(shared_client()))
     solve: Solve | None = None  # while it runs
     solved: Any = None  # the last form or result
-    shown: Any = None  # the form that is drawn, and its thickness
+    shown: Any = None  # the form that is drawn, and how
     lines: list[str] = field(default_factory=list)
 
 
@@ -46,7 +48,9 @@ def read_problem(obj: Any) -> Problem:
     marks, settings = model.read_marks(obj), obj.data.cem
     if not marks:
         raise CEMError("Nothing is marked yet. In Edit Mode, select edges and mark them as trails or deviations.")
-    return problem_from_marks(marks, model.typed(settings.tolerance), Units(), settings.auxiliary_trails)
+    values = settings.weight_per_length, settings.unit_weight, settings.strength, *settings.wind
+    loads = bar_loads(dict(zip(BAR_LOADS, map(model.typed, values))))
+    return problem_from_marks(marks, model.typed(settings.tolerance), Units(), settings.auxiliary_trails, loads)
 
 
 @contextmanager
@@ -116,10 +120,12 @@ def finish(obj: Any) -> None:
 
 
 def _show(obj: Any, diagram: Any) -> None:
-    work = work_of(obj)
-    if work.shown != (diagram, obj.data.cem.thickness):
-        work.shown = diagram, obj.data.cem.thickness
-        display.show(obj, draw(diagram), obj.data.cem.thickness, " ".join(diagram.warnings))
+    work, settings = work_of(obj), obj.data.cem
+    if work.shown != (shown := (diagram, settings.thickness, settings.force_diagram)):
+        work.shown, drawing = shown, draw(diagram)
+        if settings.force_diagram and isinstance(diagram, FormDiagram):
+            drawing += force_drawing_beside(diagram)[0]
+        display.show(obj, drawing, settings.thickness, " ".join(diagram.warnings))
 
 
 def _follow(obj: Any) -> None:

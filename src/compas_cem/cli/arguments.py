@@ -64,6 +64,7 @@ def parser() -> argparse.ArgumentParser:
     solve = command("solve", solving.solve, "optimize a problem, or form-find a topology")
     solve.add_argument("input", help=", ".join(READERS))
     solve.add_argument("-o", "--output", action="append", default=[], help=f"{', '.join(WRITERS)}; may be repeated")
+    solve.add_argument("--force-diagram", action="store_true", help="draw the force diagram in pictures too")
     _add_solver_flags(solve)
 
     check = command("check", solving.check, "say what is wrong with a model, and whether it solves; write nothing")

@@ -11,7 +11,7 @@ from compas_cem import files
 from compas_cem.cli.progress import progress_bar
 from compas_cem.data import disk
 from compas_cem.demos import DEMOS
-from compas_cem.diagrams import FormDiagram
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize
@@ -37,6 +37,8 @@ def _solve_file(options: Namespace) -> FormDiagram | Result:
         print(f"{options.input} holds a {type(item).__name__}, which is taken as it was stored.")
         return item
     with disk.naming(options.input):
+        if not isinstance(item, (Problem, TopologyDiagram)):
+            raise CEMError(f"It holds a {type(item).__name__}, which cannot be solved. Open it with compas_cem.load.")
         topology = item.topology if isinstance(item, Problem) else item
         if not topology.has_trails():
             topology.build_trails(auxiliary_trails=True)
@@ -52,7 +54,8 @@ def solve(options: Namespace) -> int:
     solved = _solve_file(options)
     code = _report(solved)
     for path in options.output:
-        files.save(solved, path)
+        is_picture = files.WRITERS[Path(path).suffix.lower()] == "pictures"
+        files.save(solved, path, **({"force_diagram": options.force_diagram} if is_picture else {}))
         print(f"Wrote {path}")
     return code
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 from compas.data import Data
@@ -50,3 +51,24 @@ class Stored(Data):
     def to_jsonstring(self, pretty: bool = False, compact: bool = False, minimal: bool = False) -> str:
         # Not COMPAS's own pretty printer: it sorts keys, which reorders nodes and edges.
         return codec.dumps(self, indent=2 if pretty else None)
+
+
+@dataclass(eq=False, repr=False)
+class Record(Stored):
+    """A stored dataclass."""
+
+    def __post_init__(self) -> None:
+        Stored.__init__(self)
+
+    @property
+    def __data__(self) -> dict[str, Any]:
+        return self.versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
+
+    @classmethod
+    def __from_data__(cls: type[S], data: dict[str, Any]) -> S:
+        return cls(**{name: value for name, value in cls.checked_version(data).items() if name != "version"})
+
+
+def as_key(stored: Any) -> Any:
+    """JSON has turned its tuples into lists."""
+    return tuple(map(as_key, stored)) if isinstance(stored, list) else stored

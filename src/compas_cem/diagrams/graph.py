@@ -118,6 +118,8 @@ class SpatialGraph(Graph):
     def _new_node(self, key: int | None, attributes: dict[str, Any]) -> int:
         if key in self.node:
             self._index = None
+        else:  # COMPAS reads coordinates without their defaults.
+            attributes = {**{axis: self.default_node_attributes[axis] for axis in "xyz"}, **attributes}
         key = int(Graph.add_node(self, key, attributes))  # pyright: ignore[reportArgumentType]
         if self._index is not None:
             self._index.add(key, self.node_xyz(key))

@@ -7,6 +7,7 @@ from typing import Any
 from compas_cem.diagrams.diagram import LOAD, REACTION, Diagram
 from compas_cem.diagrams.graph import check_size
 from compas_cem.geometry import as_number
+from compas_cem.loads import BarLoad
 from compas_cem.notes import CEMError, Note
 
 _NUMBERS = frozenset(("x", "y", "z", *LOAD, *REACTION))
@@ -21,6 +22,8 @@ def read_diagram(cls: Any, data: dict[str, Any]) -> Any:
     diagram.attributes.update(data.get("attributes") or {})
     if "tolerance" in diagram.attributes:
         diagram.tolerance = diagram.attributes["tolerance"]
+    if not all(isinstance(load, BarLoad) for load in diagram.attributes.get("bar_loads", ())):
+        raise CEMError("The diagram's bar_loads hold something that is no such load. Save it again.")
     for key, attributes in data["node"].items():
         diagram._new_node(int(key), _node_attributes(attributes, f"node {key}"))
     for u, others in data["edge"].items():

@@ -14,6 +14,7 @@ from compas_cem.diagrams.graph import is_key
 from compas_cem.equilibrium.compile import Compiled, compile_topology
 from compas_cem.equilibrium.equations import BarLoads, parallel_planes
 from compas_cem.equilibrium.structure import NEGLIGIBLE, Equilibrium, State, Structure, norms
+from compas_cem.loads import SelfWeight
 from compas_cem.notes import WARNING, CEMError, EquilibriumError, Note, count
 
 # A bar counts as collapsed below this share of the typical length.
@@ -67,9 +68,22 @@ def require_equilibrium(compiled: Compiled, equilibrium: Equilibrium) -> State:
             raise EquilibriumError(compiled.topology.note(text, *compiled.pick(edges=np.flatnonzero(pointless))))
         unbalanced = np.nan_to_num(norms(_unbalanced(structure, state)), nan=np.inf)
     worst = int(np.argmax(unbalanced))
+    if _is_crushed_by_its_weight(structure, state):
+        text = "The structure cannot carry its own weight: the forces grow without limit, most at {nodes}. "
+        text += "Use a stronger or lighter material, or shorter bars."
+        raise EquilibriumError(compiled.topology.note(text, *compiled.pick([worst])))
     text = f"No equilibrium was found: an unbalanced force of {unbalanced[worst]:.3g} is left at {{nodes}}. "
     text += "Raise tmax, weaken the indirect deviation edges, or shift trails so that those edges become direct."
     raise EquilibriumError(compiled.topology.note(text, *compiled.pick([worst])))
+
+
+def _is_crushed_by_its_weight(structure: Structure, state: State) -> bool:
+    if not any(isinstance(load, SelfWeight) for load in structure.bar_loads):
+        return False
+    with np.errstate(all="ignore"):
+        given = np.abs(structure.loads).sum() + np.abs(structure.values[~structure.is_trail]).sum()
+        weight, drawn_weight = (np.abs(BarLoads(structure)(each)).sum() for each in (state, structure.start))
+        return not weight < 20 * (given + drawn_weight)
 
 
 def _unbalanced(structure: Structure, state: State) -> np.ndarray:

@@ -13,7 +13,7 @@ __all__ = ["load", "save"]
 
 # Each format's module is imported on first use: hosts have neither Matplotlib nor the CAD libraries.
 READERS = {".json": "native"}
-WRITERS = {".json": "native", ".png": "pictures", ".svg": "pictures", ".pdf": "pictures"}
+WRITERS = {".json": "native", ".png": "pictures", ".svg": "pictures", ".pdf": "pictures", ".csv": "tables"}
 
 
 def _format(path: Any, formats: dict[str, str], verb: str) -> Any:
@@ -40,10 +40,13 @@ def load(path: Any) -> Any:
         return reader.read(path)
 
 
-def save(item: Any, path: Any) -> None:
-    """Write a topology, form, problem or result. An existing file is replaced only once the new one is complete."""
+def save(item: Any, path: Any, **options: Any) -> None:
+    """Write a topology, form, problem or result. An existing file is replaced only once the new one is complete.
+
+    Pictures take ``force_diagram=True``, and CSV takes ``table="nodes"``.
+    """
     if not isinstance(item, Stored):
         raise CEMError(f"A {type(item).__name__} cannot be saved. Give a diagram, a problem or a result.")
     check_output(path)
     with disk.replacing(path) as temporary:
-        _format(path, WRITERS, "write").write(item, temporary)
+        _format(path, WRITERS, "write").write(item, temporary, **options)

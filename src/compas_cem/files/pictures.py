@@ -5,10 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from compas_cem.diagrams import ForceDiagram
 from compas_cem.optimization import Result
 from compas_cem.plotters import plot
 
 
-def write(item: Any, path: Path) -> None:
-    figure = plot(item.topology, item) if isinstance(item, Result) else plot(item)
-    figure.savefig(path)
+def write(item: Any, path: Path, force_diagram: bool = False) -> None:
+    items = [item.topology, item] if isinstance(item, Result) else [item]
+    form: Any = getattr(item, "form", item)
+    plot(*items, *([ForceDiagram.from_form(form)] if force_diagram else [])).savefig(path)

@@ -14,7 +14,7 @@ from compas_cem.geometry import as_number, as_plane, as_point
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Result
-from compas_cem.rhino.reading import corners, is_curve, point_of, samples
+from compas_cem.rhino.reading import corners, is_curve, mesh_of, point_of, samples
 from compas_cem.supports import NodeSupport
 
 
@@ -24,6 +24,13 @@ class AllOf(NamedTuple):
     kind: Any
     below: float | None
     above: float | None
+
+
+class Link(NamedTuple):
+    """Stands for a ``LinkedParameter`` whose members may be ``AllOf``."""
+
+    members: list[Any]
+    factors: list[float]
 
 
 class Token:
@@ -80,10 +87,12 @@ def _target(value: Any, what: str) -> tuple[str, Any]:
         return "point", _point(value, what)
     if hasattr(value, "ZAxis"):
         return "plane", as_plane(value, what)
+    if hasattr(value, "Faces"):
+        return "mesh", mesh_of(value, what)
     if hasattr(value, "ToNurbsCurve") and not is_curve(value) and not hasattr(value, "From"):
         value = value.ToNurbsCurve()  # a circle, an arc or a rectangle
     points = samples(value) if is_curve(value) else corners(value, what)
-    return "line" if len(points) == 2 else "polyline", points
+    return "line" if len(points) == 2 else "polyline" if len(points) <= 20 else "curve", points
 
 
 def _only(source: str, *classes: Any) -> Callable[[Any, str], Any]:
@@ -121,8 +130,8 @@ READERS: dict[str, Callable[[Any, str], Any]] = {
     "form": _only("the form from Form-Find or Optimize", FormDiagram),
     "diagram": _only("a topology or a form", Diagram),
     "constraint": _only("a constraint component", Constraint),
-    "parameter": _only("a parameter component", Parameter, AllOf),
+    "parameter": _only("a parameter component", Parameter, AllOf, Link),
     "settings": _only("Solver Settings", dict),
     "result": _only("the result from Optimize", Result),
-    "stored": _only("a topology, a form or a result", Stored),
+    "stored": _only("a diagram, a result or a check", Stored),
 }

@@ -1,4 +1,4 @@
-"""Blender: an extension with wheels of this package, COMPAS and autograd, which Blender installs itself."""
+"""Blender: an extension with wheels of this package, COMPAS, autograd and NetworkX, which Blender installs itself."""
 
 from __future__ import annotations
 
@@ -75,6 +75,7 @@ def extension() -> bytes:
             _wheel("compas_cem", __version__, package_files()),
             _repacked("compas", "compas", "compas_blender"),
             _repacked("autograd", "autograd"),
+            _repacked("networkx", "networkx"),
         ]
     )
     manifest = _MANIFEST.format(version=__version__, wheels=str([f"./{name}" for name in wheels]).replace("'", '"'))

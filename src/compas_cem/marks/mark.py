@@ -32,7 +32,7 @@ class Target(NamedTuple):
     """A kind of constraint, and how its target is written."""
 
     kind: Any
-    shape: str  # "number", "vector", "point", "line", "plane" or "polyline"
+    shape: str  # "number", "vector", "point", "line", "plane", "polyline", "range", "group" or "mesh"
     unit: str = ""
 
 
@@ -46,6 +46,16 @@ TARGETS = {
     "target_force": Target(opt.EdgeForceConstraint, "number", "force"),
     "target_direction": Target(opt.EdgeDirectionConstraint, "vector"),
     "target_load_path": Target(opt.LoadPathConstraint, "number"),
+    "target_length_range": Target(opt.EdgeLengthRangeConstraint, "range", "length"),
+    "target_force_range": Target(opt.EdgeForceRangeConstraint, "range", "force"),
+    "target_reaction_range": Target(opt.ReactionRangeConstraint, "range", "force"),
+    "target_above": Target(opt.PlaneSideConstraint, "plane"),
+    "target_equal_length": Target(opt.EqualLengthConstraint, "group"),
+    "target_equal_force": Target(opt.EqualForceConstraint, "group"),
+    "target_coplanar": Target(opt.CoplanarConstraint, "group"),
+    "target_least_load_path": Target(opt.LeastLoadPath, "group"),
+    "target_stay_near": Target(opt.StayNearStart, "group"),
+    "target_mesh": Target(opt.MeshConstraint, "mesh"),
 }
 FREEDOMS = {
     "free_length": (opt.TrailEdgeParameter, "length"),

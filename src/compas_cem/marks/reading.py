@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Any
 
 import numpy as np
 from compas.geometry import Plane
@@ -15,11 +14,12 @@ from compas_cem.diagrams.builder import weld
 from compas_cem.diagrams.graph import check_size
 from compas_cem.elements import DeviationEdge, Edge, TrailEdge
 from compas_cem.geometry import as_direction
-from compas_cem.loads import NodeLoad
-from compas_cem.marks.mark import FREEDOMS, ON_CURVES, ON_POINTS, PREFIX, TARGETS, VERSION, Mark, Target
-from compas_cem.marks.values import NO, YES, Units, is_yes, parts
+from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.marks.mark import FREEDOMS, ON_CURVES, ON_POINTS, PREFIX, TARGETS, VERSION, Mark
+from compas_cem.marks.rules import Rules
+from compas_cem.marks.values import Units, is_yes
 from compas_cem.notes import CEMError, Faults
-from compas_cem.optimization import Constraint, Parameter, Problem
+from compas_cem.optimization import Problem
 from compas_cem.optimization.picks import NODE
 from compas_cem.supports import NodeSupport
 
@@ -35,16 +35,23 @@ def _allowed(is_point: bool) -> set[str]:
         *(ON_POINTS if is_point else ON_CURVES),
         *targets,
         *freedoms,
-        *(f"{name}_weight" for name in targets),
+        *(f"{name}_{extra}" for name in targets for extra in ("weight", "hard")),
+        *(f"{name}_link" for name in freedoms),
     }
 
 
 _ALLOWED = {True: _allowed(True), False: _allowed(False)}
 
 
-def problem_from_marks(marks: Sequence[Mark], tolerance: float, units: Units, auxiliary_trails: bool = True) -> Problem:
+def problem_from_marks(
+    marks: Sequence[Mark],
+    tolerance: float,
+    units: Units,
+    auxiliary_trails: bool = True,
+    bar_loads: Sequence[BarLoad] = (),
+) -> Problem:
     """Raises one ``CEMError`` with all that is wrong. Remarks are in the topology's ``notes``."""
-    return _Reader(marks, units).problem(tolerance, auxiliary_trails)
+    return _Reader(marks, units).problem(tolerance, auxiliary_trails, bar_loads)
 
 
 class _Reader:
@@ -64,7 +71,7 @@ class _Reader:
     def _number(self, mark: Mark, name: str, dimension: str, default: float = 0.0) -> float:
         return self._units.number(mark.values.get(name, default), dimension, PREFIX + name)
 
-    def problem(self, tolerance: float, auxiliary_trails: bool) -> Problem:
+    def problem(self, tolerance: float, auxiliary_trails: bool, bar_loads: Sequence[BarLoad]) -> Problem:
         check_size(0, sum(len(mark.points) - 1 for mark in self._having("role", "length", "force")))
         edges, loads, supports = [], [], []
         for mark in self._marks:
@@ -78,22 +85,21 @@ class _Reader:
                 if self._support(mark) is True:
                     supports.append(NodeSupport(mark.points[0]))
         self._faults.raise_any()  # An edge that could not be read would show as further, false faults.
-        topology = weld(edges, loads, supports, tolerance, self._faults)
+        topology = weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults)
         with self._faults.gather():
             topology.build_trails(auxiliary_trails)
         self._faults.raise_any()
 
-        constraints, parameters = [], []
+        rules = Rules(topology, self._units)
         for mark in self._having("support", "shift", "plane"):
             with self._blaming(mark):
                 self._adjust(topology, mark)
         for mark in self._having(*TARGETS, *FREEDOMS):
             with self._blaming(mark):
-                constraints += self._constraints(topology, mark)
-                parameters += self._parameters(topology, mark)
+                rules.add(mark)
         self._faults.raise_any()
         topology.build_trails(auxiliary_trails)
-        return Problem(topology, constraints, parameters)
+        return Problem(topology, rules.constraints(), rules.parameters())
 
     def _check_names(self, mark: Mark) -> None:
         if self._number(mark, "version", "", VERSION) > VERSION:
@@ -141,48 +147,3 @@ class _Reader:
                     raise CEMError(f"Only a trail edge can end on a plane. Delete its {PREFIX}plane.")
                 end = topology.node_xyz(max(edge, key=topology.node_sequence))
                 topology.edge_attribute(edge, "plane", Plane((offset + end).tolist(), normal))
-
-    def _keys(self, topology: TopologyDiagram, mark: Mark) -> list[Any]:
-        if len(mark.points) == 1:
-            return [topology.find_node(mark.points[0], "The marked point")]
-        return [topology.find_edge(segment, "The marked line") for segment in mark.segments]
-
-    def _target(self, mark: Mark, name: str, target: Target) -> Any:
-        value, what = mark.values[name], PREFIX + name
-        if target.shape in ("number", "vector"):
-            return getattr(self._units, target.shape)(value, target.unit, what)
-        vectors = [
-            np.array(self._units.vector(part, "length", what))
-            for part in ([value] if target.shape == "point" else parts(value))
-        ]
-        if target.shape in ("line", "plane") and len(vectors) != 2:
-            raise CEMError(f"{what} needs an offset and a direction. Write them as 0; 0; 0 | 0; 0; 1")
-        first = vectors[0] + mark.points[0]
-        if target.shape in ("line", "plane"):
-            return [first, vectors[1] + (first if target.shape == "line" else 0)]
-        return first if target.shape == "point" else [vector + mark.points[0] for vector in vectors]
-
-    def _constraints(self, topology: TopologyDiagram, mark: Mark) -> list[Constraint]:
-        constraints = []
-        for name in filter(mark.values.__contains__, TARGETS):
-            target, weight = self._target(mark, name, TARGETS[name]), self._number(mark, f"{name}_weight", "", 1.0)
-            constraints += [TARGETS[name].kind(key, target, weight) for key in self._keys(topology, mark)]
-        return constraints
-
-    def _parameters(self, topology: TopologyDiagram, mark: Mark) -> list[Parameter]:
-        parameters = []
-        for name in filter(mark.values.__contains__, FREEDOMS):
-            (kind, dimension), value = FREEDOMS[name], mark.values[name]
-            if str(value).lower() in NO:
-                continue
-            bounds = [None, None] if str(value).lower() in YES[:2] else parts(value)
-            if len(bounds) != 2:
-                raise CEMError(
-                    f"{PREFIX}{name} is '{str(value)[:60]}'. Write yes, or how far it may fall and rise: 1 | 2"
-                )
-            rooms = [
-                None if str(room).lower() == "none" else self._units.number(room, dimension, PREFIX + name)
-                for room in bounds
-            ]
-            parameters += [kind(key, *rooms) for key in self._keys(topology, mark)]
-        return parameters

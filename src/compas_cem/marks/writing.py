@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from compas_cem.geometry import XYZ
 from compas_cem.marks.mark import FREEDOMS, PREFIX, TARGETS, VERSION, Mark
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
-from compas_cem.optimization import Problem
+from compas_cem.optimization import Constraint, Problem
+from compas_cem.optimization.picks import members
 
 
 def relative(shape: str, target: Any, origin: Sequence[float]) -> Any:
     """A target in space as the value of a mark at ``origin``."""
-    if shape in ("number", "vector"):
+    if shape in ("number", "vector", "range", "group", "mesh"):
         return target
     offsets = np.subtract(target, origin)
     if shape in ("line", "plane"):
@@ -57,6 +58,20 @@ def _node_values(topology: TopologyDiagram, node: int) -> dict[str, Any]:
     }
 
 
+def _constraint_values(
+    constraint: Constraint, topology: TopologyDiagram, group: str
+) -> Iterator[tuple[Any, dict[str, Any]]]:
+    name = next((name for name, target in TARGETS.items() if isinstance(constraint, target.kind)), "target_mesh")
+    shape, target = TARGETS[name].shape, constraint.target()
+    if shape == "mesh" or (shape == "group" and target):
+        raise CEMError(f"This {constraint.kind} cannot be put on a drawing as text. Keep the problem as JSON.")
+    options = {f"{name}_weight": constraint.weight} if constraint.weight != 1 else {}
+    options |= {f"{name}_hard": True} if constraint.hard else {}
+    for key in members(constraint.find(topology)):
+        value = group if shape == "group" else relative(shape, target, topology.node_xyz(key) if is_key(key) else ())
+        yield key, {name: value, **options}
+
+
 def marks_of(item: Problem | TopologyDiagram) -> list[Mark]:
     """A line for each bar, and a point for each node that has anything to say."""
     problem = item if isinstance(item, Problem) else Problem(item)
@@ -72,18 +87,18 @@ def marks_of(item: Problem | TopologyDiagram) -> list[Mark]:
         elif key in own:  # A second one of its kind goes on a mark of its own.
             extra.append((key, values))
 
-    for constraint in problem.constraints:
-        name = next((name for name, target in TARGETS.items() if isinstance(constraint, target.kind)), None)
-        key = constraint.find(topology)
-        # Auxiliary trails are not drawn. That they carry nothing goes without saying.
-        if name is None or (key not in own and (name, constraint.target()) != ("target_force", 0)):
-            raise CEMError(f"{constraint.kind}({key}) cannot be put on a drawing. Save the problem as JSON.")
-        value = relative(TARGETS[name].shape, constraint.target(), topology.node_xyz(key) if is_key(key) else ())
-        put(key, {name: value, **({} if constraint.weight == 1 else {f"{name}_weight": constraint.weight})})
-    for parameter in problem.parameters:
-        name = next(name for name, (kind, _) in FREEDOMS.items() if isinstance(parameter, kind))
-        rooms = [None if room == math.inf else room for room in (parameter.room_below, parameter.room_above)]
-        put(parameter.find(topology), {name: rooms if rooms != [None, None] else True})
+    for number, constraint in enumerate(problem.constraints):
+        for key, values in _constraint_values(constraint, topology, f"group {number + 1}"):
+            # Auxiliary trails are not drawn. That they carry nothing goes without saying.
+            if key not in own and values.get("target_force") != 0:
+                raise CEMError(f"{constraint.kind}({key}) is on an auxiliary trail. Save the problem as JSON.")
+            put(key, values)
+    for number, driver in enumerate(problem.parameters):
+        for parameter, factor in driver.members():
+            name = next(name for name, (kind, _) in FREEDOMS.items() if isinstance(parameter, kind))
+            rooms = [None if room == math.inf else room for room in (parameter.room_below, parameter.room_above)]
+            link = {} if parameter is driver else {f"{name}_link": [f"link {number + 1}", factor]}
+            put(parameter.find(topology), {name: rooms if rooms != [None, None] else True, **link})
     return [
         Mark([topology.node_xyz(node) for node in ([key] if is_key(key) else key)], values)
         for key, values in (*own.items(), *extra)

@@ -23,20 +23,34 @@ class Design:
     def __init__(self, compiled: Compiled, parameters: Sequence[Parameter], keep_states: bool, faults: Faults) -> None:
         self._compiled, self._structure = compiled, compiled.structure
         self.notes: list[Note] = []
-        self.parameters: list[tuple[Parameter, Any]] = []  # each with its element's key
-        for parameter in parameters:
-            try:
-                self.parameters.append((parameter, parameter.find(compiled.topology)))
-            except CEMError as error:
-                faults.notes += error.notes
+        self.parameters: list[tuple[Parameter, Any]] = []  # the plain ones, each with its element's key
+        links = []  # for each of those, its driver and its factor
+        for driver, given in enumerate(parameters):
+            for parameter, factor in given.members():
+                try:
+                    self.parameters.append((parameter, parameter.find(compiled.topology)))
+                    links.append((driver, factor))
+                except CEMError as error:
+                    faults.notes += error.notes
         self._all_slots = np.array([self._slot(parameter, key) for parameter, key in self.parameters], int)
-        self.active = self._effective()  # for each entry of x, its parameter
-        self.slots = self._all_slots[self.active]
+        self._active = self._effective()
+        drivers, factors = np.reshape(links, (-1, 2))[self._active].T
+        # Each entry of x is the change of a driver's first member. Each active parameter follows one entry.
+        _, firsts, self.columns = np.unique(drivers, return_index=True, return_inverse=True)
+        self.leads, self.driven_slots = self._active[firsts], self._all_slots[self._active]
+        self.slots, self.factors = self.driven_slots[firsts], factors / factors[firsts][self.columns]
         self.scales = self._structure.scales[self.slots]
-        self.low = -np.array([self.parameters[index][0].room_below for index in self.active], float)
-        self.up = np.array([self.parameters[index][0].room_above for index in self.active], float)
-        if keep_states:
-            self._keep_signs()
+
+        active = [self.parameters[index][0] for index in self._active]
+        low, up = (
+            -np.array([item.room_below for item in active], float),
+            np.array([item.room_above for item in active], float),
+        )
+        self._rooms = self._keeping_signs(low, up) if keep_states else (low, up)
+        self.low, self.up = np.full(len(firsts), -np.inf), np.full(len(firsts), np.inf)
+        limits = np.sort(self._rooms / self.factors, axis=0)
+        np.maximum.at(self.low, self.columns, limits[0])
+        np.minimum.at(self.up, self.columns, limits[1])
 
     def _slot(self, parameter: Parameter, key: Any) -> int:
         count = len(self._compiled.nodes)
@@ -58,16 +72,15 @@ class Design:
             owners[slot] = index
         return np.array(sorted(owners.values()), int)
 
-    def _keep_signs(self) -> None:
-        structure = self._structure
-        is_edge = self.slots >= 9 * len(structure.xyz)
-        is_length = np.isin(self.slots, structure.slots.values[structure.is_trail])
-        to_zero = -structure.start.flat[self.slots] * is_edge * np.where(is_length, 1 - SHORTEST, 1.0)
-        self.low = np.where(to_zero < 0, np.maximum(self.low, to_zero), self.low)
-        self.up = np.where(to_zero > 0, np.minimum(self.up, to_zero), self.up)
+    def _keeping_signs(self, low: np.ndarray, up: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        structure, slots = self._structure, self.driven_slots
+        is_edge = slots >= 9 * len(structure.xyz)
+        is_length = np.isin(slots, structure.slots.values[structure.is_trail])
+        to_zero = -structure.start.flat[slots] * is_edge * np.where(is_length, 1 - SHORTEST, 1.0)
+        return np.where(to_zero < 0, np.maximum(low, to_zero), low), np.where(to_zero > 0, np.minimum(up, to_zero), up)
 
     def __len__(self) -> int:
-        return len(self.active)
+        return len(self.leads)
 
     def clip(self, x: np.ndarray) -> np.ndarray:
         return np.clip(x, self.low, self.up)
@@ -75,13 +88,13 @@ class Design:
     def state(self, x: np.ndarray) -> State:
         """The structure as drawn, with the parameters changed."""
         flat = self._structure.start.flat.copy()
-        flat[self.slots] += x
+        flat[self.driven_slots] += self.factors * x[self.columns]
         return self._structure.state(flat)
 
     def changes_in(self, earlier: Iterable[ParameterOutcome]) -> np.ndarray:
         """The changes of an earlier solve, for the parameters that both have."""
         changes = {(outcome.kind, outcome.key): outcome.value - outcome.start for outcome in earlier}
-        active = (self.parameters[index] for index in self.active)
+        active = (self.parameters[index] for index in self.leads)
         return self.clip(np.array([changes.get((parameter.kind, key), 0.0) for parameter, key in active], float))
 
     def on_bounds(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -93,15 +106,23 @@ class Design:
         on_low, on_up = self.on_bounds(x)
         return np.where((on_low & (gradient > 0)) | (on_up & (gradient < 0)), 0.0, gradient)
 
+    def held(self, x: np.ndarray, column: int) -> int:
+        """The plain parameter whose bound holds an entry of x."""
+        driven = np.flatnonzero(self.columns == column)
+        gaps = np.abs(np.array(self._rooms)[:, driven] / self.factors[driven] - x[column]).min(axis=0)
+        return int(self._active[driven[gaps.argmin()]])
+
     def spread(self, values: np.ndarray) -> np.ndarray:
-        """One value for each of the user's parameters: zero for those without effect."""
+        """One value for each plain parameter: zero for those that have no effect, or follow another."""
         spread = np.zeros(len(self.parameters), values.dtype)
-        spread[self.active] = values
+        spread[self.leads] = values
         return spread
 
     def outcomes(self, x: np.ndarray) -> list[ParameterOutcome]:
-        on_low, on_up = map(self.spread, self.on_bounds(x))
-        bounds = np.where(on_low, "lower", np.where(on_up, "upper", "")).tolist()
+        changes, slack = self.factors * x[self.columns], 1e-10 * self._structure.scales[self.driven_slots]
+        bounds = np.full(len(self.parameters), "", object)
+        bounds[self._active[changes >= self._rooms[1] - slack]] = "upper"
+        bounds[self._active[changes <= self._rooms[0] + slack]] = "lower"
         starts, values = self._structure.start.flat[self._all_slots], self.state(x).flat[self._all_slots]
         return [
             ParameterOutcome(parameter.kind, key, start, value, bound)
@@ -111,7 +132,7 @@ class Design:
     def topology(self, x: np.ndarray) -> TopologyDiagram:
         """A copy of the topology with the parameters changed."""
         topology = self._compiled.diagram(type(self._compiled.topology))
-        for index, value in zip(self.active.tolist(), self.state(x).flat[self.slots].tolist()):
+        for index, value in zip(self._active.tolist(), self.state(x).flat[self.driven_slots].tolist()):
             parameter, key = self.parameters[index]
             attributes = topology.node[key] if parameter.element == NODE else topology.edge[key[0]][key[1]]
             attributes[parameter.attribute] = value

@@ -45,7 +45,7 @@ def diagnose(
         say("No free parameter can affect these constraints", unaffected, "Free a length, force or origin before them.")
     if is_blocked.any():
         outcomes = design.outcomes(point.x)
-        blocked = [outcomes[design.active[index]] for index in np.argsort(-pushes)[: is_blocked.sum()]]
+        blocked = [outcomes[design.held(point.x, index)] for index in np.argsort(-pushes)[: is_blocked.sum()]]
         listed = some(
             blocked, lambda item: f"the {item.bound} bound of {item.kind} on {describe(item.key)}, at {item.value:.4g}"
         )

@@ -83,4 +83,4 @@ def minimize(jacobian: Jacobian, monitor: Monitor, settings: Settings) -> None:
     objective = jacobian.objective
     if settings.algorithm == "SLSQP" and len(objective.design) > MOST_FOR_SLSQP:
         raise CEMError(f"SLSQP takes at most {MOST_FOR_SLSQP} parameters, and got {len(objective.design)}. Use GN.")
-    settle(GradientMethod(jacobian, monitor, settings).descend, objective.residuals, monitor.best, objective.is_solved)
+    settle(GradientMethod(jacobian, monitor, settings).descend, objective, monitor)

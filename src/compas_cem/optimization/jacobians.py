@@ -99,12 +99,14 @@ class ExactJacobian(Jacobian):
         height, width = len(residuals.owners) + len(self.unknowns), len(design) + len(self.unknowns)
         row_of, column_of = np.full((2, size), -1)
         row_of[self.unknowns] = np.arange(len(residuals.owners), height)
-        column_of[np.concatenate([design.slots, self.unknowns])] = np.arange(width)
+        column_of[design.driven_slots], column_of[self.unknowns] = design.columns, np.arange(len(design), width)
+        column_scales = structure.scales.copy()
+        column_scales[design.driven_slots] = design.factors * design.scales[design.columns]
         rows, columns = np.concatenate([residual_rows, row_of[equation_slots]]), column_of[links[1]]
         self._kept = np.flatnonzero((rows >= 0) & (columns >= 0))
         rows, columns = rows[self._kept], columns[self._kept]
         row_scales = np.concatenate([residuals.scales, structure.scales[self.unknowns]])
-        self._factors = structure.scales[links[1][self._kept]] / row_scales[rows]
+        self._factors = column_scales[links[1][self._kept]] / row_scales[rows]
         cells, self._cell_of = np.unique(rows * width + columns, return_inverse=True)
         self._indices = (cells % width).astype(np.int32)
         self._pointers = np.searchsorted(cells, width * np.arange(height + 1)).astype(np.int32)

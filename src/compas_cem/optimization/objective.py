@@ -11,6 +11,7 @@ from compas_cem.equilibrium.forms import require_equilibrium
 from compas_cem.equilibrium.solve import Solver
 from compas_cem.equilibrium.structure import State
 from compas_cem.notes import CEMError, Faults
+from compas_cem.optimization.constraints.base import Start
 from compas_cem.optimization.design import Design
 from compas_cem.optimization.problem import Problem
 from compas_cem.optimization.residuals import HOLDS, Residuals
@@ -37,16 +38,18 @@ class Objective:
         self.structure = self.compiled.structure
         faults = Faults()
         self.design = Design(self.compiled, problem.parameters, settings.keep_states, faults)
-        self.residuals = Residuals(self.compiled, problem.constraints, auxiliary, settings.keep_states, faults)
-        faults.raise_any()
         # Derivatives need an equilibrium that is much closer than a picture does.
         self.solver = Solver(self.structure, settings.tmax, min(settings.eta, 1e-9))
+        self._first = self.solver(self.structure.start)
+        start = Start(self.compiled, self._first.state)
+        self.residuals = Residuals(start, problem.constraints, auxiliary, settings.keep_states, faults)
+        faults.raise_any()
         self._eps = settings.eps
 
     def first_point(self) -> Point:
         """The equilibrium of the topology as it is given, or an error that says why there is none."""
         x = np.zeros(len(self.design))
-        point = self.point(x, require_equilibrium(self.compiled, self.solver(self.design.state(x))))
+        point = self.point(x, require_equilibrium(self.compiled, self._first))
         if not np.isfinite(point.objective):
             kind, key, *_ = self.residuals.terms[
                 self.residuals.owners[np.argmax(np.nan_to_num(point.residuals, nan=np.inf) ** 2)]

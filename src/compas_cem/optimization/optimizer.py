@@ -59,12 +59,15 @@ class Optimizer:
         if not self.parameters or not self.constraints:
             raise CEMError("There is nothing to optimize. Add at least one parameter and one constraint.")
 
+    def _plain_parameters(self) -> list[Parameter]:
+        return [member for parameter in self.parameters.values() for member, _ in parameter.members()]
+
     def optimization_parameters(self, topology: TopologyDiagram) -> np.ndarray:
-        return np.array([parameter.start_value(topology) for parameter in self.parameters.values()], float)
+        return np.array([parameter.start_value(topology) for parameter in self._plain_parameters()], float)
 
     def optimization_bounds(self, topology: TopologyDiagram) -> tuple[np.ndarray, np.ndarray]:
-        low = [parameter.bound_low(topology) for parameter in self.parameters.values()]
-        return np.array(low), np.array([parameter.bound_up(topology) for parameter in self.parameters.values()])
+        low = [parameter.bound_low(topology) for parameter in self._plain_parameters()]
+        return np.array(low), np.array([parameter.bound_up(topology) for parameter in self._plain_parameters()])
 
     def _problem(self, topology: TopologyDiagram) -> Problem:
         return Problem(topology, self.constraints.values(), self.parameters.values())
@@ -88,7 +91,7 @@ class Optimizer:
         iters = iters if iters is not None else 100 if algorithm else ITERATIONS
         settings = Settings(algorithm or "", grad, iters, (eps or 0.0) / 2, kappa, False, tmax, eta, step_size)
         result = self.result = solve(self._problem(topology), settings, auxiliary=False)
-        for parameter, outcome in zip(self.parameters.values(), result.parameters):
+        for parameter, outcome in zip(self._plain_parameters(), result.parameters):
             if outcome.value != outcome.start:
                 write = topology.node_attribute if parameter.element == "node" else topology.edge_attribute
                 write(outcome.key, parameter.attribute, outcome.value)
@@ -109,7 +112,7 @@ class Optimizer:
         start = self.optimization_parameters(topology)
 
         def point_at(values: Any) -> Any:
-            point = objective((np.asarray(values, float) - start)[objective.design.active])
+            point = objective((np.asarray(values, float) - start)[objective.design.leads])
             if point is None:
                 raise CEMError(
                     "There is no equilibrium for these values of the parameters. Try values nearer the start."

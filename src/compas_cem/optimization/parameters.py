@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from compas.data import Data
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.geometry import as_number
-from compas_cem.notes import WARNING, Note
+from compas_cem.notes import WARNING, CEMError, Note
 from compas_cem.optimization.picks import EDGE, NODE, find, plain_pick
 
 
@@ -41,6 +42,10 @@ class Parameter(Data):
     @classmethod
     def candidates(cls, topology: TopologyDiagram) -> list[Any]:
         raise NotImplementedError
+
+    def members(self) -> list[tuple[Parameter, float]]:
+        """The plain parameters that it drives, each with its factor."""
+        return [(self, 1.0)]
 
     def futility(self, topology: TopologyDiagram, key: Any) -> Note | None:
         """A warning, if changing this number cannot change the form."""
@@ -167,3 +172,30 @@ class NodeLoadYParameter(NodeLoadParameter):
 
 class NodeLoadZParameter(NodeLoadParameter):
     attribute = "qz"
+
+
+class LinkedParameter(Parameter):
+    """One value that drives several parameters: each changes from its own start by its factor times that value.
+
+    The factors are 1 by default; -1 mirrors a coordinate. Every member stays within its own bounds.
+    """
+
+    def __init__(self, parameters: Iterable[Parameter], factors: Iterable[float] | None = None, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.parameters = list(parameters)
+        given = [1.0] * len(self.parameters) if factors is None else factors
+        self.factors = [as_number(factor, "A linked parameter's factor") for factor in given]
+        if not self.parameters or not all(isinstance(parameter, Parameter) for parameter in self.parameters):
+            raise CEMError("A LinkedParameter needs parameters to drive. Give it a list of them.")
+        if len(self.factors) != len(self.parameters) or not all(self.factors):
+            raise CEMError(
+                f"A LinkedParameter has {len(self.parameters)} members. Give as many factors, none of them zero."
+            )
+
+    def members(self) -> list[tuple[Parameter, float]]:
+        pairs = zip(self.parameters, self.factors)
+        return [(member, factor * own) for parameter, factor in pairs for member, own in parameter.members()]
+
+    @property
+    def __data__(self) -> dict[str, Any]:
+        return {"parameters": self.parameters, "factors": self.factors}

@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from compas_cem.equilibrium.compile import Compiled
 from compas_cem.equilibrium.forms import edge_vectors
 from compas_cem.equilibrium.structure import State, norms
 from compas_cem.equilibrium.views import Edges, Formula, Nodes, anp
 from compas_cem.notes import CEMError, Faults
 from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
-from compas_cem.optimization.constraints.base import UNITS
+from compas_cem.optimization.constraints.base import UNITS, Start
 from compas_cem.optimization.constraints.classic import classic_formula, is_classic
 from compas_cem.optimization.design import SHORTEST
 from compas_cem.optimization.picks import NODE
@@ -47,10 +46,11 @@ def _stretch(edge: Edges, length: np.ndarray) -> Any:
 
 class Residuals:
     def __init__(
-        self, compiled: Compiled, constraints: Sequence[Constraint], auxiliary: bool, keep_states: bool, faults: Faults
+        self, start: Start, constraints: Sequence[Constraint], auxiliary: bool, keep_states: bool, faults: Faults
     ) -> None:
         """With ``auxiliary``, each auxiliary trail that has no force constraint gets one of zero."""
-        self._compiled, structure = compiled, compiled.structure
+        compiled, structure = start.compiled, start.compiled.structure
+        self._start, self._compiled = start, compiled
         self._formulas: list[Formula] = []
         self._owners: list[Any] = []  # for each formula, the term of each of its elements
         self.terms: list[Term] = []
@@ -58,7 +58,11 @@ class Residuals:
         if auxiliary:
             own = {term.key for term, given in zip(self.terms, constraints) if isinstance(given, EdgeForceConstraint)}
             edges = [index for index in np.flatnonzero(structure.is_auxiliary) if compiled.edges[index] not in own]
-            self._add_own(Term(AUXILIARY, None, "force", 1.0), EdgeForceConstraint.unloaded, edges, structure.values)
+            # An aim would gladly lean on a temporary support.
+            hard = any(term.is_aim for term in self.terms)
+            self._add_own(
+                Term(AUXILIARY, None, "force", 1.0, hard), EdgeForceConstraint.unloaded, edges, structure.values
+            )
         if keep_states:  # Bounds keep the other edges' states, but a plane's length is no parameter.
             edges = structure.planar[structure.values[structure.planar] != 0]
             self._add_own(
@@ -108,14 +112,13 @@ class Residuals:
         if is_classic(type(constraint)):
             self._add(classic_formula(constraint, compiled), [len(self.terms)])
         else:
-            key, target = constraint.find(compiled.topology), constraint.target()
-            if target is None:
-                raise CEMError(f"{constraint.kind}({key}) has no target. Give it one.")
-            pick = (compiled.node_index if constraint.element == NODE else compiled.edge_index)[key]
-            size = len(target) if hasattr(target, "__len__") else 0
-            batch = batches.setdefault((constraint.formula(compiled.topology, key), constraint.element, size), [])
-            batch.append((len(self.terms), pick, target))
-        self.terms.append(Term(constraint.kind, key, constraint.unit, constraint.weight))
+            key = constraint.find(compiled.topology)
+            function = constraint.formula(compiled.topology, key)
+            for pick, target in constraint.rows(key, self._start):
+                sizes = isinstance(pick, list) and len(pick), hasattr(target, "__len__") and len(target)
+                batches.setdefault((function, constraint.element, sizes), []).append((len(self.terms), pick, target))
+        flags = constraint.hard, constraint.one_sided, constraint.is_aim
+        self.terms.append(Term(constraint.kind, key, constraint.unit, constraint.weight, *flags))
 
     def _add_own(self, term: Term, function: Any, edges: Any, data: np.ndarray) -> None:
         if len(edges):
@@ -158,6 +161,6 @@ class Residuals:
         breaches = self.by_term(self.is_hard * squares / self.scales**2)
         is_met &= breaches <= HOLDS**2 / (len(breaches) if breaches.sum() > HOLDS**2 else 1)
         return [
-            ConstraintOutcome(term.kind, term.key, error, term.unit, share, met)
+            ConstraintOutcome(term.kind, term.key, error, term.unit, share, met, term.hard, term.is_aim)
             for term, error, share, met in zip(self.terms, errors.tolist(), shares.tolist(), is_met.tolist())
         ]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from compas_cem.data import Stored
+from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.notes import WARNING, CEMError, Note, count
 from compas_cem.optimization.picks import describe
@@ -30,6 +30,8 @@ class ConstraintOutcome(NamedTuple):
     unit: str
     share: float  # of the objective: weight / 2 * error^2
     met: bool
+    hard: bool = False
+    is_aim: bool = False  # minimized, and not expected to vanish
 
     def __str__(self) -> str:
         place = "" if self.key is None else f" on {describe(self.key)}"
@@ -48,12 +50,8 @@ class ParameterOutcome(NamedTuple):
         return text + (f", its {self.bound} bound" if self.bound else "")
 
 
-def _as_key(stored: Any) -> Any:
-    return tuple(map(_as_key, stored)) if isinstance(stored, list) else stored
-
-
 def _rows(row_type: Any, stored: list[Any]) -> list[Any]:
-    return [row_type(kind, _as_key(key), *rest) for kind, key, *rest in stored]
+    return [row_type(kind, as_key(key), *rest) for kind, key, *rest in stored]
 
 
 class WarmStart(NamedTuple):
@@ -76,7 +74,7 @@ class WarmStart(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Result(Stored):
+class Result(Record):
     """The best form that was found. Rely on it only if ``converged``, and read ``warnings`` even then."""
 
     form: FormDiagram
@@ -91,9 +89,6 @@ class Result(Stored):
     gradient: list[float]
     gradient_norm: float  # projected on the bounds
     duration: float  # seconds
-
-    def __post_init__(self) -> None:
-        Stored.__init__(self)
 
     @property
     def converged(self) -> bool:
@@ -119,12 +114,14 @@ class Result(Stored):
 
     def worst(self, most: int = 5) -> list[ConstraintOutcome]:
         """The constraints that add most to the objective."""
-        return sorted(self.errors, key=lambda outcome: -outcome.share)[:most]
+        return sorted((outcome for outcome in self.errors if not outcome.is_aim), key=lambda outcome: -outcome.share)[
+            :most
+        ]
 
     def report(self) -> str:
         """All that a user needs to judge the result, in plain words."""
         lines = [self.message, f"{count(self.iterations, 'iteration')} in {self.duration:.3g} s."]
-        if self.errors:
+        if self.worst():
             lines += ["Largest errors:", *(f"  {outcome}" for outcome in self.worst(3 if self.converged else 5))]
         if self.on_bounds:
             lines.append(f"{count(len(self.on_bounds), 'parameter')} ended on a bound.")
@@ -133,14 +130,9 @@ class Result(Stored):
     def __str__(self) -> str:
         return self.message
 
-    @property
-    def __data__(self) -> dict[str, Any]:
-        return self.versioned(**{field.name: getattr(self, field.name) for field in fields(self)})
-
     @classmethod
     def __from_data__(cls, data: dict[str, Any]) -> Result:
-        cls.checked_version(data)
-        result = cls(**{field.name: data[field.name] for field in fields(cls)})
+        result = super().__from_data__(data)
         if not isinstance(result.form, FormDiagram) or not isinstance(result.topology, TopologyDiagram):
             raise TypeError("a result needs a form and a topology")
 

@@ -53,12 +53,7 @@ class Search:
                     self._last_step = monitor.iteration + int(min(budget, monitor.left / 2))
 
         kappa = 0.0 if objective.residuals.is_hard.any() else self._settings.kappa
-        settle(
-            lambda point, aim: self._solver.descend(point, aim._replace(kappa=kappa)),
-            objective.residuals,
-            monitor.best,
-            objective.is_solved,
-        )
+        settle(lambda point, aim: self._solver.descend(point, aim._replace(kappa=kappa)), objective, monitor)
 
     def _is_over(self) -> bool:
         # A linear problem has one minimum, so there is no other way in.

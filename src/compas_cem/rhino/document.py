@@ -5,25 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from compas_cem.marks import Mark, Units
-from compas_cem.marks.mark import PREFIX, values_in
-from compas_cem.marks.values import NEWTONS, is_yes
-from compas_cem.notes import CEMError, Faults, Note
-from compas_cem.optimization.settings import ITERATIONS, Settings
+from compas_cem.marks import Mark
+from compas_cem.marks.mark import values_in
+from compas_cem.notes import CEMError, Note
 from compas_cem.rhino.reading import corners, is_curve, point_of
 
 # By the names of Rhino's UnitSystem
 LENGTH_UNITS = {"Millimeters": "mm", "Centimeters": "cm", "Decimeters": "dm", "Meters": "m", "Kilometers": "km"}
 LENGTH_UNITS |= {"Inches": "in", "Feet": "ft", "Yards": "yd"}
-SETTINGS = {
-    "force_unit": "kN",
-    "auxiliary_trails": True,
-    "keep_states": False,
-    "algorithm": "GN",
-    "iters": ITERATIONS,
-    "eps": 1e-6,
-    "tmax": 100,
-}
 
 
 class Shape(NamedTuple):
@@ -69,25 +58,3 @@ def marks_on(shapes: Iterable[Shape]) -> list[Mark]:
         error.ids = ids
         raise error
     return marks
-
-
-def settings_in(document_text: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    stored, settings, faults = values_in(document_text), dict(SETTINGS), Faults()
-    for name in stored.keys() & SETTINGS.keys():
-        what, default = f"The document's {PREFIX}{name}", SETTINGS[name]
-        with faults.gather():
-            if isinstance(default, (bool, str)):
-                settings[name] = is_yes(stored[name], what) if isinstance(default, bool) else stored[name]
-            else:
-                settings[name] = type(default)(Units().number(stored[name], "", what))
-    faults.raise_any()
-    if settings["force_unit"] not in NEWTONS:
-        raise CEMError(
-            f"The document's {PREFIX}force_unit is '{settings['force_unit']}'. Use one of {', '.join(NEWTONS)}."
-        )
-    Settings(**solver_options(settings))
-    return settings
-
-
-def solver_options(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if name not in ("force_unit", "auxiliary_trails")}

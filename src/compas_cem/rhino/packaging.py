@@ -71,7 +71,7 @@ def _project() -> str:
                 "uri": f"commands/{name}.py",
                 "image": image,
             }
-            for name in COMMANDS
+            for name in sorted(COMMANDS)
         ],
     }
     return json.dumps(project, indent=2) + "\n"

@@ -10,7 +10,7 @@ from compas_cem.geometry import XYZ, as_polyline, as_xyz
 from compas_cem.notes import CEMError, Note, coordinates
 
 if TYPE_CHECKING:
-    from Rhino.Geometry import Curve
+    from Rhino.Geometry import Curve, Mesh
 
 CURVE_SAMPLES = 400
 
@@ -53,3 +53,12 @@ def corners(value: Any, what: str) -> list[XYZ]:
     points = samples(value)[:: CURVE_SAMPLES // 20]
     text = f"{what} from {coordinates(points[0])} is curved, and bars are straight. Convert it to a polyline."
     raise CEMError(Note(text, lines=list(zip(points, points[1:]))))
+
+
+def mesh_of(mesh: Mesh, what: str) -> tuple[list[XYZ], list[list[int]]]:
+    """Vertices and faces."""
+    if not hasattr(mesh, "VertexColors"):
+        raise CEMError(f"{what} is a surface or a solid. Mesh it first, finely.")
+    found: list[Any] = list(mesh.Faces)
+    faces = [face if isinstance(face, tuple) else (face.A, face.B, face.C, face.D) for face in found]
+    return [as_xyz(vertex) for vertex in mesh.Vertices], [list(dict.fromkeys(face)) for face in faces]

@@ -15,7 +15,7 @@ from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Progress, Result
 from compas_cem.optimization.result import WarmStart
 from compas_cem.rpc import home, wire
-from compas_cem.rpc.connection import Connection, Unanswered, encode
+from compas_cem.rpc.connection import Connection, Dropped, Unanswered, encode
 from compas_cem.rpc.process import ServiceProcess, service_python
 
 POLL_SECONDS = 0.1
@@ -94,16 +94,19 @@ class Client:
 
     def _call(self, may_start: bool, name: str, /, *args: Any, **kwargs: Any) -> Any:
         request = encode(name, args, kwargs)
+        kept = self._idle
         connection, process = self._connect(may_start)
         try:
             answer = connection.call(request)
         except BaseException as error:
             connection.close()
             with self._lock:
-                if (
-                    isinstance(error, Unanswered) and process is self._process
-                ):  # It may hang; the next call gets a new one.
+                # It may hang; the next call gets a new one.
+                if isinstance(error, Unanswered) and process is self._process:
                     self.close()
+            # A service that has only just died leaves a connection that still looks open.
+            if isinstance(error, Dropped) and may_start and connection is kept:
+                return self._call(may_start, name, *args, **kwargs)
             raise
         with self._lock:
             self._keep(connection)

@@ -26,6 +26,10 @@ class Unanswered(ServiceError):
     """Whatever is on the port did not answer as our service does."""
 
 
+class Dropped(Unanswered):
+    """The other side hung up."""
+
+
 def encode(name: str, args: Any, kwargs: Any) -> bytes:
     request = xmlrpc.client.dumps((codec.dumps({"args": args, "kwargs": kwargs}), ""), name).encode()
     if len(request) > LARGEST_REQUEST:
@@ -98,7 +102,7 @@ class Connection:
         except socket.timeout:
             raise Unanswered(f"The service did not answer within {self._timeout:g} s. Try again.") from None
         except (OSError, AttributeError, http.client.HTTPException, xmlrpc.client.Error) as error:
-            raise Unanswered(
+            raise Dropped(
                 f"The service stopped before it answered ({error}). Try again; see {home.log_path()}."
             ) from None
         if answer["error"]:

@@ -1,5 +1,5 @@
-"""The components, one module for each panel of the CEM tab."""
+"""The components. Importing a module declares its components."""
 
-from compas_cem.ghpython.components import build, constraints, files, parameters, results, see, solve
+from compas_cem.ghpython.components import build, checks, constraints, files, limits, parameters, results, see, solve
 
-__all__ = ["build", "constraints", "files", "parameters", "results", "see", "solve"]
+__all__ = ["build", "checks", "constraints", "files", "limits", "parameters", "results", "see", "solve"]

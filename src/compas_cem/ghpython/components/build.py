@@ -9,7 +9,7 @@ from compas_cem.elements import DeviationEdge, TrailEdge
 from compas_cem.ghpython.components.ports import BUILD, BY_NODE, CHANGED_TOPOLOGY, SIGN, TOPOLOGY
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
 from compas_cem.ghpython.runner import Context, matched
-from compas_cem.loads import NodeLoad
+from compas_cem.loads import NodeLoad, SelfWeight, WindLoad
 from compas_cem.notes import Faults
 from compas_cem.supports import NodeSupport
 
@@ -81,6 +81,42 @@ def deviation_edges(context: Context, curves: list, force: list) -> dict[str, An
 def loads(context: Context, points: list, vector: list) -> dict[str, Any]:
     """Forces on nodes. Several on one node add up."""
     return {"loads": [NodeLoad(point, force) for point, force in matched(points, vector)]}
+
+
+@component(
+    "Self-Weight",
+    BUILD,
+    "K4 3,5 21,5; S2 6,10 6,20 3.5,17 6,20 8.5,17; S2 18,10 18,20 15.5,17 18,20 20.5,17; S2 12,10 12,16",
+    [
+        Input("per_length", "number", "Weight per length of bar; positive, and it acts downwards.", unwired="none"),
+        Input(
+            "unit_weight",
+            "number",
+            "Weight per volume, for bars that are as thick as their force needs.",
+            unwired="none",
+        ),
+        Input("strength", "number", "The stress in such bars, in the model's own units.", unwired="none"),
+    ],
+    [Output("loads", "object", "A load on all bars, for Assemble.", LIST)],
+)
+def self_weight(context: Context, **values: float | None) -> dict[str, Any]:
+    """The bars' own weight, which follows the form."""
+    if all(value is None for value in values.values()):
+        context.remark("Connect 'per_length', or 'unit_weight' and 'strength'.")
+        return {"loads": []}
+    return {"loads": [SelfWeight(**values)]}
+
+
+@component(
+    "Wind",
+    BUILD,
+    "K4 20,3 20,21; S2 2,7 14,7 11,4 14,7 11,10; S2 2,17 14,17 11,14 14,17 11,20",
+    [Input("vector", "vector", "Where it blows to. Its length is the load per length of a bar that is square to it.")],
+    [Output("loads", "object", "A load on all bars, for Assemble.", LIST)],
+)
+def wind(context: Context, vector: list) -> dict[str, Any]:
+    """Wind on the bars, normal to each, which follows the form."""
+    return {"loads": [WindLoad(vector)]}
 
 
 @component(

@@ -15,6 +15,7 @@ from compas_cem.hosts import shared_client, transfer
 from compas_cem.notes import CEMError, Note
 from compas_cem.optimization import Result
 from compas_cem.rpc import home
+from compas_cem.schedules import diagram_of
 
 LOG_LINES = 100
 
@@ -31,7 +32,7 @@ def _path(context: Context, text: str) -> Path:
     FILES,
     "K2 3,14 3,21 21,21 21,14; C3 12,3 12,16; C3 7,11 12,16 17,11",
     [
-        Input("item", "stored", "A topology, a form or a result."),
+        Input("item", "stored", "A diagram, a result or a check."),
         Input("path", "text", f"The file, beside this definition if it has no folder: {', '.join(WRITERS)}."),
         Input("write", "boolean", "True writes; connect a button.", False),
         *OPTIONAL_PROBLEM,
@@ -73,7 +74,7 @@ def load(context: Context, path: str) -> dict[str, Any]:
         found["topology" if isinstance(item, TopologyDiagram) else "form"] = item
     elif isinstance(item, Result):
         found.update(result=item, parameters=None)
-    shown: Any = found["form"] or found["topology"]
+    shown: Any = found["form"] or found["topology"] or diagram_of(item)
     if isinstance(shown, TopologyDiagram) and not shown.has_trails():
         shown.build_trails(auxiliary_trails=True)
     context.notes += shown.notes

@@ -9,7 +9,7 @@ from compas_cem import optimization as opt
 from compas_cem.ghpython.components.ports import EDGES, FREE, NODES
 from compas_cem.ghpython.declaration import LIST, Input, Output, component
 from compas_cem.ghpython.runner import Context, matched
-from compas_cem.ghpython.values import AllOf, Token
+from compas_cem.ghpython.values import AllOf, Link, Token
 from compas_cem.notes import CEMError
 
 BOUNDS = [
@@ -99,3 +99,22 @@ def free_loads(context: Context, nodes: list, axes: str, below: list, above: lis
     """Lets Optimize change the loads on nodes."""
     kinds = _by_axis(axes, opt.NodeLoadXParameter, opt.NodeLoadYParameter, opt.NodeLoadZParameter)
     return _free(context, kinds, nodes, below, above)
+
+
+@component(
+    "Link Parameters",
+    FREE,
+    "C3 4,20 9,6; C3 20,20 15,6; A2 6,13 18,13; A6 6,13; A6 18,13",
+    [
+        Input(
+            "parameters", "parameter", "Parameters that are to change together; one branch for each group.", access=LIST
+        ),
+        Input("factors", "number", "Each one's change for a common change of 1; -1 mirrors a coordinate.", 1.0, LIST),
+    ],
+    PARAMETERS,
+)
+def link_parameters(context: Context, parameters: list, factors: list) -> dict[str, Any]:
+    """Drives several parameters by one value, so that a symmetric design stays symmetric."""
+    pairs = list(matched(parameters, factors[: len(parameters)]))
+    link = Link([member for member, _ in pairs], [factor for _, factor in pairs])
+    return {"parameters": [Token(link, f"{len(pairs)} linked parameters")]}

@@ -2,14 +2,15 @@
 
 from compas_cem.ghpython.declaration import LIST, Input, Output
 
-BUILD, CONSTRAIN, FREE, SOLVE, SEE, RESULTS, FILES = (
+BUILD, CONSTRAIN, FREE, SOLVE, SEE, RESULTS, CHECK, FILES = (
     "1 Build",
     "2 Constraints",
     "3 Parameters",
     "4 Solve",
     "5 See",
     "6 Results",
-    "7 Files",
+    "7 Checks",
+    "8 Files",
 )
 SIGN = "Positive is tension, negative compression."
 BY_NODE = "as points of the topology or as keys"

@@ -7,9 +7,9 @@ from typing import Any
 
 from compas_cem import drawing as layers
 from compas_cem.colors import COLORS
-from compas_cem.diagrams import Diagram
-from compas_cem.drawing import EDGE_LABELS, NODE_LABELS, draw
-from compas_cem.ghpython.components.ports import DIAGRAM, SEE, SIGN, SOME_EDGES, SOME_NODES
+from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram
+from compas_cem.drawing import EDGE_LABELS, NODE_LABELS, beside, draw
+from compas_cem.ghpython.components.ports import DIAGRAM, FORM, SEE, SIGN, SOME_EDGES, SOME_NODES
 from compas_cem.ghpython.components.results import picked_edges, picked_nodes
 from compas_cem.ghpython.declaration import LIST, Input, Output, component
 from compas_cem.ghpython.runner import THICKEST, Context
@@ -66,6 +66,47 @@ def display(
         "widths": [bar.width for bar in drawing.bars],
         "loads": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == layers.LOADS],
         "reactions": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == layers.REACTIONS],
+    }
+
+
+@component(
+    "Force Diagram",
+    SEE,
+    "S2.5 4,3 4,21; C2 4,3 21,12 4,21; T2 4,12 21,12",
+    [
+        FORM,
+        Input("scale", "number", "Length per unit of force.", unwired="one that fits at first, and is then kept"),
+        Input("point", "point", "Where its first point goes.", unwired="beside the form"),
+    ],
+    [
+        Output("diagram", "object", "The force diagram as it is drawn, for Display, Bake and Save."),
+        Output(
+            "lines", "line", "One line for each bar, or piece of a bar: parallel to it, and as long as its force.", LIST
+        ),
+        Output("forces", "number", f"Each line's force. {SIGN}", LIST),
+        Output("form_edges", "edge", "The key of the bar that each line stands for.", LIST),
+        Output("scale", "number", "The scale that is used."),
+    ],
+    previews=True,
+)
+def force_diagram(context: Context, form: FormDiagram, scale: float | None, point: list | None) -> dict[str, Any]:
+    """Draws the force diagram beside a form. It stays in place while a slider moves."""
+    forces, layout = ForceDiagram.from_form(form), (form.edge_keys(), scale)
+    if context.memory.get("layout") != layout:
+        context.memory.update(layout=layout, placement=beside(form, forces, scale))
+    matrix, scale = context.memory["placement"]
+    matrix = matrix.copy()
+    matrix[:3, 3] = point or matrix[:3, 3]
+    forces.transform(matrix.tolist())
+    drawing = draw(forces)
+    context.notes += forces.notes
+    context.show(drawing)
+    return {
+        "diagram": forces,
+        "lines": [(bar.start, bar.end) for bar in drawing.bars],
+        "forces": [bar.force for bar in drawing.bars],
+        "form_edges": [forces.edge_attribute(bar.edge, "form_edge") for bar in drawing.bars],
+        "scale": scale,
     }
 
 

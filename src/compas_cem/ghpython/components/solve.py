@@ -9,10 +9,10 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.ghpython.components.ports import SOLVE, TOPOLOGY
 from compas_cem.ghpython.declaration import TREE, Input, Output, component
 from compas_cem.ghpython.runner import Context
-from compas_cem.ghpython.values import AllOf, Token
+from compas_cem.ghpython.values import AllOf, Link, Token
 from compas_cem.hosts import shared_client
 from compas_cem.hosts.background import Follower, Solve
-from compas_cem.optimization import Problem
+from compas_cem.optimization import LinkedParameter, Parameter, Problem
 from compas_cem.optimization.result import CANCELLED
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS, Settings
 
@@ -30,12 +30,23 @@ SETTINGS = Input("settings", "settings", "From Solver Settings.", unwired="those
 OPTIONAL_PROBLEM = [replace(CONSTRAINTS, unwired="none"), replace(PARAMETERS, unwired="none")]
 
 
+def _expanded(item: Any, topology: TopologyDiagram) -> list[Parameter]:
+    if isinstance(item, Link):
+        pairs = [
+            (member, factor)
+            for given, factor in zip(item.members, item.factors)
+            for member in _expanded(given, topology)
+        ]
+        return [LinkedParameter([member for member, _ in pairs], [factor for _, factor in pairs])]
+    return item.kind.for_all(topology, item.below, item.above) if isinstance(item, AllOf) else [item]
+
+
 def problem_of(topology: TopologyDiagram, constraints: list, parameters: list) -> Problem:
-    """A parameter that is picked by itself takes precedence over one for all of its kind."""
-    picked = [parameter for parameter in parameters if not isinstance(parameter, AllOf)]
+    """A parameter that is picked by itself, or linked, takes precedence over one for all of its kind."""
+    picked = [found for item in parameters if not isinstance(item, AllOf) for found in _expanded(item, topology)]
     wholesale = [item for item in parameters if isinstance(item, AllOf)]
-    taken = {(type(parameter), parameter.find(topology)) for parameter in picked} if wholesale else set()
-    every = [parameter for kind, below, above in wholesale for parameter in kind.for_all(topology, below, above)]
+    taken = {(type(member), member.find(topology)) for item in picked if wholesale for member, _ in item.members()}
+    every = [parameter for item in wholesale for parameter in _expanded(item, topology)]
     return Problem(topology, constraints, picked + [item for item in every if (type(item), item.key()) not in taken])
 
 

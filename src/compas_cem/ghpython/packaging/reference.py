@@ -16,7 +16,10 @@ They are on the **CEM** tab; [Grasshopper](grasshopper.md) says how to use them.
 
 def reference() -> str:
     lines, panel = [_HEAD], ""
-    for component in sorted(COMPONENTS.values(), key=lambda item: (item.panel, item.function.__code__.co_firstlineno)):
+    for component in sorted(
+        COMPONENTS.values(),
+        key=lambda item: (item.panel, item.function.__module__, item.function.__code__.co_firstlineno),
+    ):
         if component.panel != panel:
             panel = component.panel
             lines.append(f"## {panel[2:]}\n")

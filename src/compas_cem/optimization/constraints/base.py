@@ -2,31 +2,60 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from collections.abc import Iterable
+from typing import Any, Callable, NamedTuple
 
 from compas.data import Data
 
 from compas_cem.diagrams import TopologyDiagram
+from compas_cem.equilibrium.compile import Compiled
+from compas_cem.equilibrium.structure import State
 from compas_cem.geometry import as_number
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import EDGE, NODE, find, plain_pick
 
 # A residual's unit, as powers of length and force.
-UNITS = {"length": (1, 0), "force": (0, 1), "force * length": (1, 1), "radians": (0, 0), "": (0, 0)}
+UNITS = {
+    "length": (1, 0),
+    "force": (0, 1),
+    "force * length": (1, 1),
+    "radians": (0, 0),
+    "root of force * length": (0.5, 0.5),
+    "": (0, 0),
+}
+
+
+class Start(NamedTuple):
+    """The structure before any parameter has changed."""
+
+    compiled: Compiled
+    state: State  # in equilibrium
+
+    def place(self, element: str, key: Any) -> int:
+        return (self.compiled.node_index if element == NODE else self.compiled.edge_index)[key]
 
 
 class Constraint(Data):
-    """Adds ``weight / 2 * |residual|^2`` to the objective."""
+    """Adds ``weight / 2 * |residual|^2`` to the objective. With ``hard``, it holds whatever the others lose."""
 
     element = ""
     unit = ""
+    one_sided = False  # whether only a positive residual is an error
+    is_aim = False  # whether it is minimized, and not expected to vanish
     checked: Any = staticmethod(lambda target, what: target)  # turns a target into numbers, or refuses it
 
-    def __init__(self, key: Any = None, target: Any = None, weight: float = 1.0, **kwargs: Any) -> None:
+    def __init__(
+        self, key: Any = None, target: Any = None, weight: float = 1.0, *, hard: bool = False, **kwargs: Any
+    ) -> None:
         super().__init__(**kwargs)
-        self._key = plain_pick(key, self.element, f"a {self.kind}") if self.element else key
+        if hard and self.is_aim:
+            raise CEMError(f"{self.kind} is minimized, so it cannot be hard. Make the other constraints hard instead.")
+        self._key, self.hard = self._plain(key), bool(hard)
         self._target = None if target is None else self.checked(target, f"The target of {self.kind}({self._key})")
         self.weight = weight
+
+    def _plain(self, key: Any) -> Any:
+        return plain_pick(key, self.element, f"a {self.kind}") if self.element else key
 
     @staticmethod
     def residual(elements: Any, target: Any) -> Any:
@@ -43,6 +72,12 @@ class Constraint(Data):
     def find(self, topology: TopologyDiagram) -> Any:
         """The stored key of the node or edge."""
         return find(topology, self._key, self.element, self.kind)
+
+    def rows(self, key: Any, start: Start) -> Iterable[tuple[Any, Any]]:
+        """What ``residual`` is applied to: each element's place among the nodes or edges, and its target."""
+        if self._target is None:
+            raise CEMError(f"{self.kind}({key}) has no target. Give it one.")
+        return [(start.place(self.element, key), self._target)]
 
     @property
     def kind(self) -> str:
@@ -67,7 +102,7 @@ class Constraint(Data):
 
     @property
     def __data__(self) -> dict[str, Any]:
-        return {"key": self._key, "target": self._target, "weight": self.weight}
+        return {"key": self._key, "target": self._target, "weight": self.weight, "hard": self.hard}
 
     @classmethod
     def __from_data__(cls, data: dict[str, Any]) -> Constraint:
@@ -76,7 +111,7 @@ class Constraint(Data):
         return constraint
 
     def __repr__(self) -> str:
-        return f"{self.kind}(key={self._key}, target={self._target}, weight={self.weight})"
+        return f"{self.kind}(key={self._key}, target={self._target}, weight={self.weight}{', hard=True' * self.hard})"
 
 
 class NodeConstraint(Constraint):

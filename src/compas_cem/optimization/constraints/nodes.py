@@ -46,7 +46,7 @@ class PointConstraint(PositionConstraint):
         return node.xyz - point
 
 
-def _distinct_points(target: Any, what: str) -> list[list[float]]:
+def distinct_points(target: Any, what: str) -> list[list[float]]:
     points = [as_point(point, what) for point in as_polyline(target, what)]
     points = [point for point, previous in zip(points, [None, *points]) if point != previous]
     if len(points) < 2:
@@ -62,7 +62,7 @@ class LineConstraint(PositionConstraint):
 
     @staticmethod
     def checked(target: Any, what: str) -> Any:
-        points = _distinct_points(target, what)
+        points = distinct_points(target, what)
         if len(points) > 2:
             raise CEMError(f"{what} has {len(points)} points. Give two, or use a PolylineConstraint.")
         return points
@@ -89,7 +89,7 @@ class PlaneConstraint(PositionConstraint):
 class PolylineConstraint(PositionConstraint):
     """The node lies on a polyline, between its ends."""
 
-    checked = staticmethod(_distinct_points)
+    checked = staticmethod(distinct_points)
 
     def __init__(self, node: Any = None, polyline: Any = None, weight: float = 1.0, **kwargs: Any) -> None:
         super().__init__(node, polyline, weight, **kwargs)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from compas_cem.notes import CEMError
-from compas_cem.rhino.commands import files, marking, solving
+from compas_cem.rhino.commands import checks, files, marking, solving
 from compas_cem.rhino.commands.session import COMMANDS, Cancelled, Session
 
-__all__ = ["COMMANDS", "files", "marking", "run", "solving"]
+__all__ = ["COMMANDS", "checks", "files", "marking", "run", "solving"]
 
 MOST_ERRORS = 10
 

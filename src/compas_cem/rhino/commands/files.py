@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.files import READERS, WRITERS
 from compas_cem.hosts import transfer
-from compas_cem.optimization import Problem
+from compas_cem.marks.settings import bar_load_settings
+from compas_cem.notes import CEMError
+from compas_cem.optimization import Problem, Result
 from compas_cem.rhino.baking import model_objects
 from compas_cem.rhino.commands.session import Session, command, remembered
-from compas_cem.rhino.commands.solving import latest, model, present
+from compas_cem.rhino.commands.solving import latest, model, present, store_settings
 from compas_cem.summary import summary
 
 MODEL = "CEM Model"
@@ -19,9 +21,14 @@ def import_(session: Session) -> None:
     """Adds a file's topology or problem as marked lines and points, or shows its form or result."""
     item = transfer.load(session.ask_path("File to import", list(READERS), saving=False))
     if not isinstance(item, (Problem, TopologyDiagram)):
+        if not isinstance(item, (FormDiagram, Result)):
+            raise CEMError(f"The file holds a {type(item).__name__}. Import a topology, a problem, a form or a result.")
         present(session, item)
         return
-    session.bake(model_objects(item), MODEL)
+    objects, loads = model_objects(item), (item.topology if isinstance(item, Problem) else item).bar_loads
+    if loads:
+        store_settings(session, bar_load_settings(loads))
+    session.bake(objects, MODEL)
     for line in summary(item):
         session.say(line)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from typing import Any, Callable
+from uuid import uuid4
 
 import numpy as np
 
@@ -122,6 +123,12 @@ def _ask_target(session: Session, name: str) -> Any:
     shape = TARGETS[name].shape
     if shape == "point":
         return session.pick_point("Target point, or Enter to stay in place")
+    if shape == "group":
+        return f"group {uuid4().hex[:6]}"
+    if shape == "range":
+        options = remembered(name, Limit=("Both", "Least", "Greatest"), Least=0.0, Greatest=1.0)
+        session.ask("Range", options)
+        return [options[side] if options["Limit"] in ("Both", side) else None for side in ("Least", "Greatest")]
     if shape == "polyline":
         return samples(session.pick_curve("Select the target curve"))
     if shape in ("line", "plane"):
@@ -143,9 +150,9 @@ def _of_kind(shapes: list[Shape], element: str) -> list[Shape]:
 
 @command("CEMConstraint")
 def constraint(session: Session) -> None:
-    """Gives points a target position or reaction, or curves a target length, force, direction or load path."""
-    kinds = _titled(TARGETS, "target_")
-    options = remembered("CEMConstraint", Kind=tuple(kinds), Weight=1.0)
+    """Gives points or curves a target, a range or an aim, or makes them a group."""
+    kinds = _titled([name for name, target in TARGETS.items() if target.shape != "mesh"], "target_")
+    options = remembered("CEMConstraint", Kind=tuple(kinds), Weight=1.0, Hard=False)
     shapes, name = session.pick("Select points or curves to constrain", BOTH, options), kinds[options["Kind"]]
     shapes, target = _of_kind(shapes, TARGETS[name].kind.element), _ask_target(session, name)
 
@@ -154,6 +161,7 @@ def constraint(session: Session) -> None:
         return {
             name: relative(TARGETS[name].shape, origin if target is None else target, origin),
             f"{name}_weight": options["Weight"],
+            f"{name}_hard": options["Hard"] and not TARGETS[name].kind.is_aim,
         }
 
     mark(session, shapes, values)
@@ -164,14 +172,25 @@ def parameter(session: Session) -> None:
     """Frees the length or force of curves, or the position or load of points. Below and Above count if Bounded."""
     kinds = {"Edges": [], "Origin": ["free_x", "free_y", "free_z"]}
     kinds |= {title: [name] for title, name in _titled(list(FREEDOMS)[2:], "free_").items()}
-    options = remembered("CEMParameter", Kind=tuple(kinds), Bounded=False, Below=1.0, Above=1.0)
+    options = remembered("CEMParameter", Kind=tuple(kinds), Bounded=False, Below=1.0, Above=1.0, Linked=False)
     shapes, names = session.pick("Select curves or points to free", BOTH, options), kinds[options["Kind"]]
     bounds = [abs(options["Below"]), abs(options["Above"])] if options["Bounded"] else True
 
-    def values(shape: Shape) -> dict[str, Any]:
-        return dict.fromkeys(names or ["free_force" if "force" in shape.values else "free_length"], bounds)
+    link = uuid4().hex[:6]
 
-    mark(session, _of_kind(shapes, NODE if names else "edge"), values)
+    def values(shape: Shape) -> dict[str, Any]:
+        freed = names or ["free_force" if "force" in shape.values else "free_length"]
+        return {
+            **dict.fromkeys(freed, bounds),
+            **{f"{name}_link": f"{name} {link}" for name in freed if options["Linked"]},
+        }
+
+    mark(
+        session,
+        _of_kind(shapes, NODE if names else "edge"),
+        values,
+        [f"{name}_link" for name in names or list(FREEDOMS)[:2]],
+    )
 
 
 @command("CEMClear")

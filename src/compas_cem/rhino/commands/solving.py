@@ -6,20 +6,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from compas_cem.diagrams import Diagram
-from compas_cem.drawing import draw
+from compas_cem.diagrams import ForceDiagram
+from compas_cem.drawing import beside, draw
 from compas_cem.hosts import shared_client
 from compas_cem.hosts.background import Follower, fingerprint
 from compas_cem.marks import Units, at_fault, problem_from_marks
 from compas_cem.marks.mark import PREFIX
-from compas_cem.marks.values import NEWTONS, as_text
+from compas_cem.marks.settings import BAR_LOADS, SOLVER, bar_loads, settings_in, solver_options
+from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
 from compas_cem.optimization.settings import ALGORITHMS
-from compas_cem.rhino.baking import baked_objects
+from compas_cem.rhino.baking import Baked, baked_objects
 from compas_cem.rhino.commands.session import Options, Session, command, remembered
-from compas_cem.rhino.document import LENGTH_UNITS, Unreadable, marks_on, settings_in, solver_options
+from compas_cem.rhino.document import LENGTH_UNITS, Unreadable, marks_on
 from compas_cem.summary import summary
+from compas_cem.units import NEWTONS
 
 RESULTS = "CEM Results"
 _solved: dict[Any, tuple[str, Any]] = {}  # for each document, the problem's fingerprint and its form or result
@@ -37,7 +39,12 @@ def model(session: Session) -> Iterator[tuple[Problem, dict[str, Any]]]:
         marks, settings = marks_on(session.shapes()), settings_in(session.document_text())
         if not marks:
             raise CEMError("Nothing is marked yet. Start with CEMTrail, CEMDeviation, CEMLoad and CEMSupport.")
-        yield problem_from_marks(marks, session.tolerance(), units_of(session), settings["auxiliary_trails"]), settings
+        yield (
+            problem_from_marks(
+                marks, session.tolerance(), units_of(session), settings["auxiliary_trails"], bar_loads(settings)
+            ),
+            settings,
+        )
     except CEMError as error:
         session.select(
             error.ids if isinstance(error, Unreadable) else at_fault(marks, error.notes, session.tolerance())
@@ -45,8 +52,20 @@ def model(session: Session) -> Iterator[tuple[Problem, dict[str, Any]]]:
         raise
 
 
-def show(session: Session, diagram: Diagram, **labels: Any) -> None:
+def show(session: Session, diagram: Any, force_diagram: bool = False, **labels: Any) -> None:
     objects = baked_objects(diagram, draw(diagram, **labels), RESULTS)
+    if force_diagram:
+        forces = ForceDiagram.from_form(diagram)
+        matrix, scale = beside(diagram, forces)
+        objects += [
+            item._replace(layer=f"Force diagram::{item.layer}")
+            for item in baked_objects(forces, draw(forces).transformed(matrix), RESULTS)
+        ]
+        session.say(f"The force diagram is drawn with a length of {scale:g} for a force of 1.")
+    replace_results(session, objects)
+
+
+def replace_results(session: Session, objects: list[Baked]) -> None:
     session.erase(RESULTS)
     session.bake(objects, RESULTS)
 
@@ -110,26 +129,45 @@ def optimize(session: Session) -> None:
 def results(session: Session) -> None:
     """Shows the last form again, with labels, and prints its report and reactions. ForceScale 0 fits the arrows."""
     solved = latest(session)
-    options = remembered("CEMResults", Labels=("Force", "Length", "Key", "None"), ForceScale=0.0)
+    options = remembered("CEMResults", Labels=("Force", "Length", "Key", "None"), ForceScale=0.0, ForceDiagram=False)
     session.ask("Show the results", options)
     labels = None if options["Labels"] == "None" else options["Labels"]
-    present(session, solved, edge_labels=labels, force_scale=options["ForceScale"] or None)
+    present(
+        session,
+        solved,
+        force_diagram=options["ForceDiagram"],
+        edge_labels=labels,
+        force_scale=options["ForceScale"] or None,
+    )
     form, unit = getattr(solved, "form", solved), units_of(session).force
     for node in filter(form.is_node_support, form.real_nodes()):
         reaction = as_text([round(value, 6) for value in form.reaction_force(node)])
         session.say(f"Reaction at {form.describe_node(node)}: {reaction} {unit}")
 
 
-@command("CEMSettings")
-def settings(session: Session) -> None:
-    """Changes the solver's settings and the unit of force. They are saved with the document."""
-    current = settings_in(session.document_text())
-    names = {name.title().replace("_", ""): name for name in current}
-    options = Options(**{title: current[name] for title, name in names.items()})
-    options.choices = {"Algorithm": ALGORITHMS, "ForceUnit": tuple(NEWTONS)}
-    options["Algorithm"] = options["Algorithm"].upper()
-    session.ask("Settings", options)
-    changed = [(PREFIX + name, as_text(options[title])) for title, name in names.items()]
+def store_settings(session: Session, values: dict[str, Any]) -> None:
+    changed = [(PREFIX + name, as_text(value)) for name, value in values.items()]
     settings_in(changed)
     for key, value in changed:
         session.set_document_text(key, value)
+
+
+def _ask_settings(session: Session, prompt: str, *names: str) -> None:
+    current, titles = settings_in(session.document_text()), [name.title().replace("_", "") for name in names]
+    current["algorithm"] = current["algorithm"].upper()
+    options = Options(**{title: current[name] for title, name in zip(titles, names)})
+    options.choices = {"Algorithm": ALGORITHMS, "ForceUnit": tuple(NEWTONS)}
+    session.ask(prompt, options)
+    store_settings(session, dict(zip(names, options.values())))
+
+
+@command("CEMSettings")
+def settings(session: Session) -> None:
+    """Changes the solver's settings and the unit of force. They are saved with the document."""
+    _ask_settings(session, "Settings", "force_unit", "auxiliary_trails", *SOLVER)
+
+
+@command("CEMBarLoads")
+def loads_on_bars(session: Session) -> None:
+    """Sets self-weight and wind, which follow the form. Zero is none."""
+    _ask_settings(session, "Loads on all bars", *BAR_LOADS)

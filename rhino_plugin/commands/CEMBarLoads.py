@@ -1,0 +1,8 @@
+#! python 3
+# r: compas>=2.10
+# r: autograd
+"""Sets self-weight and wind, which follow the form. Zero is none."""
+
+from compas_cem.rhino import run_command
+
+run_command("CEMBarLoads")

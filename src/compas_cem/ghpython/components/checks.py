@@ -1,0 +1,140 @@
+"""Engineering checks, for concept design."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from compas_cem import engineering
+from compas_cem.diagrams import FormDiagram
+from compas_cem.engineering import MATERIALS, Material
+from compas_cem.ghpython.components.ports import CHECK, FORM, SIGN
+from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
+from compas_cem.ghpython.runner import Context
+from compas_cem.notes import CEMError
+from compas_cem.units import METRES, NEWTONS
+
+PER_BAR = "In the order of Form Results."
+
+
+@component(
+    "Size Members",
+    CHECK,
+    "C15 9,9; W8 9,9; T8 18,18",
+    [
+        FORM,
+        Input("length_unit", "text", f"The form's unit of length: {', '.join(METRES)}."),
+        Input("force_unit", "text", f"The form's unit of force: {', '.join(NEWTONS)}."),
+        Input("material", "text", f"One of {', '.join(MATERIALS)}; or any name, with 'properties'.", "S355"),
+        Input(
+            "properties",
+            "number",
+            "Strength in MPa, modulus in MPa, density in kg/m3.",
+            access=LIST,
+            unwired="the material's",
+        ),
+        Input("safety", "number", "The safety factor, on strength and on buckling.", 1.5),
+        Input("wall_ratio", "number", "A tube's diameter over its wall; 2 is a solid bar.", 2.0),
+        Input("least_diameter", "number", "In mm.", 0.0),
+    ],
+    [
+        Output("sections", "text", f"Each bar's section, in mm. {PER_BAR}", LIST),
+        Output("radii", "number", "Each bar's outer radius in the form's unit, for a Pipe.", LIST),
+        Output("masses", "number", "Each bar's mass, in kg.", LIST),
+        Output("mass", "number", "The total mass, in kg."),
+        Output("report", "text", "A summary."),
+        Output("sizing", "object", "The schedule, for Save as .csv or .json."),
+    ],
+)
+def size_members(
+    context: Context, form: FormDiagram, material: str, properties: list, **options: Any
+) -> dict[str, Any]:
+    """Sizes round bars or tubes for strength and Euler buckling. It is no code check."""
+    if properties and len(properties) != 3:
+        raise CEMError(f"'properties' has {len(properties)} items. Give strength, modulus and density.")
+    sizing = engineering.size_members(form, Material(material, *properties) if properties else material, **options)
+    context.notes += form.notes
+    return {
+        "sections": [member.section for member in sizing.members],
+        "radii": [member.diameter / 2000 / METRES[options["length_unit"]] for member in sizing.members],
+        "masses": [member.mass for member in sizing.members],
+        "mass": sizing.mass,
+        "report": str(sizing),
+        "sizing": sizing,
+    }
+
+
+@component(
+    "Mechanisms",
+    CHECK,
+    "G2 4,21 4,7 16,7 16,21; P2.5 4,21 10,8 22,8 16,21; S5 4,21; S5 16,21",
+    [
+        FORM,
+        Input("in_plane", "boolean", "Counts within a flat form's own plane.", False),
+        Input("show", "integer", "Which mechanism to show, from 0, the smoothest.", 0),
+        Input("amplitude", "number", "How far it is shown moved; either sign.", unwired="a tenth of the form's size"),
+    ],
+    [
+        Output("mechanisms", "number", "The ways to move that stretch no bar, apart from moving as a whole."),
+        Output("self_stresses", "number", "The independent states of self-stress."),
+        Output("motion", "vector", "Each node's motion in the mechanism that is shown.", LIST),
+        Output("report", "text", "A summary."),
+    ],
+    previews=True,
+)
+def mechanisms(
+    context: Context, form: FormDiagram, in_plane: bool, show: int, amplitude: float | None
+) -> dict[str, Any]:
+    """Counts the mechanisms and the states of self-stress of the pin-jointed form, and shows a mechanism."""
+    found = engineering.statics(form, in_plane)
+    context.notes += form.notes
+    context.show(found.drawing(show, amplitude) if found.mechanisms else form)
+    motion = found.motions[show] if found.mechanisms else []
+    return {
+        "mechanisms": found.mechanisms,
+        "self_stresses": found.self_stresses,
+        "motion": motion,
+        "report": str(found),
+    }
+
+
+@component(
+    "Load Case",
+    CHECK,
+    "T3 6,21 14,11; C3 14,11 22,21; S2.5 2,4 11,9 8,4 11,9 5,10",
+    [
+        FORM,
+        Input("loads", "load", "From Loads, on points of the form or of its topology.", access=TREE),
+        Input("added", "boolean", "True adds them to the form's own loads, False replaces those.", False),
+        Input(
+            "areas",
+            "number",
+            f"The bars' areas, by which redundant ones share load. {PER_BAR}",
+            access=LIST,
+            unwired="equal",
+        ),
+    ],
+    [
+        Output("form", "object", "The same shape, with the new forces and reactions."),
+        Output("forces", "number", f"Each bar's force. {SIGN}", LIST),
+        Output("changed", "line", "The bars that change between tension and compression.", LIST),
+        Output("carried", "boolean", "False if a part of the load moves a mechanism. The forces then leave it out."),
+        Output("uncarried", "vector", "That part, as a force on each of 'points'.", LIST),
+        Output("points", "point", "Where it acts.", LIST),
+        Output("report", "text", "A summary."),
+    ],
+    previews=True,
+)
+def load_case(context: Context, form: FormDiagram, loads: list, added: bool, areas: list) -> dict[str, Any]:
+    """The forces that other loads cause in a found form, or the part of them that its bars alone cannot carry."""
+    case = engineering.load_case(form, loads, added, areas or None)
+    context.notes += case.form.notes
+    context.show(case.form)
+    return {
+        "form": case.form,
+        "forces": list(map(case.form.edge_force, form.bars())),
+        "changed": [list(map(form.node_xyz, edge)) for edge in case.changed_edges],
+        "carried": case.carried,
+        "uncarried": [force for _, force in case.uncarried],
+        "points": [form.node_xyz(node) for node, _ in case.uncarried],
+        "report": str(case),
+    }
