@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from compas_cem.diagrams import Diagram
 from compas_cem.drawing import EDGE_LABELS
 from compas_cem.engineering import Sizing
+from compas_cem.exploration import Study
 from compas_cem.notes import CEMError
 
 
@@ -49,7 +50,18 @@ def _sections(sizing: Sizing) -> Table:
     return Table([*header, "utilization", "governed by"], rows)
 
 
+def _variants(study: Study) -> Table:
+    rows: list[list[Any]] = [
+        [rank, number, "met" if result.converged else "NOT met", score, *values, " ".join(result.warnings)]
+        for rank, (number, values, score, result) in enumerate(study.variants, 1)
+    ]
+    rows += [["", number, "NOT solved", "", *values, reason] for number, values, reason in study.failures]
+    return Table(["rank", "variant", "status", study.measure.replace("_", " "), *study.varied, "warning"], rows)
+
+
 def schedules(item: Any) -> dict[str, Table]:
+    if isinstance(item, Study):
+        return {"variants": _variants(item)}
     if isinstance(item, Sizing):
         return {"members": _warned(_sections(item), item.warnings)}
     diagram = diagram_of(item)

@@ -10,14 +10,14 @@ import bmesh
 import numpy as np
 
 from compas_cem.marks import Mark
-from compas_cem.marks.mark import FREEDOMS, TARGETS
+from compas_cem.marks.mark import AUTO, FREEDOMS, TARGETS
 from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import NODE
 
 VERSION = 1
 VERTS, EDGES = "verts", "edges"
-TRAIL_AS_DRAWN, TRAIL, DEVIATION = 1, 2, 3
+TRAIL_AS_DRAWN, TRAIL, DEVIATION, AUTOMATIC = 1, 2, 3, 4
 SUPPORT, ANCHOR = 1, 2
 ATTRIBUTES = {
     "cem_role": (EDGES, "int"),
@@ -73,6 +73,15 @@ def set_on_selected(obj: Any, values: dict[str, Any], domain: str) -> int:
         return sum(element.select for element in elements)
 
 
+def mark_the_rest(obj: Any) -> None:
+    """Leave the role of each unmarked edge to be proposed."""
+    with opened(obj, changing=True) as mesh:
+        layer = mesh.edges.layers.int.get("cem_role") or mesh.edges.layers.int.new("cem_role")
+        for edge in mesh.edges:
+            edge[layer] = edge[layer] or AUTOMATIC
+        obj.data.cem.version = max(obj.data.cem.version, VERSION)
+
+
 def remove_attribute(obj: Any, name: str, domain: str) -> None:
     with opened(obj, changing=True) as mesh:
         layers = getattr(mesh, domain).layers.int
@@ -110,6 +119,8 @@ def _in_world(obj: Any, points: Any) -> list[list[float]]:
 
 
 def _edge_values(role: int, value: float, normal: Sequence[float], to_world: np.ndarray) -> dict[str, Any]:
+    if role == AUTOMATIC:
+        return {"role": AUTO}
     if role == DEVIATION:
         return {"role": "deviation", "force": typed(value)}
     length = typed(value) if role == TRAIL else "tension" if value > 0 else "compression"

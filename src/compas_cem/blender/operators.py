@@ -115,6 +115,17 @@ class CEM_OT_mark_shift(Marking, bpy.types.Operator):
         self.mark(obj, VERTS, cem_shift=self.sequence)
 
 
+class CEM_OT_auto_trails(OnMesh, bpy.types.Operator):
+    """Let all unmarked edges get their roles and values from the mesh, and show the choice"""
+
+    bl_idname, bl_label = "cem.auto_trails", "Auto Trails"
+
+    def run(self, obj: Any) -> None:
+        model.mark_the_rest(obj)
+        with solving.selecting_faults(obj):
+            solving.show_topology(obj)
+
+
 class CEM_OT_unmark(Marking, bpy.types.Operator):
     """Remove the marks from the selected edges or vertices"""
 

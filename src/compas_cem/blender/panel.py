@@ -33,6 +33,9 @@ class CEM_PT_marks(Sidebar, bpy.types.Panel):
         grid = self.layout.grid_flow(row_major=True, columns=2, align=True)
         for name in ("mark_trail", "mark_deviation", "mark_support", "mark_load", "mark_shift", "unmark"):
             grid.operator(f"cem.{name}")
+        row = self.layout.row()
+        row.operator("cem.auto_trails")
+        row.prop(context.object.data.cem, "nearest")
 
 
 class CEM_UL_rules(bpy.types.UIList):

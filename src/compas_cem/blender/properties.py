@@ -67,6 +67,9 @@ class CEMModel(bpy.types.PropertyGroup):
     rules: CollectionProperty(type=CEMRule)
     active_rule: IntProperty()
     live: BoolProperty(name="Live", description="Solve again after each edit", update=changed)
+    nearest: BoolProperty(
+        name="Nearest", description="With automatic trails, go to the equilibrium nearest to the mesh", update=changed
+    )
     auxiliary_trails: BoolProperty(
         name="Auxiliary trails",
         description="Give each vertex that is on no trail a temporary support",

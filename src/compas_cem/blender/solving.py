@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import bpy
@@ -12,7 +13,7 @@ import bpy
 from compas_cem.blender import display, model
 from compas_cem.diagrams import FormDiagram
 from compas_cem.drawing import draw, force_drawing_beside
-from compas_cem.hosts import shared_client
+from compas_cem.hosts import proposing, shared_client
 from compas_cem.hosts.background import Follower, Solve
 from compas_cem.marks import Units, at_fault, problem_from_marks
 from compas_cem.marks.settings import BAR_LOADS, bar_loads
@@ -50,7 +51,8 @@ def read_problem(obj: Any) -> Problem:
         raise CEMError("Nothing is marked yet. In Edit Mode, select edges and mark them as trails or deviations.")
     values = settings.weight_per_length, settings.unit_weight, settings.strength, *settings.wind
     loads = bar_loads(dict(zip(BAR_LOADS, map(model.typed, values))))
-    return problem_from_marks(marks, model.typed(settings.tolerance), Units(), settings.auxiliary_trails, loads)
+    tolerance, complete = model.typed(settings.tolerance), partial(proposing.completed, nearest=settings.nearest)
+    return problem_from_marks(marks, tolerance, Units(), settings.auxiliary_trails, loads, complete)
 
 
 @contextmanager
@@ -95,11 +97,16 @@ def latest(obj: Any) -> Any:
     return work.solved
 
 
-def check(obj: Any) -> None:
+def show_topology(obj: Any) -> None:
     problem = read_problem(obj)
-    shared_client().optimize(problem, iters=0)
-    work_of(obj).lines = [*summary(problem), "The model is sound."]
+    work_of(obj).lines = summary(problem)
     _show(obj, problem.topology)
+
+
+def check(obj: Any) -> None:
+    shared_client().optimize(read_problem(obj), iters=0)
+    show_topology(obj)
+    work_of(obj).lines.append("The model is sound.")
 
 
 def start(obj: Any, optimizing: bool) -> Solve:

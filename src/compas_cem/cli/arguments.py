@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from compas_cem import PROXY_PORT, __version__
-from compas_cem.cli import installing, solving
+from compas_cem.cli import exploring, installing, solving
 from compas_cem.demos import DEMOS
+from compas_cem.exploration import MEASURES
 from compas_cem.files import READERS, WRITERS
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
 
@@ -61,15 +62,22 @@ def parser() -> argparse.ArgumentParser:
     demo.add_argument("--to", default="cem_demo", metavar="DIR", help="the folder for the files (default: cem_demo)")
     _add_solver_flags(demo)
 
-    solve = command("solve", solving.solve, "optimize a problem, or form-find a topology")
-    solve.add_argument("input", help=", ".join(READERS))
-    solve.add_argument("-o", "--output", action="append", default=[], help=f"{', '.join(WRITERS)}; may be repeated")
+    solve = command("solve", solving.solve, "optimize a problem, or form-find a topology or a drawing")
     solve.add_argument("--force-diagram", action="store_true", help="draw the force diagram in pictures too")
-    _add_solver_flags(solve)
-
     check = command("check", solving.check, "say what is wrong with a model, and whether it solves; write nothing")
-    check.add_argument("input", help=", ".join(READERS))
-    _add_solver_flags(check)
+    explore = command("explore", exploring.explore, "solve seeded variants of a model, and rank them")
+    add = explore.add_argument
+    add("--count", type=int, default=50, help="how many variants (default: 50)")
+    add("--seed", type=int, default=0, help="default: 0")
+    add("--states", choices=["trails", "deviations", "all"], help="vary tension and compression, and not the starts")
+    add("--measure", choices=list(MEASURES), default="load_path", help="least first (default: load_path)")
+    add("--dask", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
+    for added, formats in ((solve, ", ".join(WRITERS)), (check, ""), (explore, ".html, .csv, .json or a picture")):
+        added.add_argument("input", help=", ".join(READERS))
+        if formats:
+            added.add_argument("-o", "--output", action="append", default=[], help=f"{formats}; may be repeated")
+        added.add_argument("--nearest", action="store_true", help="start from the equilibrium nearest to the drawing")
+        _add_solver_flags(added)
 
     serve = command("serve", _serve, "run the service on this machine's loopback interface")
     serve.add_argument("--port", type=_at_least_zero(int), default=PROXY_PORT, help="default: %(default)s")

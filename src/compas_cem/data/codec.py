@@ -13,7 +13,7 @@ from compas.data import Data, DataEncoder
 from compas_cem.data import legacy
 from compas_cem.notes import CEMError
 
-_OUR_MODULES = ("diagrams", "elements", "loads", "supports", "optimization", "engineering")
+_OUR_MODULES = ("diagrams", "elements", "loads", "supports", "optimization", "engineering", "exploration")
 _GEOMETRY = ("Point", "Vector", "Line", "Plane", "Frame", "Polyline")
 _DAMAGE = (AttributeError, ArithmeticError, LookupError, TypeError, ValueError)
 

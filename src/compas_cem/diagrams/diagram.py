@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from copy import copy, deepcopy
 from typing import Any, Callable, TypeVar
 
+import numpy as np
 from compas.geometry import Plane, transform_points
 
 from compas_cem.data import Stored
 from compas_cem.diagrams.graph import EdgeKey, SpatialGraph, is_key
 from compas_cem.elements import Edge, Node
-from compas_cem.geometry import XYZ, as_number, as_plane, as_point, as_xyz, is_finite
+from compas_cem.geometry import XYZ, PointIndex, as_number, as_plane, as_point, as_xyz, is_finite
 from compas_cem.notes import WARNING, CEMError, Note, coordinates
 
 LOAD, REACTION = ("qx", "qy", "qz"), ("rx", "ry", "rz")
@@ -51,6 +52,21 @@ class Diagram(Stored, SpatialGraph):
     @property
     def warnings(self) -> list[str]:
         return [note.text for note in self.notes if note.level == WARNING]
+
+    _drawn_index: PointIndex | None = None
+
+    def _picked_node(self, value: Any) -> int | None:
+        """A point picks the node that was drawn there, or else the node that is there now."""
+        if "_drawn" not in self.attributes:
+            return self.node_key(value)
+        if self._drawn_index is None:
+            self._drawn_index = PointIndex(self.tolerance)
+            real, drawn = set(self.real_nodes()), np.reshape(self.attributes["_drawn"], (-1, 3)).tolist()
+            for node, xyz in zip(self.node, drawn):
+                if node in real:
+                    self._drawn_index.add(node, xyz)
+        drawn_there = None if is_key(value) else self._drawn_index.nearest(as_point(value))
+        return self.node_key(value) if drawn_there is None else drawn_there
 
     # Building
 

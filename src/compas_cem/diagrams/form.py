@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from compas_cem.diagrams.diagram import REACTION, Diagram
-from compas_cem.diagrams.graph import EdgeKey, is_key
-from compas_cem.geometry import PointIndex, as_point
+from compas_cem.diagrams.graph import EdgeKey
 
 # An auxiliary trail counts as loaded above this share of the typical force in a bar.
 AUXILIARY_SHARE = 1e-3
@@ -26,19 +25,6 @@ class FormDiagram(Diagram):
 
     ``notes`` says what the user should know before relying on it.
     """
-
-    _drawn_index: PointIndex | None = None
-
-    def _picked_node(self, value: Any) -> int | None:
-        """A point picks the node that was drawn there in the topology, or else the node that is there now."""
-        if self._drawn_index is None:
-            self._drawn_index = PointIndex(self.tolerance)
-            real, drawn = set(self.real_nodes()), np.reshape(self.attributes.get("_drawn", []), (-1, 3)).tolist()
-            for node, xyz in zip(self.node, drawn):
-                if node in real:
-                    self._drawn_index.add(node, xyz)
-        drawn_there = None if is_key(value) else self._drawn_index.nearest(as_point(value))
-        return self.node_key(value) if drawn_there is None else drawn_there
 
     @classmethod
     def from_topology_diagram(cls, topology: Diagram) -> FormDiagram:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from compas_cem.diagrams.diagram import LOAD, ORIGIN, SUPPORT, Diagram
@@ -24,6 +25,23 @@ class TopologyDiagram(Diagram):
         super().__init__(*args, **kwargs)
         for name, value in {"_trails": {}, "_aux_length": -1.0, "_aux_vector": [1.0, 1.0, 1.0]}.items():
             self.attributes.setdefault(name, value)
+
+    @classmethod
+    def from_dualquadmesh(
+        cls,
+        mesh: Any,
+        supports: Iterable[Any],
+        trail_length: float | None = None,
+        trail_state: int = -1,
+        deviation_force: float = 1.0,
+        deviation_state: int = -1,
+    ) -> TopologyDiagram:
+        """A mesh's edges, with trails to the supported vertices. It keeps the keys. A state is 1 or -1."""
+        from compas_cem.proposal.quadmesh import fill_from_mesh
+
+        topology, force = cls(), math.copysign(as_number(deviation_force, "deviation_force"), deviation_state)
+        fill_from_mesh(topology, mesh, supports, trail_length, trail_state, force)
+        return topology
 
     # Loads and supports
 

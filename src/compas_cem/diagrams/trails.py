@@ -14,8 +14,8 @@ class TrailSearch(NamedTuple):
     faults: list[Note]
 
 
-def find_trails(diagram: Diagram, ignore: frozenset[int] = frozenset()) -> TrailSearch:
-    """Follow the trail edges, leaving out the nodes in ``ignore``."""
+def find_trails(diagram: Diagram, ignore: frozenset[int] = frozenset(), unfinished: bool = False) -> TrailSearch:
+    """Follow the trail edges, leaving out the nodes in ``ignore``. If ``unfinished``, more of them may yet come."""
     links: dict[int, list[int]] = {node: [] for node in diagram.node if node not in ignore}
     search = TrailSearch([], [], [])
     untyped = []
@@ -26,7 +26,7 @@ def find_trails(diagram: Diagram, ignore: frozenset[int] = frozenset()) -> Trail
             elif attributes["type"] == TRAIL and u in links and v in links:
                 links[u].append(v)
                 links[v].append(u)
-    if untyped:
+    if untyped and not unfinished:
         search.faults.append(
             diagram.note("No role is set for {edges}. Mark each as trail or deviation.", edges=untyped)
         )
@@ -43,17 +43,19 @@ def find_trails(diagram: Diagram, ignore: frozenset[int] = frozenset()) -> Trail
             seen.update(links[node])
         if len(chain) == 1 and not diagram.is_node_support(start):
             search.free_nodes.append(start)
-        elif fault := _fault(diagram, chain, links):
+        elif fault := _fault(diagram, chain, links, unfinished):
             search.faults.append(fault)
         else:
             search.trails.append(tuple(reversed(chain)))
     return search
 
 
-def _fault(diagram: Diagram, chain: list[int], links: dict[int, list[int]]) -> Note | None:
+def _fault(diagram: Diagram, chain: list[int], links: dict[int, list[int]], unfinished: bool) -> Note | None:
     supports = [node for node in chain if diagram.is_node_support(node)]
     forks = [node for node in chain if len(links[node]) > 2]
     tips = [node for node in chain if len(links[node]) == 1]
+    if unfinished and (len(chain) == 1 or (tips and not forks and not supports)):
+        return None
     if len(chain) == 1:
         nodes, text = chain, "The support on {nodes} has no trail edge. Draw one to it, or remove the support."
     elif forks:

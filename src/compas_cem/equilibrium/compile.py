@@ -98,9 +98,8 @@ def _compile(topology: TopologyDiagram) -> Compiled | None:
     values[~is_trail] = numbers(column(deviations, "force", topology.default_edge_attributes["force"]))
     planar, planes = _planes(topology, np.flatnonzero(is_trail), column(trails, "plane"))
     arrays = topology.nodes_array("xyz"), topology.nodes_array(LOAD), sequence, tails, heads, values, is_trail
-    return Compiled(
-        topology, nodes, Structure(*arrays, is_trail & is_foot[heads], planar, planes, tuple(topology.bar_loads))
-    )
+    extras = tuple(topology.bar_loads), bool(topology.attributes.get("starts_as_drawn"))
+    return Compiled(topology, nodes, Structure(*arrays, is_trail & is_foot[heads], planar, planes, *extras))
 
 
 def _planes(topology: TopologyDiagram, trails: np.ndarray, planes: list[Any]) -> tuple[np.ndarray, np.ndarray]:

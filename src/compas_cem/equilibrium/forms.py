@@ -100,7 +100,7 @@ def _unbalanced(structure: Structure, state: State) -> np.ndarray:
 def form_diagram(compiled: Compiled, state: State) -> FormDiagram:
     structure = compiled.structure
     form = compiled.diagram(FormDiagram)._without_trails()
-    form.attributes["_drawn"] = tuple(structure.xyz.ravel().tolist())
+    form.attributes.setdefault("_drawn", tuple(structure.xyz.ravel().tolist()))
     nodes = list(form.node.values())
     for node, x, y, z in zip(nodes, *state.xyz.T.tolist()):
         node["x"], node["y"], node["z"] = x, y, z

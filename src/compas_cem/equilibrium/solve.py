@@ -59,7 +59,7 @@ class Solver:
     def _first_sweep(self, design: State) -> State:
         state = self.structure.state(design.flat.copy())
         loads = state.loads + self._bar_loads(self._as_drawn(design)) if self.structure.bar_loads else state.loads
-        sweep(self._route, state.xyz, state.trail_vectors, loads, state.values, 0.0)
+        sweep(self._route, state.xyz, state.trail_vectors, loads, state.values, float(self.structure.starts_as_drawn))
         return state
 
     def _as_drawn(self, design: State) -> State:

@@ -53,6 +53,7 @@ class Structure:
     planar: np.ndarray  # (p,) the trail edges that end on a plane
     planes: np.ndarray  # (p, 2, 3) point and unit normal
     bar_loads: tuple[BarLoad, ...] = ()
+    starts_as_drawn: bool = False  # The first sweep has the indirect edges too, as they are drawn.
 
     def state(self, flat: np.ndarray) -> State:
         size = 9 * len(self.xyz)

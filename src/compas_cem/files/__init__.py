@@ -12,8 +12,8 @@ from compas_cem.notes import CEMError
 __all__ = ["load", "save"]
 
 # Each format's module is imported on first use: hosts have neither Matplotlib nor the CAD libraries.
-READERS = {".json": "native"}
-WRITERS = {".json": "native", ".png": "pictures", ".svg": "pictures", ".pdf": "pictures", ".csv": "tables"}
+READERS = {".json": "native", ".3dm": "cad.rhino", ".dxf": "cad.dxf"}
+WRITERS = {**READERS, ".csv": "tables", ".png": "pictures", ".svg": "pictures", ".pdf": "pictures", ".html": "pages"}
 
 
 def _format(path: Any, formats: dict[str, str], verb: str) -> Any:
@@ -33,20 +33,29 @@ def check_output(path: Any) -> None:
         raise CEMError(f"{path} is a folder. Give the name of a file.")
 
 
+def options_in(path: Any) -> dict[str, str]:
+    """What a file's name asks for: a schedule is of the nodes if its name ends in "nodes"."""
+    return {"table": "nodes"} if Path(path).name.lower().endswith("nodes.csv") else {}
+
+
 def load(path: Any) -> Any:
-    """The topology, form, problem or result in a file. Nothing that a file names is imported or run."""
-    reader = _format(path, READERS, "read")
+    """The topology, form, problem or result in a file or a drawing. Nothing that a file names is imported or run."""
+    _format(path, READERS, "read")
     with disk.naming(path):
-        return reader.read(path)
+        return read(path)
+
+
+def read(path: Any) -> Any:
+    return _format(path, READERS, "read").read(path)
 
 
 def save(item: Any, path: Any, **options: Any) -> None:
     """Write a topology, form, problem or result. An existing file is replaced only once the new one is complete.
 
-    Pictures take ``force_diagram=True``, and CSV takes ``table="nodes"``.
+    Pictures take ``force_diagram=True``, and CSV takes ``table="nodes"``, as does a name that ends in nodes.csv.
     """
     if not isinstance(item, Stored):
         raise CEMError(f"A {type(item).__name__} cannot be saved. Give a diagram, a problem or a result.")
     check_output(path)
     with disk.replacing(path) as temporary:
-        _format(path, WRITERS, "write").write(item, temporary, **options)
+        _format(path, WRITERS, "write").write(item, temporary, **{**options_in(path), **options})

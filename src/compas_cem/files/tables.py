@@ -6,6 +6,7 @@ import csv
 from pathlib import Path
 from typing import Any
 
+from compas_cem.notes import CEMError
 from compas_cem.schedules import Table, schedules
 
 
@@ -22,5 +23,8 @@ def write_table(table: Table, path: Path) -> None:
         csv.writer(file).writerows([map(_cell, row) for row in (table.header, *table.rows)])
 
 
-def write(item: Any, path: Path, table: str = "members") -> None:
-    write_table(schedules(item)[table], path)
+def write(item: Any, path: Path, table: str = "") -> None:
+    tables = schedules(item)
+    if table and table not in tables:
+        raise CEMError(f"A {type(item).__name__} has no table of {table}. It has: {', '.join(tables)}.")
+    write_table(tables[table or next(iter(tables))], path)

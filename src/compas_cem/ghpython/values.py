@@ -10,11 +10,12 @@ from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.graph import is_key
 from compas_cem.elements import Edge
+from compas_cem.exploration import Study
 from compas_cem.geometry import as_number, as_plane, as_point
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Result
-from compas_cem.rhino.reading import corners, is_curve, mesh_of, point_of, samples
+from compas_cem.rhino.reading import corners, is_curve, mesh_lines, mesh_of, point_of, samples
 from compas_cem.supports import NodeSupport
 
 
@@ -95,6 +96,12 @@ def _target(value: Any, what: str) -> tuple[str, Any]:
     return "line" if len(points) == 2 else "polyline" if len(points) <= 20 else "curve", points
 
 
+def _bars(value: Any, what: str) -> list[Any]:
+    if hasattr(value, "Faces"):
+        return mesh_lines(value, what)
+    return [value if isinstance(value, Edge) else corners(value, what)]
+
+
 def _only(source: str, *classes: Any) -> Callable[[Any, str], Any]:
     def read(value: Any, what: str) -> Any:
         value = value.value if isinstance(value, Token) else value
@@ -123,6 +130,7 @@ READERS: dict[str, Callable[[Any, str], Any]] = {
     "node": _node,
     "edge": _edges,
     "target": _target,
+    "bars": _bars,
     "element": _only("Trail Edges or Deviation Edges", Edge),
     "load": _only("a load component", NodeLoad, BarLoad),
     "support": _support,
@@ -133,5 +141,6 @@ READERS: dict[str, Callable[[Any, str], Any]] = {
     "parameter": _only("a parameter component", Parameter, AllOf, Link),
     "settings": _only("Solver Settings", dict),
     "result": _only("the result from Optimize", Result),
+    "study": _only("the study from Explore", Study),
     "stored": _only("a diagram, a result or a check", Stored),
 }

@@ -47,7 +47,9 @@ class Solve:
                 self.last_optimum = previous.last_optimum
             if self._is_dropped:
                 return
-            if isinstance(problem, Problem):
+            if isinstance(problem, Problem) and "study" in options:
+                self.result = client.explore(problem, self._count, **options["study"])
+            elif isinstance(problem, Problem):
                 options = dict(options)
                 start = self.last_optimum if options.pop("warm_start", False) else None
                 self.result = client.optimize(problem, self._hear, start=start, **options)
@@ -61,12 +63,16 @@ class Solve:
             self._done.set()
 
     def _hear(self, progress: Progress) -> bool:
-        self.iteration, self.objective, now = progress.iteration, progress.objective, time.monotonic()
+        self.objective, now = progress.objective, time.monotonic()
         if now - self._last_form > FORM_SECONDS and not self._is_cancelled:
             form = progress.form()
             form.notes = [Note("This form is unfinished: the solve was still running. Wait for it.", WARNING)]
             self.form, self._last_form = form, time.monotonic()
-        return self._is_cancelled or now - self._last_seen > FORGOTTEN_SECONDS
+        return self._count(progress.iteration)
+
+    def _count(self, done: int, _: int = 0) -> bool:
+        self.iteration = done
+        return self._is_cancelled or time.monotonic() - self._last_seen > FORGOTTEN_SECONDS
 
     def wait(self, seconds: float) -> bool:
         """Whether it has ended."""
@@ -96,6 +102,7 @@ class Follower:
     """Keeps one solve for the latest problem. The answer to an earlier one is dropped.
 
     The options are those of ``optimize``, and ``warm_start``: whether to begin at the last optimum.
+    Or there is one option, ``study``, which holds those of ``explore``.
     """
 
     def __init__(self, client: Client) -> None:

@@ -16,11 +16,15 @@ def _is_json(path: Any) -> bool:
 
 
 def load(path: Any) -> Any:
-    return files.load(path)
+    if _is_json(path):
+        return files.load(path)
+    with disk.naming(path):
+        return shared_client().call("decode_file", base64.b64encode(disk.read_bytes(path)).decode(), Path(path).suffix)
 
 
 def save(item: Any, path: Any) -> None:
     if _is_json(path):
         files.save(item, path)
     else:
-        disk.write_bytes(path, base64.b64decode(shared_client().call("encode_file", item, Path(path).suffix)))
+        content = shared_client().call("encode_file", item, Path(path).suffix, **files.options_in(path))
+        disk.write_bytes(path, base64.b64decode(content))

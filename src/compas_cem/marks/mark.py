@@ -11,6 +11,7 @@ from compas_cem.geometry import XYZ, PointIndex, is_finite
 from compas_cem.notes import ERROR, Note, coordinates
 
 PREFIX, VERSION = "cem:", 1
+AUTO = "auto"  # as a role, a length or a force: to be proposed
 
 
 class Mark(NamedTuple):
@@ -67,7 +68,7 @@ FREEDOMS = {
     "free_qy": (opt.NodeLoadYParameter, "force"),
     "free_qz": (opt.NodeLoadZParameter, "force"),
 }
-ON_CURVES = ("role", "length", "force", "plane", "plane_offset")
+ON_CURVES = ("role", "length", "force", "state", "plane", "plane_offset")
 ON_POINTS = ("support", "load", "shift")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Callable
 
 import numpy as np
 from compas.geometry import Plane
@@ -15,12 +16,13 @@ from compas_cem.diagrams.graph import check_size
 from compas_cem.elements import DeviationEdge, Edge, TrailEdge
 from compas_cem.geometry import as_direction
 from compas_cem.loads import BarLoad, NodeLoad
-from compas_cem.marks.mark import FREEDOMS, ON_CURVES, ON_POINTS, PREFIX, TARGETS, VERSION, Mark
+from compas_cem.marks.mark import AUTO, FREEDOMS, ON_CURVES, ON_POINTS, PREFIX, TARGETS, VERSION, Mark
 from compas_cem.marks.rules import Rules
 from compas_cem.marks.values import Units, is_yes
 from compas_cem.notes import CEMError, Faults
 from compas_cem.optimization import Problem
 from compas_cem.optimization.picks import NODE
+from compas_cem.proposal.api import completed
 from compas_cem.supports import NodeSupport
 
 STATES = {"compression": -1, "tension": 1}
@@ -49,14 +51,23 @@ def problem_from_marks(
     units: Units,
     auxiliary_trails: bool = True,
     bar_loads: Sequence[BarLoad] = (),
+    complete: Callable[[TopologyDiagram], TopologyDiagram] = completed,
 ) -> Problem:
-    """Raises one ``CEMError`` with all that is wrong. Remarks are in the topology's ``notes``."""
-    return _Reader(marks, units).problem(tolerance, auxiliary_trails, bar_loads)
+    """Raises one ``CEMError`` with all that is wrong. Remarks are in the topology's ``notes``.
+
+    ``complete`` proposes whatever is marked as automatic.
+    """
+    return _Reader(marks, units, complete).problem(tolerance, auxiliary_trails, bar_loads)
 
 
 class _Reader:
-    def __init__(self, marks: Sequence[Mark], units: Units) -> None:
-        self._marks, self._units, self._faults = marks, units, Faults()
+    def __init__(self, marks: Sequence[Mark], units: Units, complete: Callable[..., TopologyDiagram]) -> None:
+        self._marks, self._units, self._faults, self._complete = marks, units, Faults(), complete
+        self._is_sketch = any(self._is_open(mark) for mark in marks)
+
+    @staticmethod
+    def _is_open(mark: Mark) -> bool:
+        return any(str(mark.values.get(name)).lower() == AUTO for name in ("role", "length", "force"))
 
     @contextmanager
     def _blaming(self, mark: Mark) -> Iterator[None]:
@@ -82,10 +93,13 @@ class _Reader:
                     loads.append(
                         NodeLoad(mark.points[0], self._units.vector(mark.values["load"], "force", f"{PREFIX}load"))
                     )
-                if self._support(mark) is True:
+                if self._support(mark) is True or (self._support(mark) and self._is_sketch):
                     supports.append(NodeSupport(mark.points[0]))
         self._faults.raise_any()  # An edge that could not be read would show as further, false faults.
         topology = weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults)
+        if self._is_sketch:
+            self._faults.raise_any()
+            topology, auxiliary_trails = self._complete(topology), True
         with self._faults.gather():
             topology.build_trails(auxiliary_trails)
         self._faults.raise_any()
@@ -119,6 +133,12 @@ class _Reader:
     def _edges(self, mark: Mark) -> Sequence[Edge]:
         implied = "deviation" if "force" in mark.values else "trail" if "length" in mark.values else ""
         role = str(mark.values.get("role", implied)).lower()
+        if role in (AUTO, "trail", "deviation") and self._is_open(mark):
+            state = str(mark.values.get("state", "")).lower()
+            if state and state not in STATES:
+                raise CEMError(f"{PREFIX}state is '{state[:60]}'. Write tension or compression.")
+            known = {**({} if role == AUTO else {"type": role}), **({"state": STATES[state]} if state else {})}
+            return [Edge(start, end, known) for start, end in mark.segments]
         if role == "deviation":
             if "force" not in mark.values:
                 raise CEMError(f"This deviation edge has no force. Give it {PREFIX}force.")
@@ -129,12 +149,12 @@ class _Reader:
                 mark.points, None if state else self._number(mark, "length", "length"), None, state or -1
             )
         if role:
-            raise CEMError(f"{PREFIX}role is '{role[:60]}'. Write trail or deviation.")
+            raise CEMError(f"{PREFIX}role is '{role[:60]}'. Write trail, deviation or auto.")
         return []
 
     def _adjust(self, topology: TopologyDiagram, mark: Mark) -> None:
         """What needs the trails to be known."""
-        if self._support(mark) == ANCHOR:
+        if self._support(mark) == ANCHOR and not self._is_sketch:
             topology.add_support(NodeSupport(mark.points[0]))
         if "shift" in mark.values:
             shift = self._number(mark, "shift", "")

@@ -16,7 +16,7 @@ from compas_cem.units import NEWTONS
 
 SOLVER = {"keep_states": False, "algorithm": "GN", "iters": ITERATIONS, "eps": 1e-6, "tmax": 100}
 BAR_LOADS = dict.fromkeys(["weight_per_length", "unit_weight", "strength", "wind_x", "wind_y", "wind_z"], 0.0)
-DEFAULTS = {"force_unit": "kN", "auxiliary_trails": True, **SOLVER, **BAR_LOADS}
+DEFAULTS = {"force_unit": "kN", "auxiliary_trails": True, "nearest": False, **SOLVER, **BAR_LOADS}
 
 
 def settings_in(document_text: Iterable[tuple[str, str]]) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def plot(*items: Any, view: str | None = None, **labels: Any) -> Figure:
     figure = Figure(figsize=(SIDE, SIDE), dpi=150)
     options = {"projection": "3d", "proj_type": "ortho", "computed_zorder": False} if len(shown) == 3 else {}
     for panel in panels:
-        limits = _limits((panel.drawing.points() if panel.is_forces else structure)[:, shown])
+        limits = limits_of((panel.drawing.points() if panel.is_forces else structure)[:, shown])
         paint_panel(figure.add_axes((0, 0, 1, 1), **options), panel.drawing, shown, limits, "F" * panel.is_forces)
     drawings = [panel.drawing for panel in panels]
     _arrange(figure, [panel.title for panel in panels])
@@ -56,7 +56,7 @@ def plot(*items: Any, view: str | None = None, **labels: Any) -> Figure:
     return figure
 
 
-def _limits(points: np.ndarray) -> np.ndarray:
+def limits_of(points: np.ndarray) -> np.ndarray:
     """(axes, 2) the same for all panels, so that they can be compared."""
     centre, extents = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
     extents = np.maximum(extents + 0.06 * extents.max(), 0.2 * extents.max() or 1.0)

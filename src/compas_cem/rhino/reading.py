@@ -62,3 +62,10 @@ def mesh_of(mesh: Mesh, what: str) -> tuple[list[XYZ], list[list[int]]]:
     found: list[Any] = list(mesh.Faces)
     faces = [face if isinstance(face, tuple) else (face.A, face.B, face.C, face.D) for face in found]
     return [as_xyz(vertex) for vertex in mesh.Vertices], [list(dict.fromkeys(face)) for face in faces]
+
+
+def mesh_lines(mesh: Mesh, what: str) -> list[list[XYZ]]:
+    """Each edge once, also where the mesh is not welded."""
+    vertices, faces = mesh_of(mesh, what)
+    sides = (sorted([vertices[u], vertices[v]]) for face in faces for u, v in zip(face, face[1:] + face[:1]))
+    return list({str(side): side for side in sides}.values())

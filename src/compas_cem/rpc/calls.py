@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable
 
@@ -18,8 +19,10 @@ from compas_cem.data import codec
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
 from compas_cem.equilibrium.solve import equilibrate
+from compas_cem.exploration import Study, explore
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize, solve_proxy
+from compas_cem.proposal.api import completed, nearest_equilibrium
 from compas_cem.rpc import home, wire
 from compas_cem.rpc.jobs import Jobs
 
@@ -36,14 +39,23 @@ def _sweep(structure: dict[str, Any], tmax: int, eta: float) -> dict[str, Any]:
     return wire.pack_equilibrium(unpacked, equilibrate(unpacked, None, tmax, eta))
 
 
-def _encode_file(item: Any, suffix: str) -> str:
+def _encode_file(item: Any, suffix: str, **options: Any) -> str:
     """A file's content. The service never touches a path that a caller names."""
     if suffix.lower() not in files.WRITERS:
         raise CEMError(f"compas_cem cannot write {suffix[:20]!r} files. Use one of {', '.join(files.WRITERS)}.")
     with _one_file_at_a_time, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
-        files.save(item, path)
+        files.save(item, path, **options)
         return base64.b64encode(path.read_bytes()).decode()
+
+
+def _decode_file(content: str, suffix: str) -> Any:
+    if suffix.lower() not in files.READERS:
+        raise CEMError(f"compas_cem cannot read {suffix[:20]!r} files. Use one of {', '.join(files.READERS)}.")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        path.write_bytes(base64.b64decode(content))
+        return files.read(path)
 
 
 def _solver(problem: Problem, options: dict[str, Any]) -> Callable[[Any], Result]:
@@ -53,6 +65,16 @@ def _solver(problem: Problem, options: dict[str, Any]) -> Callable[[Any], Result
         result = optimize(problem, **{**options, "callback": callback})
         log.info("%s: %s after %d iterations, %.3f s", problem, result.status, result.iterations, result.duration)
         return result
+
+    return solve
+
+
+def _explorer(problem: Problem, options: dict[str, Any]) -> Callable[[Any], Study]:
+    """In a thread of the service: starting processes would take longer than a host's few variants."""
+
+    def solve(callback: Any) -> Study:
+        with ThreadPoolExecutor(1) as executor:
+            return explore(problem, **options, executor=executor, callback=lambda done, _: callback((done, 0.0, None)))
 
     return solve
 
@@ -73,11 +95,15 @@ class Calls:
             "sweep": _sweep,
             "optimize": lambda problem, **options: _solver(problem, options)(None),
             "start": lambda problem, **options: self._jobs.start(_solver(problem, options)),
+            "start_study": lambda problem, **options: self._jobs.start(_explorer(problem, options)),
             "poll": self._jobs.poll,
             "peek": self._jobs.peek,
             "cancel": self._jobs.cancel,
             "solve_proxy": solve_proxy,
+            "complete_sketch": completed,
+            "nearest_equilibrium": nearest_equilibrium,
             "encode_file": _encode_file,
+            "decode_file": _decode_file,
         }
 
     def _status(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any, Callable
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium.forms import find_form
 from compas_cem.equilibrium.structure import Equilibrium, Structure
+from compas_cem.exploration import Study
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Progress, Result
 from compas_cem.optimization.result import WarmStart
@@ -69,7 +70,14 @@ class Client:
         """As ``compas_cem.optimize``. The callback is called some ten times a second, and not at each iteration."""
         if options.get("start") is not None:
             options["start"] = WarmStart.of(options["start"])
-        job = self.call("start", problem, **options)
+        return self._follow(self.call("start", problem, **options), callback)
+
+    def explore(self, problem: Problem, callback: Callable[[int, int], object] | None = None, **options: Any) -> Study:
+        """As ``compas_cem.exploration.explore``, with a measure by name."""
+        job, count = self.call("start_study", problem, **options), options.get("count", 50)
+        return self._follow(job, (lambda progress: callback(progress.iteration, count)) if callback else None)
+
+    def _follow(self, job: str, callback: Callable[[Progress], object] | None) -> Any:
         try:
             while (answer := self._call(False, "poll", job, POLL_SECONDS))["result"] is None:
                 if callback and answer["objective"] is not None:

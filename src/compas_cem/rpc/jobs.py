@@ -1,4 +1,4 @@
-"""Optimizations that run in threads of the service, so that they can be watched and cancelled."""
+"""Optimizations and studies that run in threads of the service, so that they can be watched and cancelled."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import time
 from concurrent.futures import Future, wait
 from typing import Any, Callable
 
-from compas_cem.optimization import Progress, Result
+from compas_cem.optimization import Progress
 from compas_cem.rpc.wire import ServiceError
 
 MOST_RUNNING, MOST_KEPT = 16, 64
@@ -17,13 +17,13 @@ ABANDONED = 120.0
 
 
 class Job:
-    def __init__(self, solve: Callable[[Callable[[Progress], bool]], Result]) -> None:
+    def __init__(self, solve: Callable[[Callable[[Progress], bool]], Any]) -> None:
         self.progress: Progress | None = None
         self.is_cancelled, self.last_asked = False, time.monotonic()
-        self.future: Future[Result] = Future()
+        self.future: Future[Any] = Future()
         threading.Thread(target=self._run, args=[solve], daemon=True).start()
 
-    def _run(self, solve: Callable[[Callable[[Progress], bool]], Result]) -> None:
+    def _run(self, solve: Callable[[Callable[[Progress], bool]], Any]) -> None:
         try:
             self.future.set_result(solve(self._hear))
         except Exception as error:
@@ -42,7 +42,7 @@ class Jobs:
     def running(self) -> int:
         return sum(not job.future.done() for job in list(self._jobs.values()))
 
-    def start(self, solve: Callable[[Callable[[Progress], bool]], Result]) -> str:
+    def start(self, solve: Callable[[Callable[[Progress], bool]], Any]) -> str:
         with self._lock:
             if self.running() >= MOST_RUNNING:
                 raise ServiceError(f"The service is busy with {MOST_RUNNING} solves. Cancel one, or wait.")
@@ -75,8 +75,8 @@ class Jobs:
 
     def peek(self, job: str) -> Any:
         """The best form so far, or None before the first."""
-        progress = self._find(job).progress
-        return progress and progress.form()
+        _, _, form = self._find(job).progress or (0, None, None)
+        return form and form()
 
     def cancel(self, job: str) -> None:
         """The next ``poll`` gives the best result so far."""

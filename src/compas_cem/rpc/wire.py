@@ -58,13 +58,15 @@ def unpack_equilibrium(structure: Structure, data: dict[str, Any]) -> Equilibriu
 def pack_structure(structure: Structure) -> dict[str, Any]:
     """Ten times faster to send than a diagram."""
     arrays = {name: pack(getattr(structure, name), dtype) for name, (dtype, _) in _STRUCTURE.items()}
-    return {**arrays, "bar_loads": structure.bar_loads}
+    return {**arrays, "bar_loads": structure.bar_loads, "starts_as_drawn": structure.starts_as_drawn}
 
 
 def unpack_structure(data: dict[str, Any]) -> Structure:
     """The compiled sweep trusts its indices, so they are checked here."""
     arrays = {name: unpack(data[name], *layout) for name, layout in _STRUCTURE.items()}
-    structure = Structure(**arrays, bar_loads=tuple(data["bar_loads"]))
+    structure = Structure(
+        **arrays, bar_loads=tuple(data["bar_loads"]), starts_as_drawn=bool(data.get("starts_as_drawn"))
+    )
     nodes, edges = len(structure.xyz), len(structure.tails)
     lengths = [len(array) for array in arrays.values()]
     ranges = (structure.tails, nodes), (structure.heads, nodes), (structure.planar, edges)

@@ -9,8 +9,10 @@ from compas_cem.elements import DeviationEdge, TrailEdge
 from compas_cem.ghpython.components.ports import BUILD, BY_NODE, CHANGED_TOPOLOGY, SIGN, TOPOLOGY
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
 from compas_cem.ghpython.runner import Context, matched
+from compas_cem.hosts import proposing
 from compas_cem.loads import NodeLoad, SelfWeight, WindLoad
 from compas_cem.notes import Faults
+from compas_cem.proposal.api import sketch_of
 from compas_cem.supports import NodeSupport
 
 CURVES = Input("curves", "curve", "Lines and polylines. Each segment becomes an edge.", access=LIST)
@@ -164,6 +166,43 @@ def assemble(
         context.canvas.caption(f"{number} auxiliary")
     context.show(topology)
     return {"topology": topology}
+
+
+@component(
+    "Auto Trails",
+    BUILD,
+    "G1.5 6,5 18,5; G1.5 6,12 18,12; G1.5 18,5 18,20; C3 6,5 6,20; S6 6,20; P2 14,16 22,16; P2 18,12 18,20",
+    [
+        Input(
+            "bars",
+            "bars",
+            "Lines, polylines and meshes. Trail Edges and Deviation Edges among them keep their role.",
+            access=TREE,
+        ),
+        Input("loads", "load", "Loads.", access=TREE, unwired="none"),
+        Input("supports", "support", "Supports, or plain points.", access=TREE, unwired="none"),
+        Input("nearest", "boolean", "Goes on to the equilibrium nearest to the drawing.", False),
+        Input("tolerance", "number", "Points closer than this are one node.", unwired="the document's tolerance"),
+    ],
+    [
+        Output("topology", "object", "The topology, for Form-Find or Optimize."),
+        Output("trails", "line", "The trail edges that it has.", LIST),
+        Output("deviations", "line", "The deviation edges that it has.", LIST),
+    ],
+    previews=True,
+)
+def auto_trails(
+    context: Context, bars: list, loads: list, supports: list, nearest: bool, tolerance: float | None
+) -> dict[str, Any]:
+    """Chooses the trails, lengths and forces for plain lines. A drawing in equilibrium comes back as drawn."""
+    reach: float = context.canvas.tolerance() if tolerance is None else tolerance
+    topology = proposing.completed(sketch_of([line for item in bars for line in item], loads, supports, reach), nearest)
+    context.notes += topology.notes
+    context.show(topology)
+    lines: dict[str, Any] = {"trails": [], "deviations": []}
+    for edge in topology.bars():
+        lines["trails" if topology.is_trail_edge(edge) else "deviations"].append(list(map(topology.node_xyz, edge)))
+    return {"topology": topology, **lines}
 
 
 @component(

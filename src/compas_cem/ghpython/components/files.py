@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.exploration import Study
 from compas_cem.files import READERS, WRITERS
 from compas_cem.ghpython.components.ports import FILES
 from compas_cem.ghpython.components.solve import OPTIONAL_PROBLEM, problem_of
@@ -32,7 +33,7 @@ def _path(context: Context, text: str) -> Path:
     FILES,
     "K2 3,14 3,21 21,21 21,14; C3 12,3 12,16; C3 7,11 12,16 17,11",
     [
-        Input("item", "stored", "A diagram, a result or a check."),
+        Input("item", "stored", "A diagram, a result, a study or a check."),
         Input("path", "text", f"The file, beside this definition if it has no folder: {', '.join(WRITERS)}."),
         Input("write", "boolean", "True writes; connect a button.", False),
         *OPTIONAL_PROBLEM,
@@ -63,12 +64,15 @@ def save(context: Context, item: Any, path: str, write: bool, constraints: list,
         Output("parameters", "object", "A problem's parameters.", LIST),
         Output("form", "object", "The form, if the file has one."),
         Output("result", "object", "The result, if the file is one."),
+        Output("study", "object", "The study, if the file is one."),
     ],
     previews=True,
 )
 def load(context: Context, path: str) -> dict[str, Any]:
-    """Reads a file, also one from the authors' compas-cem."""
+    """Reads a drawing or a JSON file, also one from the authors' compas-cem."""
     item = transfer.load(_path(context, path))
+    if isinstance(item, Study):
+        return {"study": item}
     found = {name: getattr(item, name, None) for name in ("topology", "constraints", "parameters", "form")}
     if isinstance(item, (TopologyDiagram, FormDiagram)):
         found["topology" if isinstance(item, TopologyDiagram) else "form"] = item

@@ -10,7 +10,8 @@ from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result
 from compas_cem.rhino.baking import model_objects
 from compas_cem.rhino.commands.session import Session, command, remembered
-from compas_cem.rhino.commands.solving import latest, model, present, store_settings
+from compas_cem.rhino.commands.solving import latest, model, present, store_settings, units_of
+from compas_cem.schedules import diagram_of
 from compas_cem.summary import summary
 
 MODEL = "CEM Model"
@@ -25,6 +26,11 @@ def import_(session: Session) -> None:
             raise CEMError(f"The file holds a {type(item).__name__}. Import a topology, a problem, a form or a result.")
         present(session, item)
         return
+    unit, own = (diagram_of(item).attributes.get("units") or ["", ""]), list(units_of(session))
+    if all(unit) and all(own) and list(unit) != own:
+        raise CEMError(
+            f"The file is in {' and '.join(unit)}, and this document in {' and '.join(own)}. Change its units first."
+        )
     objects, loads = model_objects(item), (item.topology if isinstance(item, Problem) else item).bar_loads
     if loads:
         store_settings(session, bar_load_settings(loads))

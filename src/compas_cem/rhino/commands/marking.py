@@ -9,17 +9,20 @@ from uuid import uuid4
 
 import numpy as np
 
-from compas_cem.marks.mark import FREEDOMS, PREFIX, TARGETS
+from compas_cem.marks.mark import AUTO, FREEDOMS, PREFIX, TARGETS
 from compas_cem.marks.writing import relative, user_text
 from compas_cem.notes import CEMError, count
 from compas_cem.optimization.picks import NODE
 from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Cancelled, Session, command, remembered
-from compas_cem.rhino.commands.solving import RESULTS, forget
+from compas_cem.rhino.commands.solving import RESULTS, forget, model, present, store_settings
 from compas_cem.rhino.document import Shape, marks_on
 from compas_cem.rhino.reading import samples
 
 AXES = {"X": [1, 0, 0], "Y": [0, 1, 0], "Z": [0, 0, 1]}
-_OF_TRAILS, _OF_DEVIATIONS = ("length", "plane", "plane_offset", "free_length"), ("force", "free_force")
+_OF_TRAILS, _OF_DEVIATIONS = (
+    ("length", "plane", "plane_offset", "free_length", "state"),
+    ("force", "free_force", "state"),
+)
 
 
 def mark(
@@ -77,6 +80,23 @@ def deviation(session: Session) -> None:
     options = remembered("CEMDeviation", Force=-1.0)
     shapes = session.pick("Select deviation edges", CURVES, options)
     mark(session, shapes, {"role": "deviation", "force": options["Force"]}, _OF_TRAILS)
+
+
+@command("CEMAutoTrails")
+def auto_trails(session: Session) -> None:
+    """Lets curves get their roles and values from the drawing, and shows the choice. Marked curves stay as they are."""
+    options = remembered("CEMAutoTrails", State=("Either", "Compression", "Tension"), Nearest=False)
+    picked = session.pick("Select the bars", CURVES, options)
+    shapes = [
+        shape
+        for shape in picked
+        if shape.values.get("role", "").lower() == AUTO or shape.values.keys().isdisjoint(("role", "length", "force"))
+    ]
+    state = {} if options["State"] == "Either" else {"state": options["State"].lower()}
+    mark(session, shapes, {"role": AUTO, **state}, ["state"])
+    store_settings(session, {"nearest": options["Nearest"]})
+    with model(session) as (problem, _):
+        present(session, problem.topology)
 
 
 @command("CEMPlane")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from compas_cem.diagrams import ForceDiagram
 from compas_cem.drawing import beside, draw
-from compas_cem.hosts import shared_client
+from compas_cem.hosts import proposing, shared_client
 from compas_cem.hosts.background import Follower, fingerprint
 from compas_cem.marks import Units, at_fault, problem_from_marks
 from compas_cem.marks.mark import PREFIX
@@ -38,13 +39,11 @@ def model(session: Session) -> Iterator[tuple[Problem, dict[str, Any]]]:
     try:
         marks, settings = marks_on(session.shapes()), settings_in(session.document_text())
         if not marks:
-            raise CEMError("Nothing is marked yet. Start with CEMTrail, CEMDeviation, CEMLoad and CEMSupport.")
-        yield (
-            problem_from_marks(
-                marks, session.tolerance(), units_of(session), settings["auxiliary_trails"], bar_loads(settings)
-            ),
-            settings,
-        )
+            raise CEMError("Nothing is marked yet. Start with CEMLoad, CEMSupport and CEMAutoTrails, or CEMTrail.")
+        reading = session.tolerance(), units_of(session), settings["auxiliary_trails"], bar_loads(settings)
+        problem = problem_from_marks(marks, *reading, partial(proposing.completed, nearest=settings["nearest"]))
+        problem.topology.attributes["units"] = list(units_of(session))
+        yield problem, settings
     except CEMError as error:
         session.select(
             error.ids if isinstance(error, Unreadable) else at_fault(marks, error.notes, session.tolerance())

@@ -1,0 +1,1 @@
+"""Drawings. Each format turns its objects into ``Entity`` rows, and ``reading`` makes one model of those."""

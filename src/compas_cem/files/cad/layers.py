@@ -1,0 +1,45 @@
+"""What a layer's name says of its objects, as in "Trails tension", "Deviations -2 kN" or "Loads 0 0 -5"."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from compas_cem.notes import CEMError
+
+CURVE_ROLES = ("trail", "deviation", "auto")
+_ROLES = {
+    **{word: word for word in ("trail", "deviation", "support", "anchor", "load")},
+    **dict.fromkeys(["auto", "bar", "member", "edge", "structure"], "auto"),
+}
+_STATES = ("tension", "compression")
+# A dash that joins a word to a number is no minus sign, and a bare whole number may only count the layers.
+_VALUE = re.compile(r"[\s_=:(]([-+\u2212]?[\d.,]*\d[-+\u2212\d.,;\s]*[A-Za-z]*)\)?\s*$")
+
+
+class Meaning(NamedTuple):
+    role: str = ""
+    state: str = ""
+    value: str = ""
+
+
+@lru_cache(1000)
+def meaning_of(layer: str) -> Meaning:
+    """A sublayer, after "::" or "$", has whatever its parents say and it does not."""
+    role, state, value = "", "", ""
+    for name in re.split(r"::|\$", layer[:500]):
+        words = [
+            word.removesuffix("s")
+            for word in re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower())
+        ]
+        roles = {_ROLES[word] for word in words if word in _ROLES}
+        roles, states = roles - {"auto"} or roles, set(words) & set(_STATES)
+        if len(roles) > 1 or len(states) > 1:
+            both = " and ".join(sorted(roles if len(roles) > 1 else states))
+            raise CEMError(f"The layer '{layer[:80]}' says both {both}. Rename it, or split it in two.")
+        role, state = next(iter(roles), role), next(iter(states), state)
+        found = _VALUE.search(name)
+        if found and not found[1].strip().isdecimal():
+            value = found[1].strip()
+    return Meaning(role or "auto" * bool(state), state, value)
