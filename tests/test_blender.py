@@ -46,6 +46,7 @@ def blender(tmp_path_factory):
     [
         "solve_save_and_reopen",
         "transforms_count",
+        "automatic_trails",
         "every_kind_of_target",
         "limits_loads_and_checks",
         "live_mode_follows_edits",

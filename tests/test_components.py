@@ -285,3 +285,35 @@ def test_engineering_checks(topology, tmp_path):
     assert (
         case.carried is False and case.forces[1] == pytest.approx(-1) and len(case.uncarried) == len(case.faults) == 2
     )
+
+
+def test_auto_trails_on_lines_marked_edges_and_a_mesh():
+    wires = {**arch_wires(), "bars": [curve(*LEFT), curve(*RIGHT), CROWN]}
+    edges, placed = wires.pop("edges"), place("auto_trails")
+    found = placed.solve(**wires)
+    assert "2 trail edges and 1 deviation edge" in placed.said("remark") and len(found.trails) == 2
+    form = run("form_find", topology=found.topology).form
+    assert form.edge_force(form.find_edge([LEFT[0], RIGHT[0]])) == pytest.approx(-1)
+    kept = run("auto_trails", **{**wires, "bars": [*run("deviation_edges", curves=curve(*LEFT)).edges, *edges[1:]]})
+    assert kept.topology.is_deviation_edge(kept.topology.find_edge(LEFT))
+
+    mesh, grid = rhino3dm.Mesh(), [(x, y, 0) for x in range(3) for y in range(3)]
+    for corner in grid:
+        mesh.Vertices.Add(*corner)
+    for first in (0, 1, 3, 4):
+        mesh.Faces.AddFace(first, first + 3, first + 4, first + 1)
+    loads, rim = run("loads", points=point(grid[4])).loads, list(map(point, grid[:4] + grid[5:]))
+    dome = run("form_find", topology=run("auto_trails", bars=mesh, loads=loads, supports=rim, nearest=True).topology)
+    x, y, z = dome.form.node_xyz(dome.form.find_node(grid[4]))
+    assert (x, y) == pytest.approx((1, 1)) and z == pytest.approx(0.25, abs=0.02)
+
+
+def test_exploring_and_stepping_through_the_variants(topology, tmp_path):
+    vary = run("free_forces", below=0.5, above=0.5).parameters
+    study = run("explore", topology=topology, vary=vary, states=curve(*LEFT), count=8, measure="largest_force").study
+    run("save", item=study, path=str(tmp_path / "study.json"), write=True)
+    study = run("load", path=str(tmp_path / "study.json")).study
+    steps = [run("variant", study=study, rank=rank) for rank in (1, 2, 99)]
+    assert steps[0].score < steps[1].score < steps[2].score == study.variants[-1].score
+    for step in steps:
+        assert step.converged and step.score == pytest.approx(math.hypot(1, float(step.values[0].split()[-1])), 1e-4)

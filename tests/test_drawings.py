@@ -6,7 +6,7 @@ import math
 import ezdxf
 import pytest
 import rhino3dm as rh
-from helpers import positions, unbalanced
+from helpers import ROOT, positions, unbalanced
 from test_proposal import PARABOLA, moves
 
 from compas_cem import CEMError, demos, load, optimize, save, static_equilibrium
@@ -201,3 +201,8 @@ def test_broken_files_are_refused_and_the_output_is_kept(drawn, tmp_path, capsys
         path.write_bytes(content)
         assert main(["solve", str(path), "-o", str(output)]) == 1
         assert path.name in capsys.readouterr().err and output.read_text() == "mine"
+
+
+def test_the_example_sketch_becomes_a_funicular(tmp_path):
+    assert main(["solve", str(ROOT / "examples/sketch.dxf"), "-o", str(path := tmp_path / "form.json")]) == 0
+    assert unbalanced(load(path)) < 1e-6 and not load(path).warnings

@@ -84,7 +84,9 @@ def test_random_equilibria_come_back_and_marked_edges_keep_their_role(seed, is_m
         )
     topology = propose_topology(lines, loads, supports)
     form = static_equilibrium(topology)
-    assert max(moves(form, positions(source))) < 5e-3 and unbalanced(form) < 1e-4 and not topology.warnings
+    is_as_drawn = max(moves(form, positions(source))) < 5e-3
+    # Marks can force a trail so winding that rounding ruins it. That must then be said.
+    assert (is_as_drawn or is_marked) and is_as_drawn == (not topology.warnings) and unbalanced(form) < 1e-4
     for edge in marked:
         assert topology.is_trail_edge(topology.find_edge(list(map(source.node_xyz, edge)))) == source.is_trail_edge(
             edge

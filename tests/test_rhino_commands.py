@@ -207,3 +207,16 @@ def test_bar_loads_limits_and_checks(arch, tmp_path):
     other.do("CEMImport", tmp_path / "model.json")
     other.do("CEMOptimize")
     assert latest(other).objective == pytest.approx(result.objective, rel=1e-5)
+
+
+def test_automatic_trails_follow_the_drawing_and_respect_marks(arch, tmp_path):
+    arch.do("CEMClear", arch.legs, What="Marks")
+    arch.do("CEMAutoTrails", [*arch.legs, arch.crown])
+    assert "2 trail edges and 0 deviation edges" in " ".join(arch.said)
+    assert (
+        user_text(arch, arch.crown)["cem:role"] == "deviation" and user_text(arch, arch.legs[0])["cem:role"] == "auto"
+    )
+    arch.do("CEMFormFind")
+    assert forces(arch) == pytest.approx([-(2**0.5), -(2**0.5), -1])
+    arch.file.Write(str(tmp_path / "auto.3dm"))
+    assert load(tmp_path / "auto.3dm").number_of_trails() == 2

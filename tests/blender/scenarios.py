@@ -299,6 +299,24 @@ def the_panels_name_what_exists(folder):
     assert len(seen) > 60
 
 
+def automatic_trails(folder):
+    obj = new_mesh([(-1, 0, 1), (-2, 0, 0), (1, 0, 1), (2, 0, 0)], [(0, 1), (2, 3), (0, 2)])
+    choose([1, 3])
+    cem.mark_support()
+    choose([0, 2])
+    cem.mark_load(vector=(0, 0, -2))
+    cem.auto_trails()
+    assert "2 trail edges and 1 deviation edge" in " ".join(solving.work_of(obj).lines) and "Origins" in drawn()
+    cem.form_find()
+    close(sorted(latest(obj).edges_attribute("force")), [-(8**0.5), -(8**0.5), -2])
+    obj.data.vertices[0].co.z = 1.2
+    obj.data.cem.nearest = True
+    cem.form_find()
+    form = latest(obj)
+    close(form.node_xyz(form.find_node([2, 0, 0])), [2, 0, 0])
+    assert not form.warnings and 1 < form.node_xyz(form.find_node([-1, 0, 1.2]))[2] < 1.2
+
+
 def a_scene_draws_and_renders(folder):
     from compas.scene import Scene
 

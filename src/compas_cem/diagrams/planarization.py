@@ -10,7 +10,8 @@ from compas_cem.notes import CEMError
 
 OUTER = -1  # the vertex at which loads and reactions meet
 # Planarity tests stop after they have looked at this many edges in all. Further bars then just cross what is there.
-MOST_TESTED, MOST_PIECES = 60_000, 100_000
+MOST_TESTED = 60_000
+MOST_PIECES, MOST_SEARCHED = 100_000, 2_000_000  # The second, in faces, keeps a refusal to a few seconds.
 
 Pairs = tuple[tuple[int, int], ...]
 
@@ -34,7 +35,7 @@ class _Drawing:
         self.preceding = sorted(range(len(halves)), key=self.following.__getitem__)
         self.start: list[int | None] = [u for u, _ in halves]  # None at a crossing
         self.leaving = {u: index for index, (u, _) in enumerate(halves)}
-        self.face, self.faces = [-1] * len(halves), 0
+        self.face, self.faces, self.searched = [-1] * len(halves), 0, 0
         for half in range(len(halves)):
             if self.face[half] < 0:
                 self._new_face(half)
@@ -101,6 +102,7 @@ class _Drawing:
                     entered[self.face[half ^ 1]] = half
                     queue.append(half ^ 1)
         last, crossed = face, []
+        self.searched += len(entered)
         while (half := entered[face]) is not None:
             crossed.append(half)
             face = self.face[half]
@@ -143,10 +145,8 @@ def planarize(edges: Pairs) -> list[Piece]:
     drawing = _Drawing(embedding, edges, chosen)
     for edge in sorted(set(range(len(edges))) - set(chosen)):
         drawing.insert(edge, edges)
-        if len(drawing.edge_of) > MOST_PIECES:
-            raise CEMError(
-                f"The force diagram would have more than {MOST_PIECES:,} edges. Draw it for a coarser model."
-            )
+        if len(drawing.edge_of) > MOST_PIECES or drawing.searched > MOST_SEARCHED:
+            raise CEMError("The force diagram would have too many crossings to read. Draw it for a coarser model.")
     return [
         Piece(edge, drawing.face[2 * piece], drawing.face[2 * piece + 1]) for piece, edge in enumerate(drawing.edge_of)
     ]

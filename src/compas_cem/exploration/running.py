@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import signal
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import closing
@@ -14,12 +14,14 @@ from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.diagrams.graph import is_key
 from compas_cem.exploration.study import MEASURES, Failure, Study, Variant
 from compas_cem.exploration.variation import Variation
+from compas_cem.geometry import as_number
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Parameter, Problem, Result, optimize
 from compas_cem.optimization.settings import Settings
 
 MOST_VARIANTS = 100_000
-ALIKE = 1e-2  # of the form's size and of its largest force
+ALIKE = 1e-3  # of the form's size and of its largest force
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 Outcomes = Iterator[tuple[int, Any]]  # a variant's number, with its result or its error
 
 
@@ -49,18 +51,11 @@ def explore(
     variation = Variation(problem if isinstance(problem, Problem) else Problem(problem), vary, states)
     drawn = [variation.variant(seed, number) for number in range(count)]
     tasks = {number: (variant, options) for number, (variant, _) in enumerate(drawn)}
-    score, variants, failures = MEASURES[measure] if isinstance(measure, str) else measure, [], []
+    score, variants, failures = MEASURES[measure] if isinstance(measure, str) else measure, list[Any](), list[Any]()
     with closing(_on(executor, tasks) if executor else _on_local_processes(tasks)) as outcomes:  # pyright: ignore[reportArgumentType]
         for done, (number, outcome) in enumerate(outcomes, 1):
-            try:
-                if isinstance(outcome, BaseException):
-                    raise outcome
-                if math.isnan(value := float(score(outcome.form))):
-                    raise CEMError("Its measure is not a number.")
-                variants.append(Variant(number, drawn[number][1], value, outcome))
-            except Exception as error:
-                reason = str(error) if isinstance(error, CEMError) else f"{type(error).__name__}: {error}"
-                failures.append(Failure(number, drawn[number][1], reason))
+            found = _judged(number, drawn[number][1], outcome, score)
+            (variants if isinstance(found, Variant) else failures).append(found)
             if callback and callback(done, count) is True:
                 break
     distinct = _distinct(
@@ -69,6 +64,19 @@ def explore(
     name = measure if isinstance(measure, str) else getattr(measure, "__name__", "score").strip("<>")
     left = count - len(variants) - len(failures)
     return Study(distinct, sorted(failures), variation.names, name, seed, len(variants) - len(distinct), left)
+
+
+def _judged(number: int, values: list[float], outcome: Any, score: Callable[[FormDiagram], float]) -> Variant | Failure:
+    if isinstance(outcome, Result):
+        try:
+            return Variant(number, values, as_number(score(outcome.form), "Its measure"), outcome)
+        except Exception as error:
+            outcome = error
+    return Failure(number, values, f"{type(outcome).__name__}: " * (not isinstance(outcome, CEMError)) + str(outcome))
+
+
+def _prepare_process() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the caller to answer.
 
 
 def _solve(problem: Problem, options: dict[str, Any]) -> Result:
@@ -100,7 +108,7 @@ def _on_local_processes(tasks: dict[int, Any]) -> Outcomes:
 
     waiting, workers = dict(tasks), min(cpu_count(), len(tasks))
     while waiting:
-        pool, broken = ProcessPoolExecutor(workers, env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}), {}
+        pool, broken = ProcessPoolExecutor(workers, initializer=_prepare_process, env=ONE_THREAD), {}
         try:
             for number, outcome in _on(pool, dict(waiting)):
                 if isinstance(outcome, BrokenExecutor):

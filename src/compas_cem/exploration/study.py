@@ -60,5 +60,6 @@ class Study(Record):
             "cancelled": self.cancelled,
         }
         rest = ", ".join(f"{number} {what}" for what, number in others.items() if number)
-        ranked = f"{count(len(self.solved), 'solved variant')}, ranked by {self.measure.replace('_', ' ')} (seed {self.seed})."
+        measure = self.measure.replace("_", " ")
+        ranked = f"{count(len(self.solved), 'solved variant')}, ranked by {measure} (seed {self.seed})."
         return ranked + (f" Besides those, {rest}." if rest else "")

@@ -23,6 +23,7 @@ class Variation:
         # Picks by position would be lost once an origin moves, so the drawn positions are kept for them.
         topology.attributes.setdefault("_drawn", tuple(topology.nodes_array("xyz").ravel().tolist()))
         self._problem, self._topology = problem, topology
+        prefix = "starting " * (vary is None)
         if vary is None:
             vary = [] if states else [item for item in problem.parameters if math.isfinite(sum(_range(item)))]
         self._ranges = [(parameter, *_range(parameter)) for parameter in vary]
@@ -34,7 +35,7 @@ class Variation:
             raise CEMError(
                 "There is nothing to vary. Give parameters with both bounds, or edges whose state may change."
             )
-        self.names = [self._name(parameter) for parameter in vary]
+        self.names = [prefix + self._name(parameter) for parameter in vary]
         self.names += [
             f"state of {describe(group[0][0])}" + " and its group" * (len(group) > 1) for group in self._groups
         ]

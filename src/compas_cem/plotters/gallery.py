@@ -30,6 +30,8 @@ def gallery(study: Study) -> Figure:
         axes = figure.add_subplot(rows, columns, rank, **options)
         paint_panel(axes, drawing, shown, limits_of(drawing.points()[:, shown]))
         axes.set_axis_off()
+        for artist in axes.get_children():
+            artist.set_clip_on(False)
         if options:
             axes.set_box_aspect(axes.get_box_aspect(), zoom=1.35)  # pyright: ignore[reportCallIssue]
         caveat = "NOT met" if not variant.result.converged else "has warnings" * bool(variant.result.warnings)

@@ -100,7 +100,7 @@ def _with_states(truss: Truss, balance: Any, known: np.ndarray, is_open: np.ndar
         seed = np.where(states, states, -1.0) * is_open
         for guess in (seed, seed * np.random.default_rng(0).uniform(-1, 2, len(seed))):
             if np.abs(stress := balance(guess)).max() > 1e-3:
-                forces = stress / np.abs(stress).mean()
+                forces = stress / np.abs(stress[is_open]).mean()
                 break
         else:
             forces = seed
@@ -111,4 +111,4 @@ def _with_states(truss: Truss, balance: Any, known: np.ndarray, is_open: np.ndar
         forces, before = balance(wanted), forces
         if np.abs(forces - before).max() < 1e-6 * least:
             break
-    return forces
+    return balance(balance(forces))

@@ -34,9 +34,8 @@ def complete(sketch: TopologyDiagram, nearest: bool) -> TopologyDiagram:
     is_balanced, tried = truss.is_balanced(forces), []
     # Long, winding trails magnify every error, so the layout with the fewest auxiliary trails may not do.
     # One that the paper's start leads to is the steadiest. Failing that, the sweeps start from the drawing.
-    for starts_as_drawn, layout in (
-        (flag, found) for flag in [False, True][: 1 + is_balanced] for found in layouts_of(sketch, forces, flag)
-    ):
+    starts = [False, True] if is_balanced else [False]
+    for starts_as_drawn, layout in ((flag, found) for flag in starts for found in layouts_of(sketch, forces, flag)):
         topology = _valued(sketch, layout, forces)
         if starts_as_drawn:
             topology.attributes["starts_as_drawn"] = True

@@ -62,13 +62,15 @@ class Router:
         return piece
 
     def layouts(self, cautious: bool) -> list[Layout]:
-        """The best few and some with straight trails, the best first. Cautious ones have short trails too."""
+        """The best few and some straight ones, best first. Short trails count if no dearer, or if ``cautious``."""
         dice = random.Random(0)
         bold = [Taste(1, 0.2, 0.1, 0), Taste(0.2, 1, 0, 0), Taste(0.1, 0, 1, 0)]
         bold += [Taste(*(dice.random() ** 2 for _ in range(4))) for _ in range(min(60, 4000 // len(self._xyz)))]
         straight = [Taste(1, 0.2, 0, 0, 0.5), Taste(0.3, 1, 0, 0, 0.5), Taste(1, 0.2, 0, 0, 0.15)]
-        short = [Taste(1, 0.5, 0, 0, 0.5, steps) for steps in (12, 4, 1) if cautious]
-        found = self._layouts(bold)[:4] + self._layouts(straight + short)
+        short = [Taste(1, 0.5, 0, 0, 0.5, steps) for steps in (12, 4, 1)]
+        found = self._layouts(bold)[:4] + self._layouts(straight)
+        dearest = math.inf if cautious else max((layout.cost for layout in found), default=math.inf)
+        found += [layout for layout in self._layouts(short) if layout.cost <= dearest and layout not in found]
         if not found:
             text = "No way was found from the marked trail at {nodes} to a free support. Add a support, or unmark it."
             raise CEMError(self._sketch.note(text, self._paths(bold[0], dice)[1] or self._loose_ends()))

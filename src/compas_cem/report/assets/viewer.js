@@ -1,4 +1,4 @@
-// The 3D view. All bars are one instanced mesh, and a frame is drawn only when something has changed.
+// The 3D view. All bars are drawn in one call, and a frame is drawn only when something has changed.
 "use strict";
 const { Color, InstancedMesh, Matrix4, Quaternion, Vector3 } = THREE;
 const data = JSON.parse(document.getElementById("data").textContent);
@@ -7,6 +7,7 @@ const buttons = [...document.querySelectorAll("nav button")];
 const UP = new Vector3(0, 1, 0);
 const REACH = 8; // pixels
 const DASHES = 4;
+const MOST_RODS = 1500;
 
 const ends = (numbers) => [new Vector3().fromArray(numbers), new Vector3().fromArray(numbers, 3)];
 const colorOf = (layer) => new Color().setRGB(...data.layers[layer].map((value) => value / 255), THREE.SRGBColorSpace);
@@ -25,7 +26,21 @@ function instanced(geometry, pieces) {
   return mesh;
 }
 
-function build(view) {
+// So many rods would be thinner than a pixel, and slow without a graphics card. Strength of colour shows force.
+function lines(view) {
+  const [positions, colors, white] = [[], [], new Color(0xffffff)];
+  for (const [numbers, layer, width = 0.1] of [...view.bars, ...view.arrows]) {
+    const color = colorOf(layer).lerp(white, 0.3 * (1 - Math.sqrt(width)));
+    positions.push(...numbers);
+    colors.push(...color, ...color);
+  }
+  const geometry = new THREE.BufferGeometry()
+    .setAttribute("position", new THREE.Float32BufferAttribute(positions, 3))
+    .setAttribute("color", new THREE.Float32BufferAttribute(colors, 3));
+  return new THREE.LineSegments(geometry, new THREE.LineBasicMaterial({ vertexColors: true }));
+}
+
+function rodsOf(view) {
   const fine = Math.min(1, Math.max(0.2, (80 / view.bars.length) ** 0.35));
   const [rods, heads, dots] = [[], [], []];
   for (const [numbers, layer, width, dashed] of view.bars) {
@@ -48,10 +63,9 @@ function build(view) {
     const half = UP.clone().multiplyScalar(0.006 * fine);
     dots.push([new Vector3(...numbers).sub(half), new Vector3(...numbers).add(half), 0.012 * fine, layer]);
   }
-  const sides = view.bars.length > 2000 ? 3 : 10;
   return new THREE.Group().add(
-    instanced(new THREE.CylinderGeometry(1, 1, 1, sides, 1, true), rods),
-    instanced(new THREE.ConeGeometry(1, 1, sides, 1, sides === 3), heads),
+    instanced(new THREE.CylinderGeometry(1, 1, 1, 8, 1, true), rods),
+    instanced(new THREE.ConeGeometry(1, 1, 8), heads),
     instanced(new THREE.OctahedronGeometry(1), dots),
   );
 }
@@ -71,7 +85,8 @@ function describe([, layer, , , name, force, length]) {
 }
 
 function start() {
-  const renderer = new THREE.WebGLRenderer({ canvas, antialias: true, alpha: true });
+  const antialias = Object.values(data.views)[0].bars.length <= MOST_RODS;
+  const renderer = new THREE.WebGLRenderer({ canvas, antialias, alpha: true });
   const camera = new THREE.OrthographicCamera(-1, 1, 1, -1, -10, 20);
   camera.up.set(0, 0, 1);
   const controls = new THREE.OrbitControls(camera, canvas);
@@ -117,11 +132,11 @@ function start() {
     const isDrawn = typeof view !== "string";
     buttons.forEach((button) => button.setAttribute("aria-pressed", button.textContent === name));
     excuse.textContent = isDrawn ? "" : view;
-    if (isDrawn) scene.add((groups[name] ??= build(view)));
+    if (isDrawn) scene.add((groups[name] ??= view.bars.length > MOST_RODS ? lines(view) : rodsOf(view)));
     Object.entries(groups).forEach(([other, group]) => (group.visible = other === name));
     bars = isDrawn ? view.bars : [];
     points = bars.flatMap(([numbers]) => ends(numbers));
-    const items = isDrawn ? [...bars, ...view.arrows, ...view.dots] : [];
+    const items = isDrawn ? [...bars, ...view.arrows, ...(bars.length > MOST_RODS ? [] : view.dots)] : [];
     legend.replaceChildren();
     for (const layer of new Set(items.map((item) => item[1]))) {
       const entry = legend.appendChild(document.createElement("span"));
