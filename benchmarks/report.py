@@ -1,4 +1,4 @@
-"""How long the report takes for a frame, at 10,000 edges against the demo's 58. It needs Chromium and the test tools."""
+"""The report's time for a frame, at 10,000 edges against the demo's 58. It needs Chromium and the test tools."""
 
 import sys
 import tempfile
@@ -29,6 +29,5 @@ if __name__ == "__main__":
             page.goto(path.as_uri())
             times.append(page.evaluate(ZOOMING))
             page.close()
-    print(
-        f"A frame takes {times[0]:.0f} ms at 58 edges, and {times[1]:.0f} ms at 10,200: {times[1] / times[0]:.2f} times."
-    )
+    few, many = times
+    print(f"A frame takes {few:.0f} ms at 58 edges, and {many:.0f} ms at 10,200: {many / few:.2f} times as long.")

@@ -6,12 +6,13 @@ import math
 import ezdxf
 import pytest
 import rhino3dm as rh
-from helpers import ROOT, positions, unbalanced
+from helpers import ROOT, braced, positions, unbalanced
 from test_proposal import PARABOLA, moves
 
 from compas_cem import CEMError, demos, load, optimize, save, static_equilibrium
 from compas_cem.cli import main
 from compas_cem.hosts import transfer
+from compas_cem.loads import SelfWeight
 
 FORCES = sorted(-math.hypot(2, shear) for shear in range(-2, 3))
 POINTS = [([PARABOLA[0]], "Supports", {}), ([PARABOLA[5]], "Supports", {})]
@@ -206,3 +207,14 @@ def test_broken_files_are_refused_and_the_output_is_kept(drawn, tmp_path, capsys
 def test_the_example_sketch_becomes_a_funicular(tmp_path):
     assert main(["solve", str(ROOT / "examples/sketch.dxf"), "-o", str(path := tmp_path / "form.json")]) == 0
     assert unbalanced(load(path)) < 1e-6 and not load(path).warnings
+
+
+@pytest.mark.parametrize("suffix", [".3dm", ".dxf"])
+def test_what_belongs_to_the_whole_model_is_kept(tmp_path, suffix):
+    topology = braced()
+    topology.add_load(SelfWeight(per_length=0.1))
+    topology.attributes.update(units=["ft", "kip"], starts_as_drawn=True)
+    save(topology, path := tmp_path / f"model{suffix}")
+    found = load(path)
+    assert found.attributes["units"] == ["ft", "kip"] and found.attributes["starts_as_drawn"]
+    assert static_equilibrium(found).load_path() == pytest.approx(static_equilibrium(topology).load_path(), rel=1e-5)

@@ -79,7 +79,7 @@ def test_a_problem_keeps_its_meaning_as_user_text():
     "values, words",
     [
         ({"role": "trail", "lenght": "2"}, "Did you mean cem:length"),
-        ({"role": "beam"}, "trail or deviation"),
+        ({"role": "beam"}, "trail, deviation or auto"),
         ({"role": "deviation"}, "no force"),
         ({"force": "1", "load": "0;0;1"}, "belongs on a point"),
         ({"force": "1", "version": "2"}, "Update"),

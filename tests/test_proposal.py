@@ -133,6 +133,7 @@ def test_self_weight_and_a_tripod():
     form = static_equilibrium(topology)
     assert max(moves(form, [*feet, [0, 0, 1]])) < 1e-6 and not form.loaded_auxiliary_edges()
     assert [form.edge_force(form.find_edge([foot, [0, 0, 1]])) for foot in feet] == pytest.approx([-1, -1, -1])
+    assert max(moves(static_equilibrium(nearest_equilibrium(topology)), [*feet, [0, 0, 1]])) < 1e-6
 
 
 def test_what_cannot_be_done_is_named():

@@ -13,7 +13,7 @@ from compas_cem.data import disk
 from compas_cem.demos import DEMOS
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
-from compas_cem.notes import WARNING, CEMError
+from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize
 from compas_cem.proposal import nearest_equilibrium
 from compas_cem.summary import summary
@@ -60,9 +60,7 @@ def _solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagr
     with disk.naming(options.input):
         if isinstance(item, Problem):
             return _optimize(optimize, item, options), None
-        form = static_equilibrium(item)
-    form.notes += [note for note in item.notes if note.level == WARNING]
-    return form, item
+        return static_equilibrium(item), item
 
 
 def check_outputs(options: Namespace) -> None:
@@ -82,7 +80,10 @@ def solve(options: Namespace) -> int:
     check_outputs(options)
     solved, topology = _solve_file(options)
     code = _report(solved)
-    write_outputs(solved, options, pictures={"force_diagram": options.force_diagram}, pages={"topology": topology})
+    if topology:  # What was said of the drawing goes with its form.
+        solved.notes.extend(topology.notes)
+    beside = {"topology": topology}
+    write_outputs(solved, options, pictures={"force_diagram": options.force_diagram, **beside}, pages=beside)
     return code
 
 

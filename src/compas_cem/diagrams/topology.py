@@ -53,7 +53,7 @@ class TopologyDiagram(Diagram):
         if origin is None:
             self.node[node]["type"] = SUPPORT
         else:
-            del auxiliary[origin]
+            self.node[auxiliary.pop(origin)[1]]["anchors"] = origin
             self._index = None
 
     def add_load(self, load: NodeLoad | BarLoad) -> None:

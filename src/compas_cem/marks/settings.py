@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from compas_cem.diagrams import TopologyDiagram
 from compas_cem.loads import BarLoad, SelfWeight, WindLoad
 from compas_cem.marks.mark import PREFIX, values_in
 from compas_cem.marks.values import Units, is_yes
@@ -16,7 +17,8 @@ from compas_cem.units import NEWTONS
 
 SOLVER = {"keep_states": False, "algorithm": "GN", "iters": ITERATIONS, "eps": 1e-6, "tmax": 100}
 BAR_LOADS = dict.fromkeys(["weight_per_length", "unit_weight", "strength", "wind_x", "wind_y", "wind_z"], 0.0)
-DEFAULTS = {"force_unit": "kN", "auxiliary_trails": True, "nearest": False, **SOLVER, **BAR_LOADS}
+TRAILS = {"auxiliary_trails": True, "nearest": False, "starts_as_drawn": False}
+DEFAULTS = {"force_unit": "kN", **TRAILS, **SOLVER, **BAR_LOADS}
 
 
 def settings_in(document_text: Iterable[tuple[str, str]]) -> dict[str, Any]:
@@ -51,7 +53,20 @@ def bar_loads(settings: Mapping[str, Any]) -> list[BarLoad]:
     return loads
 
 
-def bar_load_settings(loads: Sequence[BarLoad]) -> dict[str, float]:
+def stamp(topology: TopologyDiagram, units: Units, settings: Mapping[str, Any]) -> None:
+    """Give a topology what its drawing knows, and its marks do not."""
+    topology.attributes["units"] = list(units)
+    if settings["starts_as_drawn"]:
+        topology.attributes["starts_as_drawn"] = True
+
+
+def settings_of(topology: TopologyDiagram) -> dict[str, Any]:
+    """What a drawing must store beside a topology's marks."""
+    start = {"starts_as_drawn": True} if topology.attributes.get("starts_as_drawn") else {}
+    return {**start, **(_bar_load_settings(topology.bar_loads) if topology.bar_loads else {})}
+
+
+def _bar_load_settings(loads: Sequence[BarLoad]) -> dict[str, float]:
     """The inverse of ``bar_loads``."""
     weights: list[Any] = [load for load in loads if isinstance(load, SelfWeight)]
     winds = [load for load in loads if isinstance(load, WindLoad)]

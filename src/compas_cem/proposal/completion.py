@@ -64,7 +64,9 @@ _MISSED = Note(
 def moved_to_equilibrium(given: TopologyDiagram) -> TopologyDiagram:
     topology = given.copy()
     topology.build_trails(auxiliary_trails=True)
-    nodes, edges = list(topology.real_nodes()), topology.bars()
+    # An anchor's own node is the support. The bar to its foot only shows the reaction.
+    nodes = [node for node in topology.real_nodes() if "anchors" not in topology.node[node]]
+    edges = [edge for edge in topology.bars() if not any("anchors" in topology.node[node] for node in edge)]
     truss, rows = _truss(topology, nodes, edges), [topology.edge[u][v] for u, v in edges]
     balance = drawn_forces(truss, np.full(len(edges), math.nan), _states(rows))
     if not truss.loads(balance)[truss.is_free].any():  # A self-stress keeps its size.
@@ -110,7 +112,8 @@ def lay_out(topology: TopologyDiagram, layout: Layout, idle: Container[int] = ()
 def _truss(topology: TopologyDiagram, nodes: list[int], edges: Sequence[EdgeKey]) -> Truss:
     place = {node: index for index, node in enumerate(nodes)}
     tails, heads = np.array([[place[u], place[v]] for u, v in edges]).T
-    is_free = np.array([not topology.is_node_support(node) for node in nodes])
+    anchored = set(column(list(topology.node.values()), "anchors"))
+    is_free = np.array([not topology.is_node_support(node) and node not in anchored for node in nodes])
     xyz, loads = topology.nodes_array("xyz", nodes), topology.nodes_array(LOAD, nodes)
     truss = Truss(xyz, tails, heads, is_free, loads, tuple(topology.bar_loads))
     if len(points := np.flatnonzero(~(norms(truss.vectors) > 0))):

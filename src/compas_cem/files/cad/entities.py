@@ -13,7 +13,7 @@ from compas_cem.drawing import draw
 from compas_cem.files.cad.layers import meaning_of
 from compas_cem.geometry import XYZ
 from compas_cem.marks.mark import PREFIX, values_in
-from compas_cem.marks.settings import bar_load_settings
+from compas_cem.marks.settings import settings_of
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
@@ -70,8 +70,8 @@ def sheet_of(item: Any) -> Sheet:
     length, force = diagram.attributes.get("units") or ("", "")
     settings: dict[str, Any] = {"force_unit": force} if force else {}
     if isinstance(item, (Problem, TopologyDiagram)):
-        objects, loads = model_objects(item), diagram.attributes.get("bar_loads")
-        settings |= bar_load_settings(loads) if loads else {}
+        objects = model_objects(item)
+        settings |= settings_of(item.topology if isinstance(item, Problem) else item)
     else:
         objects = baked_objects(diagram, draw(diagram), "CEM Results")
     return Sheet(objects, length, diagram.tolerance, {PREFIX + key: as_text(value) for key, value in settings.items()})

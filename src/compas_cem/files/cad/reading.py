@@ -14,7 +14,7 @@ from compas_cem.files.cad.layers import CURVE_ROLES, Meaning, meaning_of
 from compas_cem.geometry import PointIndex, is_finite
 from compas_cem.marks import Mark, Units, problem_from_marks
 from compas_cem.marks.mark import AUTO, PREFIX, values_in
-from compas_cem.marks.settings import DEFAULTS, SOLVER, bar_loads, settings_in
+from compas_cem.marks.settings import DEFAULTS, SOLVER, bar_loads, settings_in, stamp
 from compas_cem.notes import REMARK, WARNING, CEMError, Faults, Note, some
 from compas_cem.optimization import Problem
 from compas_cem.proposal.api import completed
@@ -55,7 +55,7 @@ class _Reader:
         else:  # The marked curves are a whole model, so the others are annotations.
             self._content.skipped.update(f"unmarked curve on layer '{mark.source[:60]}'" for mark in plain)
         topology = problem.topology
-        topology.attributes["units"] = list(self._units)
+        stamp(topology, self._units, self._settings)
         topology.notes += self._remarks()
         return problem if problem.constraints or problem.parameters else topology
 

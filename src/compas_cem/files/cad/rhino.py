@@ -55,7 +55,7 @@ class _Walk:
             text, is_hidden = {**parent.text, **text}, is_hidden or parent.is_hidden
         entity = Entity(type(geometry).__name__.lower(), [], layer, text, is_hidden or not attributes.Visible)
         if isinstance(geometry, rh.InstanceReference):
-            matrix = matrix @ np.reshape(geometry.Xform.ToFloatArray(True), (4, 4))
+            matrix = matrix @ [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
             members = [
                 self._objects[key] for key in self._blocks.get(geometry.ParentIdefId, ()) if key in self._objects
             ]

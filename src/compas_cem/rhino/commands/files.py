@@ -5,7 +5,7 @@ from __future__ import annotations
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.files import READERS, WRITERS
 from compas_cem.hosts import transfer
-from compas_cem.marks.settings import bar_load_settings
+from compas_cem.marks.settings import settings_of
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result
 from compas_cem.rhino.baking import model_objects
@@ -31,9 +31,8 @@ def import_(session: Session) -> None:
         raise CEMError(
             f"The file is in {' and '.join(unit)}, and this document in {' and '.join(own)}. Change its units first."
         )
-    objects, loads = model_objects(item), (item.topology if isinstance(item, Problem) else item).bar_loads
-    if loads:
-        store_settings(session, bar_load_settings(loads))
+    objects = model_objects(item)
+    store_settings(session, settings_of(item.topology if isinstance(item, Problem) else item))
     session.bake(objects, MODEL)
     for line in summary(item):
         session.say(line)

@@ -13,7 +13,7 @@ from compas_cem.hosts import proposing, shared_client
 from compas_cem.hosts.background import Follower, fingerprint
 from compas_cem.marks import Units, at_fault, problem_from_marks
 from compas_cem.marks.mark import PREFIX
-from compas_cem.marks.settings import BAR_LOADS, SOLVER, bar_loads, settings_in, solver_options
+from compas_cem.marks.settings import BAR_LOADS, SOLVER, bar_loads, settings_in, solver_options, stamp
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
@@ -42,7 +42,7 @@ def model(session: Session) -> Iterator[tuple[Problem, dict[str, Any]]]:
             raise CEMError("Nothing is marked yet. Start with CEMLoad, CEMSupport and CEMAutoTrails, or CEMTrail.")
         reading = session.tolerance(), units_of(session), settings["auxiliary_trails"], bar_loads(settings)
         problem = problem_from_marks(marks, *reading, partial(proposing.completed, nearest=settings["nearest"]))
-        problem.topology.attributes["units"] = list(units_of(session))
+        stamp(problem.topology, units_of(session), settings)
         yield problem, settings
     except CEMError as error:
         session.select(
