@@ -112,6 +112,7 @@ def test_dxf_text_in_any_encoding(tmp_path):
     for content in (
         codecs.BOM_UTF8 + text.encode(),
         text.encode("utf-16"),
+        text.replace("\n", " \n").encode(),
         text.replace("\n", "\r\n").encode("utf-16-be"),
     ):
         path.write_bytes(content)

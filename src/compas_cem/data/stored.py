@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from compas.data import Data
 
 from compas_cem.data import codec, disk
+from compas_cem.geometry import as_number
 from compas_cem.notes import CEMError
 
 FORMAT_VERSION = 1
@@ -22,10 +23,10 @@ class Stored(Data):
 
     @staticmethod
     def checked_version(data: dict[str, Any]) -> dict[str, Any]:
-        version = data.get("version", FORMAT_VERSION)
-        if not isinstance(version, int) or version > FORMAT_VERSION:
+        version = as_number(data.get("version", FORMAT_VERSION), "The format version")
+        if version > FORMAT_VERSION:
             raise CEMError(
-                f"This is format version {str(version)[:20]}, newer than version {FORMAT_VERSION}, "
+                f"This is format version {version:g}, newer than version {FORMAT_VERSION}, "
                 "which this compas_cem reads. Update compas_cem."
             )
         return data

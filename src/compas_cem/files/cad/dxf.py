@@ -14,7 +14,7 @@ from ezdxf.math import Matrix44, Vec3
 from ezdxf.render.mesh import MeshBuilder
 
 from compas_cem.data import disk
-from compas_cem.files.cad.entities import Content, Entity, sheet_of
+from compas_cem.files.cad.entities import Content, Entity, check_count, sheet_of
 from compas_cem.files.cad.reading import model_in
 from compas_cem.notes import CEMError
 
@@ -46,7 +46,10 @@ def _document(path: Any) -> Any:
         raise CEMError("This is no DXF file. Export the drawing as DXF; a DWG file has to be converted.")
     if not re.search(r"\bEOF\b", text.rstrip()[-200:]):
         raise CEMError("The DXF file is cut off. Save it again.")
-    return filemanagement.read(io.StringIO(text.lstrip(), newline=None))
+    lines = [line.rstrip() for line in re.split(r"\r\n?|\n", text.lstrip())]
+    # Counted first, because parsing that many takes minutes.
+    check_count(sum(code.lstrip() == "0" for code in lines[::2]))
+    return filemanagement.read(io.StringIO("\n".join(lines)))
 
 
 def _user_text(entity: Any) -> dict[str, str]:

@@ -23,6 +23,11 @@ from compas_cem.schedules import diagram_of
 DEEPEST_BLOCK, MOST_OBJECTS = 16, MOST_EDGES
 
 
+def check_count(objects: int) -> None:
+    if objects > MOST_OBJECTS:
+        raise CEMError(f"It has more than the limit of {MOST_OBJECTS:,} objects. Save the structure alone.")
+
+
 class Entity(NamedTuple):
     """In world coordinates. One without points is of a kind that cannot be used."""
 
@@ -53,8 +58,7 @@ class Content:
         self._visited += number
         if depth > DEEPEST_BLOCK:
             raise CEMError("Its blocks are nested too deeply, or contain themselves. Explode them.")
-        if self._visited > MOST_OBJECTS:
-            raise CEMError(f"It has more than the limit of {MOST_OBJECTS:,} objects. Save the structure alone.")
+        check_count(self._visited)
 
 
 class Sheet(NamedTuple):
