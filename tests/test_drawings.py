@@ -80,13 +80,13 @@ def test_a_careless_drawing_gives_the_same_model(drawn):
         (PARABOLA[3:1:-1], "deviations", {"cem:force": "\u22122000,0 N"}),
         (PARABOLA[3:5], "TRAIL_EDGES", {}),
         ([[20, 0, 0], [30, 0, 0]], "Title", {}),
-        *((points, layer.upper(), text) for points, layer, text in POINTS + POINTS[2:3]),
+        *((points, layer.upper(), text) for points, layer, text in POINTS + POINTS[:1]),
     ]
     clean, found = load(drawn(MARKED)), transfer.load(drawn(careless))
     assert_is_the_arch(found)
     assert positions(found).tolist() == positions(clean).tolist() and found.attributes["units"] == ["m", "kN"]
     assert all(
-        text in said(found) for text in ("1 x duplicate line", "1 x duplicate point", "loose curve on layer 'Title'")
+        text in said(found) for text in ("1 x duplicate line", "1 x duplicate point", "unmarked curve on layer 'Title'")
     )
 
 
@@ -104,6 +104,20 @@ def test_a_careless_drawing_gives_the_same_model(drawn):
 def test_what_is_ambiguous_is_named(drawn, extra, cause):
     with pytest.raises(CEMError, match=cause):
         load(drawn([*MARKED, extra]))
+
+
+def test_plain_lines_between_marked_trails_are_bars_and_a_ground_line_is_not(drawn):
+    crown, ground = (PARABOLA[2:4], "Default", {}), (PARABOLA[::5], "Default", {})
+    assert_is_the_arch(load(drawn([*MARKED[:2], crown, *POINTS])))
+    assert_is_the_arch(load(drawn([*MARKED, ground])))
+    in_rhino = [(points, layer, {"cem:version": "1", "cem:role": "trail"}) for points, layer, _ in MARKED[:2]]
+    assert "1 unmarked curve between nodes" in load(drawn([*in_rhino, crown, *POINTS])).warnings[0]
+
+
+def test_a_load_that_is_drawn_twice_counts_once_with_a_warning(drawn):
+    topology = load(drawn([*MARKED, POINTS[2]]))
+    assert topology.node_load(topology.find_node(PARABOLA[1])) == [0, 0, -1]
+    assert "twice at (-3, 0, 2)" in topology.warnings[0]
 
 
 def test_dxf_text_in_any_encoding(tmp_path):

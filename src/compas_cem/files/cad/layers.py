@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from compas_cem.marks.mark import AUTO
 from compas_cem.notes import CEMError
 
 CURVE_ROLES = ("trail", "deviation", "auto")
@@ -13,15 +15,41 @@ _ROLES = {
     **{word: word for word in ("trail", "deviation", "support", "anchor", "load")},
     **dict.fromkeys(["auto", "bar", "member", "edge", "structure"], "auto"),
 }
-_STATES = ("tension", "compression")
+_STATES, _SIGNS = ("tension", "compression"), "+-\u2212"
 # A dash that joins a word to a number is no minus sign, and a bare whole number may only count the layers.
 _VALUE = re.compile(r"[\s_=:(]([-+\u2212]?[\d.,]*\d[-+\u2212\d.,;\s]*[A-Za-z]*)\)?\s*$")
 
 
 class Meaning(NamedTuple):
-    role: str = ""
-    state: str = ""
-    value: str = ""
+    name: str
+    role: str
+    state: str
+    value: str
+
+    def on_point(self, own: Mapping[str, str]) -> dict[str, str]:
+        if self.role in ("support", "anchor"):
+            return {"support": "yes" if self.role == "support" else "anchor"}
+        if self.role != "load" or "load" in own:
+            return {}
+        numbers = [part for part in re.split(r"[;\s]+", self.value) if part[-1:].isdecimal()]
+        if len(numbers) > 1 or self.value.count(",") > 1:
+            return {"load": self.value}
+        if self.value[:1] not in _SIGNS:
+            raise CEMError(f"The layer '{self.name[:80]}' doesn't say which way its loads act. Write - for down.")
+        return {"load": f"0; 0; {self.value or -1}"}
+
+    def on_curve(self, own: Mapping[str, str]) -> dict[str, str]:
+        # With a state, the number is a size.
+        signed = (
+            "-" * (self.state == "compression") + self.value.lstrip(_SIGNS) if self.state and self.value else self.value
+        )
+        role = own.get("role", self.role).lower()
+        if self.role not in CURVE_ROLES or own.keys() & {"force", "length"} or self.role not in (role, AUTO):
+            return {}
+        state = {"state": self.state} if self.state else {}
+        if role == "trail":
+            return {"role": role, "length": signed or self.state or AUTO}
+        return {"role": role, **state, **({"force": signed or AUTO} if role == "deviation" else {})}
 
 
 @lru_cache(1000)
@@ -42,4 +70,4 @@ def meaning_of(layer: str) -> Meaning:
         found = _VALUE.search(name)
         if found and not found[1].strip().isdecimal():
             value = found[1].strip()
-    return Meaning(role or "auto" * bool(state), state, value)
+    return Meaning(layer, role or "auto" * bool(state), state, value)
