@@ -6,7 +6,7 @@ import math
 import ezdxf
 import pytest
 import rhino3dm as rh
-from helpers import ROOT, braced, positions, unbalanced
+from helpers import DATA, ROOT, braced, positions, unbalanced
 from test_proposal import PARABOLA, moves
 
 from compas_cem import CEMError, demos, load, optimize, save, static_equilibrium
@@ -233,3 +233,9 @@ def test_what_belongs_to_the_whole_model_is_kept(tmp_path, suffix):
     found = load(path)
     assert found.attributes["units"] == ["ft", "kip"] and found.attributes["starts_as_drawn"]
     assert static_equilibrium(found).load_path() == pytest.approx(static_equilibrium(topology).load_path(), rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["drawing_v1.3dm", "drawing_v1.dxf"])
+def test_drawings_of_format_version_1_open(name):
+    result = optimize(load(DATA / name), eps=1e-12)
+    assert sorted(result.form.edges_attribute("force")) == pytest.approx([-(5**0.5), -(5**0.5), -2], abs=1e-4)

@@ -4,7 +4,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import arch, bar, snapshot, unbalanced
+from helpers import DATA, arch, bar, snapshot, unbalanced
 from test_optimization import reach
 
 from compas_cem import CEMError, Problem, demos, load, save
@@ -109,3 +109,9 @@ def test_the_command_on_a_dask_cluster(tmp_path, threads):
     rows = list(csv.DictReader(outputs[1].read_text("utf-8-sig").splitlines()))
     assert [float(row["load path"]) for row in rows] == pytest.approx([variant.score for variant in study.variants])
     assert "data:image/png" in outputs[2].read_text("utf-8") and outputs[3].read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_study_of_format_version_1_opens():
+    study = load(DATA / "study_v1.json")
+    assert [variant.values for variant in study.solved] == [[v.result.form.edge_force((0, 2))] for v in study.variants]
+    assert len(study.solved) == 2 and study.varied == ["force of edge (0, 2)"]

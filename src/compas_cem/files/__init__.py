@@ -31,6 +31,8 @@ def check_output(path: Any) -> None:
     _format(path, WRITERS, "write")
     if Path(path).is_dir():
         raise CEMError(f"{path} is a folder. Give the name of a file.")
+    if in_the_way := [parent for parent in Path(path).parents if parent.is_file()]:
+        raise CEMError(f"{path} cannot be written ({in_the_way[0]} is no folder). Save elsewhere.")
 
 
 def options_in(path: Any) -> dict[str, str]:

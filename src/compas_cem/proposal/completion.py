@@ -31,6 +31,7 @@ def complete(sketch: TopologyDiagram, nearest: bool) -> TopologyDiagram:
     notes = []
     if nearest:
         truss, forces, notes = _moved(sketch, list(sketch.node), sketch.edge_keys(), truss, forces)
+    forces = _without_noise(forces)
     is_balanced, tried = truss.is_balanced(forces), []
     # Long, winding trails magnify every error, so the layout with the fewest auxiliary trails may not do.
     # One that the paper's start leads to is the steadiest. Failing that, the sweeps start from the drawing.
@@ -72,7 +73,7 @@ def moved_to_equilibrium(given: TopologyDiagram) -> TopologyDiagram:
     if not truss.loads(balance)[truss.is_free].any():  # A self-stress keeps its size.
         balance *= np.abs(column(rows, "force", 0.0)).max() / np.abs(balance).max() or 1.0
     truss, forces, notes = _moved(topology, nodes, edges, truss, balance)
-    for edge, force in zip(edges, forces):
+    for edge, force in zip(edges, _without_noise(forces)):
         _give_value(topology, edge, force)
     if _miss(topology, truss, nodes) > SAME_PLACE:
         topology.attributes["starts_as_drawn"] = True
@@ -120,6 +121,11 @@ def _truss(topology: TopologyDiagram, nodes: list[int], edges: Sequence[EdgeKey]
         text = "The ends of {edges} are drawn in one place, so it has no direction. Draw them apart."
         raise CEMError(topology.note(text, edges=[edges[index] for index in points.tolist()]))
     return truss
+
+
+def _without_noise(forces: np.ndarray) -> np.ndarray:
+    """Rounding must not decide between tension and compression."""
+    return np.where(np.abs(forces) > 1e-13 * np.abs(forces).max(), forces, 0.0)
 
 
 def _states(rows: list[dict]) -> np.ndarray:
