@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ def _executor(scheduler: str | None) -> Iterator[Any]:
 
         client = Client(scheduler, timeout="10s", set_as_default=False)
     except ImportError:
-        raise CEMError('--dask needs Dask. In the clone, run: pip install ".[dask]"') from None
+        raise CEMError(f'--dask needs Dask. In the clone, run: "{sys.executable}" -m pip install ".[dask]"') from None
     except (OSError, ValueError) as error:
         raise CEMError(f"There is no Dask scheduler at {scheduler} ({error}). Check its address.") from None
     with client:
