@@ -239,3 +239,25 @@ def test_what_belongs_to_the_whole_model_is_kept(tmp_path, suffix):
 def test_drawings_of_format_version_1_open(name):
     result = optimize(load(DATA / name), eps=1e-12)
     assert sorted(result.form.edges_attribute("force")) == pytest.approx([-(5**0.5), -(5**0.5), -2], abs=1e-4)
+
+
+def test_a_mesh_in_a_file_counts_as_its_edges(tmp_path):
+    grid = [(x, y, float(x == y == 1)) for x in range(3) for y in range(3)]
+    faces = [(first, first + 3, first + 4, first + 1) for first in (0, 1, 3, 4)]
+    points = [([corner], "Loads -4" if corner[2] else "Supports", {}) for corner in grid]
+    file, document, mesh = rhino_file(points), dxf_file(points), rh.Mesh()
+    for corner in grid:
+        mesh.Vertices.Add(*corner)
+    for face in faces:
+        mesh.Faces.AddFace(*face)
+    attributes = rh.ObjectAttributes()
+    attributes.LayerIndex = file.Layers.AddLayer("Net", (0, 0, 0, 255))
+    file.Objects.AddMesh(mesh, attributes)
+    file.Write(str(tmp_path / "net.3dm"))
+    with document.modelspace().add_mesh().edit_data() as data:
+        data.vertices, data.faces = grid, faces
+    document.saveas(tmp_path / "net.dxf")
+    for name in ("net.3dm", "net.dxf"):
+        form = static_equilibrium(load(tmp_path / name))
+        legs = form.connected_edges(form.find_node(grid[4]))
+        assert max(moves(form, grid)) < 1e-6 and list(map(form.edge_force, legs)) == pytest.approx([-(2**0.5)] * 4)
