@@ -55,6 +55,10 @@ class Diagram(Stored, SpatialGraph):
 
     _drawn_index: PointIndex | None = None
 
+    def _remember_drawn(self) -> None:
+        """Before nodes move, so that the points where they were drawn still pick them."""
+        self.attributes.setdefault("_drawn", tuple(self.nodes_array("xyz").ravel().tolist()))
+
     def _picked_node(self, value: Any) -> int | None:
         """A point picks the node that was drawn there, or else the node that is there now."""
         if "_drawn" not in self.attributes:

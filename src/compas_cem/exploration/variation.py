@@ -20,8 +20,7 @@ class Variation:
     def __init__(self, problem: Problem, vary: Sequence[Parameter] | None, states: Sequence[Sequence[Any]]) -> None:
         topology = problem.topology.copy()
         topology.build_trails(auxiliary_trails=True)
-        # Picks by position would be lost once an origin moves, so the drawn positions are kept for them.
-        topology.attributes.setdefault("_drawn", tuple(topology.nodes_array("xyz").ravel().tolist()))
+        topology._remember_drawn()
         self._problem, self._topology = problem, topology
         prefix = "starting " * (vary is None)
         if vary is None:

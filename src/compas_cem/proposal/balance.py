@@ -55,6 +55,11 @@ class Truss:
         """(3 * free nodes,)"""
         return self.equilibrium_matrix() @ forces + self.loads(forces)[self.is_free].ravel()
 
+    def least_balanced(self, forces: np.ndarray) -> tuple[int, float]:
+        """The place of the node at which most force is left, and that force."""
+        left = norms(self.unbalanced(forces).reshape(-1, 3))
+        return int(np.flatnonzero(self.is_free)[left.argmax()]), float(left.max())
+
     def is_balanced(self, forces: np.ndarray) -> bool:
         loads = norms(self.loads(forces)[self.is_free])
         scale = loads[loads > 0].mean() if loads.any() else np.abs(forces).mean()

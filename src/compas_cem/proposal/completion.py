@@ -45,9 +45,9 @@ def complete(sketch: TopologyDiagram, nearest: bool) -> TopologyDiagram:
             break
     miss, topology = min(tried, key=lambda pair: pair[0])
     if not is_balanced:
-        left = norms(truss.unbalanced(forces).reshape(-1, 3))
-        worst = list(sketch.node)[np.flatnonzero(truss.is_free)[left.argmax()]]
-        text = f"The drawing is not in equilibrium: a force of {left.max():.3g} is left at {{nodes}}. "
+        place, left = truss.least_balanced(forces)
+        worst = list(sketch.node)[place]
+        text = f"The drawing is not in equilibrium: a force of {left:.3g} is left at {{nodes}}. "
         notes.append(sketch.note(text + "Ask for the nearest equilibrium, or optimize.", [worst], level=WARNING))
     elif miss > SAME_PLACE:
         notes.append(_MISSED)
@@ -77,8 +77,9 @@ def moved_to_equilibrium(given: TopologyDiagram) -> TopologyDiagram:
         _give_value(topology, edge, force)
     if _miss(topology, truss, nodes) > SAME_PLACE:
         topology.attributes["starts_as_drawn"] = True
+        notes += [_MISSED] * (_miss(topology, truss, nodes) > SAME_PLACE)
     topology.notes = [note for note in topology.notes if note.level != WARNING or "not in equilibrium" not in note.text]
-    topology.notes += notes + [_MISSED] * (_miss(topology, truss, nodes) > SAME_PLACE)
+    topology.notes += notes
     return topology
 
 
@@ -160,7 +161,7 @@ def _moved(
     """Move the nodes to the nearest equilibrium, and remove the values that no longer hold."""
     found = nearest_balanced(truss, forces)
     if found is None or norms(found[0].vectors).min() < SAME_PLACE * norms(truss.vectors).min():
-        worst = nodes[np.flatnonzero(truss.is_free)[norms(truss.unbalanced(forces).reshape(-1, 3)).argmax()]]
+        worst = nodes[truss.least_balanced(forces)[0]]
         text = "No equilibrium was found near the drawing, which is furthest from one at {nodes}. "
         raise EquilibriumError(topology.note(text + "Add bars or supports, or draw it nearer to a form.", [worst]))
     moves, rows = norms(found[0].xyz - truss.xyz), [topology.edge[u][v] for u, v in edges]
@@ -169,7 +170,7 @@ def _moved(
     if len(flipped := np.flatnonzero(_states(rows) * found[1] < -1e-9 * np.abs(found[1]).max())):
         text = "In the nearest equilibrium, tension and compression are the other way round in {edges}."
         notes.append(topology.note(text, edges=[edges[index] for index in flipped], level=WARNING))
-    topology.attributes.setdefault("_drawn", tuple(topology.nodes_array("xyz").ravel().tolist()))
+    topology._remember_drawn()
     for node, xyz in zip(nodes, found[0].xyz.tolist()):
         topology.update_node_xyz(node, xyz)
     for row in rows:

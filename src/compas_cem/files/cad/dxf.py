@@ -20,6 +20,7 @@ from compas_cem.notes import CEMError
 
 APPLICATION, LONGEST_TAG, TOLERANCE = "COMPAS_CEM", 240, 1e-3
 UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm"}  # by $INSUNITS
+_CURVES = ("POLYLINE", "LWPOLYLINE", "SPLINE", "ARC", "ELLIPSE", "CIRCLE")
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
@@ -83,14 +84,7 @@ def _shapes(entity: Any) -> tuple[str, list[list[Any]]]:
         return "polyline", [points + points[:1] * entity.is_closed]
     if kind == "SPLINE" and entity.dxf.degree == 1 and len(entity.control_points):
         return "polyline", [list(entity.control_points)]
-    return "curved line" if kind in (
-        "POLYLINE",
-        "LWPOLYLINE",
-        "SPLINE",
-        "ARC",
-        "ELLIPSE",
-        "CIRCLE",
-    ) else kind.lower(), [[]]
+    return "curved line" if kind in _CURVES else kind.lower(), [[]]
 
 
 class _Walk:
@@ -104,10 +98,8 @@ class _Walk:
     def _add(self, source: Any, matrix: Any, parent: Entity | None, depth: int) -> None:
         self.content.visit(depth)
         layer = source.dxf.layer if source.dxf.is_supported("layer") else "0"
-        entity = Entity("block", [], layer, _user_text(source), layer.lower() in self._hidden)
-        if parent:  # As in a sublayer, what a block's own objects say goes first.
-            layer = parent.layer if layer in ("0", parent.layer) else f"{parent.layer}::{layer}"
-            entity = Entity("block", [], layer, {**parent.text, **entity.text}, entity.is_hidden or parent.is_hidden)
+        own_layer = parent.layer if parent and layer == "0" else layer  # Layer 0 takes its block's.
+        entity = Entity("block", [], own_layer, _user_text(source), layer.lower() in self._hidden).inside(parent)
         kind, shapes = _shapes(source)
         if source.dxftype() in ("INSERT", "CIRCLE") and self.content.is_symbol(entity):
             centre = source.dxf.insert if source.dxftype() == "INSERT" else source.dxf.center

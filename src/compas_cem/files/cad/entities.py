@@ -37,6 +37,13 @@ class Entity(NamedTuple):
     text: Mapping[str, str]
     is_hidden: bool = False
 
+    def inside(self, block: Entity | None) -> Entity:
+        """As in a sublayer, what a block's own objects say goes first."""
+        if block is None:
+            return self
+        layer = self.layer if self.layer == block.layer else f"{block.layer}::{self.layer}"
+        return self._replace(layer=layer, text={**block.text, **self.text}, is_hidden=self.is_hidden or block.is_hidden)
+
 
 @dataclass
 class Content:

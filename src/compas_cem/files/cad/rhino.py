@@ -50,10 +50,9 @@ class _Walk:
         geometry, attributes = item.Geometry, item.Attributes
         layer, is_hidden = self._layers.get(attributes.LayerIndex, ("", False))
         text = dict([*(geometry.GetUserStrings() if geometry else ()), *attributes.GetUserStrings()])
-        if parent:  # As in a sublayer, what a block's own objects say goes first.
-            layer = layer if layer == parent.layer else f"{parent.layer}::{layer}"
-            text, is_hidden = {**parent.text, **text}, is_hidden or parent.is_hidden
-        entity = Entity(type(geometry).__name__.lower(), [], layer, text, is_hidden or not attributes.Visible)
+        entity = Entity(type(geometry).__name__.lower(), [], layer, text, is_hidden or not attributes.Visible).inside(
+            parent
+        )
         if isinstance(geometry, rh.InstanceReference):
             matrix = matrix @ [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
             members = [

@@ -12,12 +12,11 @@ from compas_cem.ghpython.components.solve import (
     REFRESH_MILLISECONDS,
     SETTINGS,
     WAIT_SECONDS,
+    followed,
     problem_of,
 )
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
 from compas_cem.ghpython.runner import Context
-from compas_cem.hosts import shared_client
-from compas_cem.hosts.background import Follower
 from compas_cem.notes import WARNING, CEMError, Note, count
 
 
@@ -55,21 +54,15 @@ def explore(
     **options: Any,
 ) -> dict[str, Any]:
     """Solves seeded variants in the background, drops duplicates, and ranks the rest."""
-    problem, memory = problem_of(topology, constraints, parameters), context.memory
+    problem = problem_of(topology, constraints, parameters)
     study = {**(settings or {}), **options, "vary": problem_of(topology, [], vary).parameters or None}
     study.pop("warm_start", None)
     if options["states"]:
         study["keep_states"] = True
-    follower, was_stopped = memory.setdefault("follower", Follower(shared_client())), memory.pop("stopped", False)
-    solve = follower.current(problem, {"study": study})
-    if not run:
-        memory["stopped"] = True
-        if solve is None:
-            context.remark("Set 'run' to True to explore.")
-            return {}
-        solve.cancel()
-    elif solve is None or (was_stopped and (solve.result is None or solve.result.cancelled)):
-        solve = follower.start(problem, {"study": study})
+    solve = followed(context, problem, {"study": study}, run, lambda found: found.cancelled)
+    if solve is None:
+        context.remark("Set 'run' to True to explore.")
+        return {}
     if not solve.wait(WAIT_SECONDS):
         context.canvas.caption(f"{solve.iteration} of {options['count']}")
         context.canvas.solve_again(REFRESH_MILLISECONDS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Callable
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.ghpython.components.ports import SOLVE, TOPOLOGY
@@ -95,23 +95,26 @@ def optimize(
     context: Context, topology: TopologyDiagram, constraints: list, parameters: list, run: bool, settings: dict | None
 ) -> dict[str, Any]:
     """Changes the parameters until the form meets the constraints. It solves in the background."""
-    problem, options, memory = (
-        problem_of(topology, constraints, parameters),
-        settings or {"warm_start": True},
-        context.memory,
-    )
-    follower = memory.setdefault("follower", Follower(shared_client()))
-    solve = follower.current(problem, options)
-    was_stopped = memory.pop("stopped", False)
-    if not run:
-        memory["stopped"] = True
-        if solve is None:
-            context.remark("Set 'run' to True to solve.")
-            return {"converged": False}
-        solve.cancel()
-    elif solve is None or (was_stopped and (solve.result is None or solve.result.status == CANCELLED)):
-        solve = follower.start(problem, options)
+    problem, options = problem_of(topology, constraints, parameters), settings or {"warm_start": True}
+    solve = followed(context, problem, options, run, lambda result: result.status == CANCELLED)
+    if solve is None:
+        context.remark("Set 'run' to True to solve.")
+        return {"converged": False}
     return _answer(context, solve) if solve.wait(WAIT_SECONDS) else _progress(context, solve)
+
+
+def followed(
+    context: Context, problem: Problem, options: dict[str, Any], run: bool, is_cancelled: Callable[[Any], Any]
+) -> Solve | None:
+    """The background solve of this input, as a 'run' switch starts, cancels and restarts it."""
+    follower = context.memory.setdefault("follower", Follower(shared_client()))
+    solve, was_stopped = follower.current(problem, options), context.memory.get("stopped", False)
+    context.memory["stopped"] = not run
+    if not run and solve:
+        solve.cancel()
+    elif run and (solve is None or (was_stopped and (solve.result is None or is_cancelled(solve.result)))):
+        solve = follower.start(problem, options)
+    return solve
 
 
 def _progress(context: Context, solve: Solve) -> dict[str, Any]:
