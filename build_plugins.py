@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from compas_cem.data.disk import write_bytes
-from compas_cem.ghpython.packaging import yak
-from compas_cem.ghpython.packaging.examples import examples
-from compas_cem.ghpython.packaging.reference import reference
-from compas_cem.ghpython.packaging.userobjects import user_objects
-from compas_cem.rhino.packaging import scripts
+from compas_cem.install.plugin_files import yak
+from compas_cem.install.plugin_files.commands import scripts
+from compas_cem.install.plugin_files.examples import examples
+from compas_cem.install.plugin_files.reference import reference
+from compas_cem.install.plugin_files.userobjects import user_objects
 
 ROOT = Path(__file__).parent
 FOLDERS = (

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 import rhino3dm
 from grasshopper import curve, point
 
+from compas_cem.marks.baking import is_replaceable
 from compas_cem.rhino import commands
-from compas_cem.rhino.baking import is_replaceable
 from compas_cem.rhino.commands.session import Cancelled
 from compas_cem.rhino.document import Shape
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from compas_cem.codes import Code
 from compas_cem.colors import COLORS
 from compas_cem.notes import CEMError, CEMWarning
 
@@ -18,6 +19,7 @@ __all__ = [
     "COLORS",
     "CEMError",
     "CEMWarning",
+    "Code",
     "Problem",
     "Result",
     "load",

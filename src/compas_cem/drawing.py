@@ -11,12 +11,13 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
+from compas_cem.arrays import norms
 from compas_cem.colors import COLORS, RGB
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.diagram import DEVIATION, LOAD, ORIGIN, REACTION, SUPPORT
-from compas_cem.diagrams.graph import EdgeKey, column
-from compas_cem.equilibrium.structure import norms
+from compas_cem.diagrams.graph import column
 from compas_cem.geometry import XYZ
+from compas_cem.keys import EdgeKey
 from compas_cem.notes import CEMError, coordinates
 
 TENSION, COMPRESSION, UNLOADED, AUXILIARY = "Tension", "Compression", "No force", "Auxiliary trails"
@@ -108,6 +109,14 @@ class Drawing:
         """(k, 3) every end of a bar or an arrow, and every dot."""
         ends = [point for item in chain(self.bars, self.arrows) for point in (item.start, item.end)]
         return np.array(ends + [dot.xyz for dot in self.dots] or [[0.0, 0.0, 0.0]], float)
+
+
+def diagram_of(item: Any) -> Diagram:
+    """What stands for an item in a drawing or a table: its form, or else its topology."""
+    diagram = getattr(item, "form", None) or getattr(item, "topology", item)
+    if not isinstance(diagram, Diagram):
+        raise CEMError(f"A {type(item).__name__} has no diagram to write in this format. Save it as JSON.")
+    return diagram
 
 
 def draw(

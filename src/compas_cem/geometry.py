@@ -6,11 +6,51 @@ import math
 import reprlib
 from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, Protocol, Union
 
+from compas.geometry import Frame, Line, Plane, Point, Polyline, Vector
+
+from compas_cem.arrays import Floats
 from compas_cem.notes import CEMError, coordinates
 
-XYZ = list[float]
+
+class RhinoPoint(Protocol):
+    """A point or a vector of RhinoCommon's or of rhino3dm's."""
+
+    @property
+    def X(self) -> float: ...
+    @property
+    def Y(self) -> float: ...
+    @property
+    def Z(self) -> float: ...
+
+
+class RhinoLine(Protocol):
+    """A line of RhinoCommon's or of rhino3dm's."""
+
+    @property
+    def From(self) -> RhinoPoint: ...
+    @property
+    def To(self) -> RhinoPoint: ...
+
+
+class RhinoPlane(Protocol):
+    """A plane of RhinoCommon's or of rhino3dm's."""
+
+    @property
+    def Origin(self) -> RhinoPoint: ...
+    @property
+    def ZAxis(self) -> RhinoPoint: ...
+
+
+XYZ = list[float]  # a point or a vector as we keep it: x, y and z
+
+# What a user may give
+PointLike = Union[Sequence[float], Floats, Point, Vector, RhinoPoint]
+VectorLike = PointLike
+LineLike = Union[Sequence[PointLike], Floats, Line, Polyline, RhinoLine]  # two points; for a polyline, more
+PlaneLike = Union[Sequence[PointLike], Floats, Plane, Frame, RhinoPlane]  # a point and a normal
+
 # Beyond this, squares and products of numbers overflow.
 LARGEST = 1e100
 

@@ -13,7 +13,7 @@ from compas_cem.geometry import as_number, as_point, as_xyz
 from compas_cem.notes import CEMError
 
 if TYPE_CHECKING:
-    from compas_cem.equilibrium.views import Edges
+    from compas_cem.solver.views import Edges
 
 __all__ = ["NodeLoad", "SelfWeight", "WindLoad"]
 
@@ -81,7 +81,7 @@ class SelfWeight(BarLoad):
         self.per_length, self.unit_weight, self.strength = map(checked.get, given)
 
     def on(self, edge: Edges) -> Any:
-        from compas_cem.equilibrium.views import anp, scaled
+        from compas_cem.solver.views import anp, scaled
 
         per_length = self.per_length or 0.0
         if self.unit_weight and self.strength:
@@ -104,7 +104,7 @@ class WindLoad(BarLoad):
         self.vector = as_point(vector, "The wind's vector")
 
     def on(self, edge: Edges) -> Any:
-        from compas_cem.equilibrium.views import dot, norm, scaled, unit
+        from compas_cem.solver.views import dot, norm, scaled, unit
 
         along, wind = unit(edge.vector), unit(np.array(self.vector))
         across = wind - scaled(dot(along, wind), along)

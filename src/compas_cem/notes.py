@@ -5,28 +5,75 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Callable, NamedTuple, TypeVar
+
+from compas_cem.codes import Code
 
 ERROR, WARNING, REMARK = "error", "warning", "remark"
 
+Item = TypeVar("Item")
 
-class Note(NamedTuple):
-    """A sentence for the user, and the points and lines that a host should highlight with it."""
 
+class _NoteFields(NamedTuple):
     text: str
     level: str = ERROR
     points: Sequence[Sequence[float]] = ()
     lines: Sequence[Sequence[Sequence[float]]] = ()
+
+
+class Note(_NoteFields):
+    """A sentence for the user, and the points and lines that a host should highlight with it.
+
+    Args:
+        text: What is the matter and what to do about it. The wording may change between releases.
+        level: ``"error"``, ``"warning"`` or ``"remark"``.
+        points: The places that it concerns, each as x, y and z in the model's unit of length.
+        lines: The edges that it concerns, each as its two end points.
+        code: Its kind, which never changes: filter notes by this. An error with none is ``"bad-input"``.
+    """
+
+    # Beside the tuple and not in it: programs unpack a note's four fields, and files store them as a row.
+    code: Code = Code.UNKNOWN
+
+    def __new__(
+        cls,
+        text: str,
+        level: str = ERROR,
+        points: Sequence[Sequence[float]] = (),
+        lines: Sequence[Sequence[Sequence[float]]] = (),
+        code: str | None = None,
+    ) -> Note:
+        note = super().__new__(cls, text, level, points, lines)
+        note.code = Code(code or (Code.BAD_INPUT if level == ERROR else Code.UNKNOWN))
+        return note
+
+    def reworded(self, text: str) -> Note:
+        """Give the same note other words.
+
+        Args:
+            text: The new sentence.
+
+        Returns:
+            A note with that text, and with this one's level, geometry and code.
+        """
+        return Note(text, self.level, self.points, self.lines, self.code)
 
     def __str__(self) -> str:
         return self.text
 
 
 class CEMError(ValueError):
-    """Input that cannot be solved. ``notes`` has every fault that was found, each with its remedy."""
+    """Input that cannot be solved. ``notes`` has every fault that was found, each with its remedy.
 
-    def __init__(self, *notes: Note | str) -> None:
-        self.notes = [note if isinstance(note, Note) else Note(note) for note in notes]
+    Args:
+        *notes: The faults, as notes or as plain sentences.
+        code: The code of those that are plain sentences; by default that of the error's class.
+    """
+
+    default_code = Code.BAD_INPUT
+
+    def __init__(self, *notes: Note | str, code: Code | None = None) -> None:
+        self.notes = [note if isinstance(note, Note) else Note(note, code=code or self.default_code) for note in notes]
         super().__init__(*self.notes)
 
     def __str__(self) -> str:
@@ -35,6 +82,8 @@ class CEMError(ValueError):
 
 class EquilibriumError(CEMError):
     """A valid topology for which no equilibrium was found."""
+
+    default_code = Code.NO_EQUILIBRIUM
 
 
 class CEMWarning(UserWarning):
@@ -49,12 +98,14 @@ class Faults:
 
     @contextmanager
     def gather(self) -> Iterator[None]:
+        """Keep the notes of a ``CEMError`` in the block, and go on after it."""
         try:
             yield
         except CEMError as error:
             self.notes += error.notes
 
     def raise_any(self) -> None:
+        """Raise one ``CEMError`` with all that was gathered, if anything was."""
         if self.notes:
             raise CEMError(*self.notes)
 
@@ -67,14 +118,16 @@ def warn(notes: Iterable[Note]) -> None:
 
 
 def coordinates(point: Iterable[float]) -> str:
+    """A point as it stands in a message, such as ``(1, 0, 2.5)``."""
     return "(" + ", ".join(f"{round(value, 9) + 0.0:.6g}" for value in point) + ")"
 
 
-def some(items: Sequence[Any], describe: Any = str, most: int = 3) -> str:
+def some(items: Sequence[Item], describe: Callable[[Item], str] = str, most: int = 3) -> str:
     """The first few items in words, and how many more there are."""
     text = "; ".join(describe(item) for item in items[:most])
-    return text + (f"; and {len(items) - most} more" if len(items) > most else "")
+    return f"{text}; and {len(items) - most} more" if len(items) > most else text
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number} {noun}" + ("" if number == 1 else "s")
+    """A number with its noun, such as ``1 node`` or ``2 nodes``."""
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"

@@ -15,11 +15,11 @@ from compas_cem.diagrams import FormDiagram
 from compas_cem.drawing import draw, force_drawing_beside
 from compas_cem.hosts import proposing, shared_client
 from compas_cem.hosts.background import Follower, Solve
+from compas_cem.hosts.summary import summary
 from compas_cem.marks import Units, at_fault, problem_from_marks
 from compas_cem.marks.settings import BAR_LOADS, bar_loads
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
-from compas_cem.summary import summary
 
 TICK_SECONDS = 0.05
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from compas_cem.arrays import norms
 from compas_cem.drawing import Drawing
-from compas_cem.equilibrium.structure import norms
 
 SIDES = 8
 THINNEST = 0.2  # as a share of the thickest

@@ -13,10 +13,10 @@ from compas_cem.data import disk
 from compas_cem.demos import DEMOS
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
+from compas_cem.hosts.summary import summary
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize
 from compas_cem.proposal import nearest_equilibrium
-from compas_cem.summary import summary
 
 SOLVED, NOT_MET = 0, 3
 

@@ -30,7 +30,7 @@ def naming(path: Any) -> Iterator[None]:
     try:
         yield
     except CEMError as error:
-        raise type(error)(*(note._replace(text=f"{path}: {note.text}") for note in error.notes)) from None
+        raise type(error)(*(note.reworded(f"{path}: {note.text}") for note in error.notes)) from None
 
 
 def read_bytes(path: Any) -> bytes:

@@ -8,10 +8,11 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from compas_cem.diagrams.graph import MOST_EDGES, check_size, is_key
+from compas_cem.diagrams.graph import MOST_EDGES, check_size
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.elements import Edge
 from compas_cem.geometry import as_point
+from compas_cem.keys import is_key
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import REMARK, CEMError, Faults, Note, count
 from compas_cem.supports import NodeSupport

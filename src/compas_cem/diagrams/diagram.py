@@ -11,9 +11,10 @@ import numpy as np
 from compas.geometry import Plane, transform_points
 
 from compas_cem.data import Stored
-from compas_cem.diagrams.graph import EdgeKey, SpatialGraph, is_key
+from compas_cem.diagrams.graph import SpatialGraph
 from compas_cem.elements import Edge, Node
 from compas_cem.geometry import XYZ, PointIndex, as_number, as_plane, as_point, as_xyz, is_finite
+from compas_cem.keys import EdgeKey, is_key
 from compas_cem.notes import WARNING, CEMError, Note, coordinates
 
 LOAD, REACTION = ("qx", "qy", "qz"), ("rx", "ry", "rz")

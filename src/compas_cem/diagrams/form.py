@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from compas_cem.diagrams.diagram import REACTION, Diagram
-from compas_cem.diagrams.graph import EdgeKey
+from compas_cem.keys import EdgeKey
 
 # An auxiliary trail counts as loaded above this share of the typical force in a bar.
 AUXILIARY_SHARE = 1e-3

@@ -6,16 +6,16 @@ import math
 import reprlib
 from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from compas.datastructures import Graph
 
+from compas_cem.codes import Code
 from compas_cem.geometry import LARGEST, XYZ, PointIndex, as_number, as_point, as_polyline, is_finite
+from compas_cem.keys import EdgeKey, is_key
 from compas_cem.notes import ERROR, CEMError, Note, coordinates, some
 
-EdgeKey = tuple[int, int]
 MOST_NODES, MOST_EDGES = 100_000, 200_000
 
 
@@ -23,10 +23,6 @@ def check_size(nodes: int, edges: int) -> None:
     for number, most, noun in ((nodes, MOST_NODES, "nodes"), (edges, MOST_EDGES, "edges")):
         if number > most:
             raise CEMError(f"The model has more than the limit of {most:,} {noun}. Coarsen it, or solve it in parts.")
-
-
-def is_key(value: Any) -> bool:
-    return type(value) is int or isinstance(value, Integral)
 
 
 def column(rows: list[dict[str, Any]], name: str, default: Any = None) -> list[Any]:
@@ -241,11 +237,18 @@ class SpatialGraph(Graph):
         u, v = edge
         return f"edge ({u}, {v}) from {coordinates(self.node_xyz(u))} to {coordinates(self.node_xyz(v))}"
 
-    def note(self, text: str, nodes: Sequence[int] = (), edges: Sequence[EdgeKey] = (), level: str = ERROR) -> Note:
+    def note(
+        self,
+        text: str,
+        nodes: Sequence[int] = (),
+        edges: Sequence[EdgeKey] = (),
+        level: str = ERROR,
+        code: Code | None = None,
+    ) -> Note:
         """A note about some nodes and edges. ``{nodes}`` and ``{edges}`` in the text become their descriptions."""
         text = text.replace("{nodes}", some(nodes, self.describe_node))
         text = text.replace("{edges}", some(edges, self.describe_edge))
         points = [self.node_xyz(key) for key in nodes]
         lines = [[self.node_xyz(u), self.node_xyz(v)] for u, v in edges]
         finite_lines = [line for line in lines if is_finite(line[0] + line[1])]
-        return Note(text[0].upper() + text[1:], level, list(filter(is_finite, points)), finite_lines)
+        return Note(text[0].upper() + text[1:], level, list(filter(is_finite, points)), finite_lines, code)

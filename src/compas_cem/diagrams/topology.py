@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from compas_cem.diagrams.diagram import LOAD, ORIGIN, SUPPORT, Diagram
-from compas_cem.diagrams.graph import EdgeKey, is_key
 from compas_cem.diagrams.trails import find_trails
 from compas_cem.elements import TrailEdge
 from compas_cem.geometry import XYZ, as_direction, as_number, as_point
+from compas_cem.keys import EdgeKey, is_key
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import WARNING, CEMError, warn
 from compas_cem.supports import NodeSupport

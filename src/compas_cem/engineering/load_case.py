@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compas_cem.arrays import norms
 from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.diagram import LOAD, REACTION
 from compas_cem.engineering.truss import Truss
-from compas_cem.equilibrium.structure import norms
 from compas_cem.geometry import as_number, as_point
 from compas_cem.loads import NodeLoad
 from compas_cem.notes import WARNING, CEMError, Faults, count

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compas_cem.arrays import norms
 from compas_cem.data.stored import Record
 from compas_cem.diagrams import FormDiagram
 from compas_cem.drawing import MOTION, Arrow, Drawing, draw
 from compas_cem.engineering.truss import Truss
-from compas_cem.equilibrium.structure import norms
 from compas_cem.notes import CEMError, count
 
 MOST_KEPT = 24

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from compas_cem.arrays import norms
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.diagram import LOAD, REACTION
-from compas_cem.equilibrium.structure import norms
 from compas_cem.notes import CEMError
 
 MOST_FREEDOMS = 6000  # The decomposition is dense.

@@ -29,7 +29,7 @@ def static_equilibrium(
     ``kmax`` stops after that sequence. Sweeps repeat, at most ``tmax`` times, until the nodes move no more than
     ``eta`` in sum. ``callback`` is called after each sweep. Raises ``EquilibriumError`` if no equilibrium is found.
     """
-    from compas_cem.equilibrium.solve import equilibrate
+    from compas_cem.solver.trails.form_finding import equilibrate
 
     form = find_form(topology, kmax, lambda structure: equilibrate(structure, None, tmax, eta, callback))
     if verbose:

@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 from compas.geometry import Plane
 
+from compas_cem.arrays import norms
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.diagram import DEVIATION, LOAD, SUPPORT, TRAIL
-from compas_cem.diagrams.graph import EdgeKey, check_size, column, numbers
-from compas_cem.equilibrium.structure import Structure, norms
+from compas_cem.diagrams.graph import check_size, column, numbers
 from compas_cem.geometry import LARGEST, as_plane
+from compas_cem.keys import EdgeKey
 from compas_cem.notes import CEMError, Faults
+from compas_cem.solver.trails.structure import Structure
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,16 @@ from typing import Any, Callable
 
 import numpy as np
 
+from compas_cem.arrays import norms
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.diagrams.diagram import LOAD, REACTION
 from compas_cem.diagrams.form import carries_force
-from compas_cem.diagrams.graph import is_key
 from compas_cem.equilibrium.compile import Compiled, compile_topology
-from compas_cem.equilibrium.equations import BarLoads, parallel_planes
-from compas_cem.equilibrium.structure import NEGLIGIBLE, Equilibrium, State, Structure, norms
+from compas_cem.keys import is_key
 from compas_cem.loads import SelfWeight
 from compas_cem.notes import WARNING, CEMError, EquilibriumError, Note, count
+from compas_cem.solver.trails.equations import BarLoads, parallel_planes
+from compas_cem.solver.trails.structure import NEGLIGIBLE, Equilibrium, State, Structure
 
 # A bar counts as collapsed below this share of the typical length.
 COLLAPSED = 1e-3

@@ -11,10 +11,10 @@ from typing import Any, Callable
 import numpy as np
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.diagrams.graph import is_key
 from compas_cem.exploration.study import MEASURES, Failure, Study, Variant
 from compas_cem.exploration.variation import Variation
 from compas_cem.geometry import as_number
+from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Parameter, Problem, Result, optimize
 from compas_cem.optimization.settings import Settings

@@ -7,7 +7,7 @@ from typing import Any
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.exploration import Study
-from compas_cem.report import result, study
+from compas_cem.files.report import result, study
 
 
 def write(item: Any, path: Path, topology: TopologyDiagram | None = None) -> None:

@@ -6,8 +6,8 @@ import csv
 from pathlib import Path
 from typing import Any
 
+from compas_cem.files.schedules import Table, schedules
 from compas_cem.notes import CEMError
-from compas_cem.schedules import Table, schedules
 
 
 def _cell(value: Any) -> Any:

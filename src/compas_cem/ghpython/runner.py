@@ -18,7 +18,7 @@ THICKEST = 8  # pixels
 
 def canvas_type() -> Any:
     """The class that speaks to Grasshopper. Where there is no Rhino, tests put another in its place."""
-    from compas_cem.rhino.native.canvas import GrasshopperCanvas
+    from compas_cem.ghpython.native.canvas import GrasshopperCanvas
 
     return GrasshopperCanvas
 

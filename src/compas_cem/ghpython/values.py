@@ -8,14 +8,14 @@ from typing import Any, Callable, NamedTuple
 
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
-from compas_cem.diagrams.graph import is_key
 from compas_cem.elements import Edge
 from compas_cem.exploration import Study
+from compas_cem.files.cad.rhino_geometry import corners, is_curve, mesh_lines, mesh_of, point_of, samples
 from compas_cem.geometry import as_number, as_plane, as_point
+from compas_cem.keys import is_key
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Result
-from compas_cem.rhino.reading import corners, is_curve, mesh_lines, mesh_of, point_of, samples
 from compas_cem.supports import NodeSupport
 
 

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Callable, NamedTuple
 
 from compas_cem import __version__
-from compas_cem.ghpython.packaging.examples import examples
-from compas_cem.ghpython.packaging.userobjects import user_objects
 from compas_cem.hosts.checks import Check
 from compas_cem.install import package_files
 from compas_cem.install.ledger import Ledger
+from compas_cem.install.plugin_files.commands import PLUGIN_FOLDER, plugin
+from compas_cem.install.plugin_files.examples import examples
+from compas_cem.install.plugin_files.userobjects import user_objects
 from compas_cem.notes import CEMError
-from compas_cem.rhino.packaging import PLUGIN_FOLDER, plugin
 from compas_cem.rpc.process import child_environment
 
 GRASSHOPPER = "Grasshopper (b45a29b1-4343-4035-989e-044e8580d9cf)"

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.diagrams.graph import is_key
 from compas_cem.geometry import XYZ
+from compas_cem.keys import is_key
 from compas_cem.marks.mark import FREEDOMS, PREFIX, TARGETS, VERSION, Mark
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError

@@ -8,8 +8,8 @@ from scipy.sparse.csgraph import connected_components
 
 from compas_cem.equilibrium.compile import Compiled
 from compas_cem.equilibrium.forms import forces_and_lengths
-from compas_cem.equilibrium.structure import State
 from compas_cem.notes import WARNING, Note
+from compas_cem.solver.trails.structure import State
 
 VANISHED = 1e-2  # of the forces at the start
 

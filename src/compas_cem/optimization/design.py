@@ -9,11 +9,11 @@ import numpy as np
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.equilibrium.compile import Compiled
-from compas_cem.equilibrium.structure import State
 from compas_cem.notes import WARNING, CEMError, Faults, Note
 from compas_cem.optimization.parameters import Parameter
 from compas_cem.optimization.picks import NODE
 from compas_cem.optimization.result import ParameterOutcome
+from compas_cem.solver.trails.structure import State
 
 # With keep_states, a trail edge keeps at least this share of its length.
 SHORTEST = 1e-2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compas_cem.equilibrium.structure import norms
+from compas_cem.arrays import norms
 from compas_cem.optimization.aim import Aim
 from compas_cem.optimization.jacobians import Jacobian
 from compas_cem.optimization.monitor import Monitor

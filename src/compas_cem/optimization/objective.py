@@ -8,14 +8,14 @@ import numpy as np
 
 from compas_cem.equilibrium.compile import compile_topology
 from compas_cem.equilibrium.forms import require_equilibrium
-from compas_cem.equilibrium.solve import Solver
-from compas_cem.equilibrium.structure import State
 from compas_cem.notes import CEMError, Faults
 from compas_cem.optimization.constraints.base import Start
 from compas_cem.optimization.design import Design
 from compas_cem.optimization.problem import Problem
 from compas_cem.optimization.residuals import HOLDS, Residuals
 from compas_cem.optimization.settings import Settings
+from compas_cem.solver.trails.form_finding import Solver
+from compas_cem.solver.trails.structure import State
 
 
 class Point(NamedTuple):

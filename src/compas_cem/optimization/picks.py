@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from compas_cem.diagrams import Diagram
-from compas_cem.diagrams.graph import is_key
 from compas_cem.geometry import as_point, as_polyline
+from compas_cem.keys import is_key
 from compas_cem.notes import CEMError, some
 
 NODE, EDGE = "node", "edge"

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from compas_cem.arrays import norms
 from compas_cem.equilibrium.forms import edge_vectors
-from compas_cem.equilibrium.structure import State, norms
-from compas_cem.equilibrium.views import Edges, Formula, Nodes, anp
 from compas_cem.notes import CEMError, Faults
 from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
 from compas_cem.optimization.constraints.base import UNITS, Start
@@ -19,6 +18,8 @@ from compas_cem.optimization.constraints.classic import classic_formula, is_clas
 from compas_cem.optimization.design import SHORTEST
 from compas_cem.optimization.picks import NODE
 from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, ConstraintOutcome
+from compas_cem.solver.trails.structure import State
+from compas_cem.solver.views import Edges, Formula, Nodes, anp
 
 # A hard constraint holds within this share of a typical length or force.
 HOLDS = 1e-6

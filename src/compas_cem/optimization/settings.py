@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from compas_cem.diagrams.graph import is_key
 from compas_cem.geometry import as_number
+from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
 
 GAUSS_NEWTON = "GN"

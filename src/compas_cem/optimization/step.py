@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from compas_cem.optimization.factoring import factorize
+from compas_cem.solver.factorization import factorize
 
 # LDL' without pivoting is accurate while damping times compliance stays well above round-off.
 STABILITY = 1e-13

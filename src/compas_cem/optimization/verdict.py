@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.diagrams.graph import is_key
+from compas_cem.keys import is_key
 from compas_cem.notes import REMARK, WARNING, Note, count
 from compas_cem.optimization.picks import members
 from compas_cem.optimization.result import CANCELLED, COMPROMISE, MET, ConstraintOutcome

@@ -16,12 +16,11 @@ from mpl_toolkits.mplot3d.proj3d import proj_transform
 
 from compas_cem import drawing as layers
 from compas_cem.diagrams import ForceDiagram, FormDiagram
-from compas_cem.drawing import Drawing, draw, round_step
+from compas_cem.drawing import Drawing, diagram_of, draw, round_step
 from compas_cem.engineering import LoadCase, Statics
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Result
 from compas_cem.plotters.painting import DASHES, Painter, marker_style, rgb
-from compas_cem.schedules import diagram_of
 
 VIEWS = {"xy": (0, 1), "xz": (0, 2), "yz": (1, 2), "3d": (0, 1, 2)}
 ELEVATION = 22.0

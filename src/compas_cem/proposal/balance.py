@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from compas_cem.equilibrium.structure import norms
+from compas_cem.arrays import norms
 from compas_cem.loads import BarLoad
 
 BALANCED = 1e-4  # Of the typical force. Drawings are rounded, some to single precision.

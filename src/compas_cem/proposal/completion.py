@@ -8,17 +8,18 @@ from collections.abc import Container, Sequence
 import numpy as np
 from compas.geometry import Plane
 
+from compas_cem.arrays import norms
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.diagram import DEVIATION, LOAD, TRAIL
-from compas_cem.diagrams.graph import EdgeKey, column
+from compas_cem.diagrams.graph import column
+from compas_cem.diagrams.routes import Layout, Router
 from compas_cem.diagrams.trails import find_trails
 from compas_cem.equilibrium.forms import find_form
-from compas_cem.equilibrium.solve import equilibrate
-from compas_cem.equilibrium.structure import norms
+from compas_cem.keys import EdgeKey
 from compas_cem.notes import REMARK, WARNING, CEMError, EquilibriumError, Note, count
 from compas_cem.proposal.balance import Truss, drawn_forces
 from compas_cem.proposal.nearest import nearest_balanced
-from compas_cem.proposal.routes import Layout, Router
+from compas_cem.solver.trails.form_finding import equilibrate
 from compas_cem.supports import NodeSupport
 
 SAME_PLACE, NEAR = 1e-3, 1.0  # in mean lengths

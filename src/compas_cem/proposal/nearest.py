@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from compas_cem.equilibrium.structure import norms
+from compas_cem.arrays import norms
 from compas_cem.proposal.balance import Truss
 
 SLACKS = [1e2, 1e1, 1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6]  # one over the penalty on unbalanced forces

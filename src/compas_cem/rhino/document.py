@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from compas_cem.files.cad.rhino_geometry import corners, is_curve, point_of
 from compas_cem.marks import Mark
 from compas_cem.marks.mark import values_in
 from compas_cem.notes import CEMError, Note
-from compas_cem.rhino.reading import corners, is_curve, point_of
-
-# By the names of Rhino's UnitSystem
-LENGTH_UNITS = {"Millimeters": "mm", "Centimeters": "cm", "Decimeters": "dm", "Meters": "m", "Kilometers": "km"}
-LENGTH_UNITS |= {"Inches": "in", "Feet": "ft", "Yards": "yd"}
 
 
 class Shape(NamedTuple):

@@ -18,13 +18,13 @@ from compas_cem import __version__, files
 from compas_cem.data import codec
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
-from compas_cem.equilibrium.solve import equilibrate
 from compas_cem.exploration import Study, explore
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize, solve_proxy
 from compas_cem.proposal.api import completed, nearest_equilibrium
 from compas_cem.rpc import home, wire
 from compas_cem.rpc.jobs import Jobs
+from compas_cem.solver.trails.form_finding import equilibrate
 
 log = logging.getLogger("compas_cem.service")
 _one_file_at_a_time = threading.Lock()  # Matplotlib is not safe in threads.

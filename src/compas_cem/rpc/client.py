@@ -10,7 +10,6 @@ from typing import Any, Callable
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium.forms import find_form
-from compas_cem.equilibrium.structure import Equilibrium, Structure
 from compas_cem.exploration import Study
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Progress, Result
@@ -18,6 +17,7 @@ from compas_cem.optimization.result import WarmStart
 from compas_cem.rpc import home, wire
 from compas_cem.rpc.connection import Connection, Dropped, Unanswered, encode
 from compas_cem.rpc.process import ServiceProcess, service_python
+from compas_cem.solver.trails.structure import Equilibrium, Structure
 
 POLL_SECONDS = 0.1
 

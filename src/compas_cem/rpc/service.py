@@ -54,12 +54,12 @@ def warm_up() -> None:
 
     from compas_cem.data import codec
     from compas_cem.demos import bridge
-    from compas_cem.equilibrium import roots  # noqa: F401
     from compas_cem.optimization import (
         gradient_methods,  # noqa: F401
         optimize,
     )
-    from compas_cem.optimization.factoring import Multifrontal
+    from compas_cem.solver.factorization.multifrontal import Multifrontal
+    from compas_cem.solver.trails import newton  # noqa: F401
 
     # The kernels for large structures, on the smallest matrix that uses them all
     Multifrontal(sparse.csc_matrix(3 * np.eye(200) + np.eye(200, k=1))).solve(np.ones(200))

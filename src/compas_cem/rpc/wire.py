@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from compas_cem.equilibrium.structure import Equilibrium, Structure
 from compas_cem.loads import BarLoad
 from compas_cem.notes import CEMError
+from compas_cem.solver.trails.structure import Equilibrium, Structure
 
 LARGEST_REQUEST = 64 * 2**20
 # The line with which a service tells whoever started it that it is ready. Its port follows.

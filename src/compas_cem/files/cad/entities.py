@@ -9,16 +9,15 @@ from typing import Any, NamedTuple
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.graph import MOST_EDGES
-from compas_cem.drawing import draw
+from compas_cem.drawing import diagram_of, draw
 from compas_cem.files.cad.layers import meaning_of
 from compas_cem.geometry import XYZ
+from compas_cem.marks.baking import Baked, baked_objects, model_objects
 from compas_cem.marks.mark import PREFIX, values_in
 from compas_cem.marks.settings import settings_of
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
-from compas_cem.rhino.baking import Baked, baked_objects, model_objects
-from compas_cem.schedules import diagram_of
 
 DEEPEST_BLOCK, MOST_OBJECTS = 16, MOST_EDGES
 

@@ -11,10 +11,9 @@ import rhino3dm
 from compas_cem.data import disk
 from compas_cem.files.cad.entities import Content, Entity, sheet_of
 from compas_cem.files.cad.reading import model_in
+from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS, corners, is_curve, mesh_lines
 from compas_cem.geometry import XYZ, as_xyz
 from compas_cem.notes import CEMError
-from compas_cem.rhino.document import LENGTH_UNITS
-from compas_cem.rhino.reading import corners, is_curve, mesh_lines
 
 rh: Any = rhino3dm  # Its stubs lack most members.
 _SIGNATURE, _END_OF_FILE = b"3D Geometry File Format", b"\xff\x7f\x00\x00"

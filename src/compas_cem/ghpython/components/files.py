@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.drawing import diagram_of
 from compas_cem.exploration import Study
 from compas_cem.files import READERS, WRITERS
 from compas_cem.ghpython.components.ports import FILES
@@ -16,7 +17,6 @@ from compas_cem.hosts import shared_client, transfer
 from compas_cem.notes import CEMError, Note
 from compas_cem.optimization import Result
 from compas_cem.rpc import home
-from compas_cem.schedules import diagram_of
 
 LOG_LINES = 100
 

@@ -13,8 +13,8 @@ from compas_cem.ghpython.components.ports import DIAGRAM, FORM, SEE, SIGN, SOME_
 from compas_cem.ghpython.components.results import picked_edges, picked_nodes
 from compas_cem.ghpython.declaration import LIST, Input, Output, component
 from compas_cem.ghpython.runner import THICKEST, Context
+from compas_cem.marks.baking import baked_objects
 from compas_cem.notes import CEMError
-from compas_cem.rhino.baking import baked_objects
 
 FORCE_SCALE = Input("force_scale", "number", "An arrow's length per unit of force.", unwired="one that fits")
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.equilibrium.views import Edges, Nodes
 from compas_cem.optimization.constraints.base import Start
 from compas_cem.optimization.constraints.groups import GroupConstraint
 from compas_cem.optimization.picks import EDGE, NODE
+from compas_cem.solver.views import Edges, Nodes
 
 
 class LeastLoadPath(GroupConstraint):

@@ -9,10 +9,10 @@ from compas.data import Data
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.equilibrium.compile import Compiled
-from compas_cem.equilibrium.structure import State
 from compas_cem.geometry import as_number
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import EDGE, NODE, find, plain_pick
+from compas_cem.solver.trails.structure import State
 
 # A residual's unit, as powers of length and force.
 UNITS = {

@@ -10,11 +10,11 @@ import numpy as np
 from autograd.tracer import getval
 
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.equilibrium.views import Nodes, anp, dot, norm, scaled, unit
 from compas_cem.geometry import as_plane, as_point, as_polyline
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.base import NodeConstraint
 from compas_cem.optimization.constraints.classic import VectorConstraint
+from compas_cem.solver.views import Nodes, anp, dot, norm, scaled, unit
 
 
 class PositionConstraint(NodeConstraint, VectorConstraint):

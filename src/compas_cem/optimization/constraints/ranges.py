@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from compas_cem.equilibrium.views import Edges, Nodes, anp, dot, norm
 from compas_cem.geometry import as_number, as_plane
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.base import EdgeConstraint, NodeConstraint
 from compas_cem.optimization.constraints.nodes import SupportConstraint
+from compas_cem.solver.views import Edges, Nodes, anp, dot, norm
 
 _FAR = 1e30
 

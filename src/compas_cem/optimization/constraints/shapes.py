@@ -7,14 +7,14 @@ from typing import Any, Callable
 import numpy as np
 from autograd.tracer import getval
 
+from compas_cem.arrays import norms
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.equilibrium.structure import norms
-from compas_cem.equilibrium.views import Nodes, anp, dot, unit
 from compas_cem.geometry import as_point
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.groups import GroupConstraint
 from compas_cem.optimization.constraints.nodes import distinct_points
 from compas_cem.optimization.picks import NODE
+from compas_cem.solver.views import Nodes, anp, dot, unit
 
 # A curve is followed within this share of its size.
 SAG = 1e-6

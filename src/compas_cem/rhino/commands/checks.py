@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from compas_cem.drawing import draw
+from compas_cem.drawing import diagram_of, draw
 from compas_cem.engineering import MATERIALS, size_members, statics
 from compas_cem.hosts import transfer
-from compas_cem.rhino.baking import baked_objects
+from compas_cem.marks.baking import baked_objects
 from compas_cem.rhino.commands.session import Session, command, remembered
 from compas_cem.rhino.commands.solving import RESULTS, latest, replace_results, units_of
-from compas_cem.schedules import diagram_of
 
 
 @command("CEMSize")

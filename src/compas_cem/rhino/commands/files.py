@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.drawing import diagram_of
 from compas_cem.files import READERS, WRITERS
 from compas_cem.hosts import transfer
+from compas_cem.hosts.summary import summary
+from compas_cem.marks.baking import model_objects
 from compas_cem.marks.settings import settings_of
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result
-from compas_cem.rhino.baking import model_objects
 from compas_cem.rhino.commands.session import Session, command, remembered
 from compas_cem.rhino.commands.solving import latest, model, present, store_settings, units_of
-from compas_cem.schedules import diagram_of
-from compas_cem.summary import summary
 
 MODEL = "CEM Model"
 

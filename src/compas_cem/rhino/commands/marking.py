@@ -9,6 +9,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from compas_cem.files.cad.rhino_geometry import samples
 from compas_cem.marks.mark import AUTO, FREEDOMS, PREFIX, TARGETS
 from compas_cem.marks.writing import relative, user_text
 from compas_cem.notes import CEMError, count
@@ -16,7 +17,6 @@ from compas_cem.optimization.picks import NODE
 from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Cancelled, Session, command, remembered
 from compas_cem.rhino.commands.solving import RESULTS, forget, model, present, store_settings
 from compas_cem.rhino.document import Shape, marks_on
-from compas_cem.rhino.reading import samples
 
 AXES = {"X": [1, 0, 0], "Y": [0, 1, 0], "Z": [0, 0, 1]}
 _OF_TRAILS, _OF_DEVIATIONS = (

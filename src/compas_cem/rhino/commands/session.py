@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from typing import Any, Callable, Protocol
 
 from compas_cem.geometry import XYZ
-from compas_cem.rhino.baking import Baked
+from compas_cem.marks.baking import Baked
 from compas_cem.rhino.document import Shape
 
 CURVES, POINTS, BOTH = "curves", "points", "curves and points"

@@ -9,19 +9,20 @@ from typing import Any
 
 from compas_cem.diagrams import ForceDiagram
 from compas_cem.drawing import beside, draw
+from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS
 from compas_cem.hosts import proposing, shared_client
 from compas_cem.hosts.background import Follower, fingerprint
+from compas_cem.hosts.summary import summary
 from compas_cem.marks import Units, at_fault, problem_from_marks
+from compas_cem.marks.baking import Baked, baked_objects
 from compas_cem.marks.mark import PREFIX
 from compas_cem.marks.settings import BAR_LOADS, SOLVER, bar_loads, settings_in, solver_options, stamp
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
 from compas_cem.optimization.settings import ALGORITHMS
-from compas_cem.rhino.baking import Baked, baked_objects
 from compas_cem.rhino.commands.session import Options, Session, command, remembered
-from compas_cem.rhino.document import LENGTH_UNITS, Unreadable, marks_on
-from compas_cem.summary import summary
+from compas_cem.rhino.document import Unreadable, marks_on
 from compas_cem.units import NEWTONS
 
 RESULTS = "CEM Results"

@@ -12,16 +12,16 @@ from compas_rhino.conversions import line_to_rhino, point_to_rhino
 from compas_rhino.scene import RhinoSceneObject
 
 from compas_cem.diagrams import Diagram
+from compas_cem.hosts import rhinocommon
 from compas_cem.hosts.scene import DiagramInScene
-from compas_cem.rhino.baking import baked_objects
-from compas_cem.rhino.native import objects
+from compas_cem.marks.baking import baked_objects
 
 
 class RhinoDiagramObject(DiagramInScene, RhinoSceneObject):
     def draw(self) -> list[Any]:
         layer = self.layer or "CEM Scene"
         baked = baked_objects(self.item, self.drawing(), layer)  # pyright: ignore[reportArgumentType]
-        self._guids = objects.bake(Rhino.RhinoDoc.ActiveDoc, baked, layer)
+        self._guids = rhinocommon.bake(Rhino.RhinoDoc.ActiveDoc, baked, layer)
         return self.guids
 
 
@@ -29,7 +29,7 @@ class GrasshopperDiagramObject(DiagramInScene, GHSceneObject):
     def draw(self) -> list[Any]:
         """The bars, then the arrows, then the dots. ``colors`` has one colour for each."""
         drawing = self.drawing()
-        self.colors = [objects.to_color(item.color) for item in (*drawing.bars, *drawing.arrows, *drawing.dots)]
+        self.colors = [rhinocommon.to_color(item.color) for item in (*drawing.bars, *drawing.arrows, *drawing.dots)]
         lines = [line_to_rhino((item.start, item.end)) for item in (*drawing.bars, *drawing.arrows)]
         self._guids = lines + [point_to_rhino(dot.xyz) for dot in drawing.dots]
         return self.guids

@@ -13,15 +13,14 @@ from compas_rhino.conversions import polyline_to_rhino_curve
 import compas_cem
 from compas_cem import demos
 from compas_cem.drawing import draw
-from compas_cem.hosts import shared_client
+from compas_cem.files.cad.rhino_geometry import corners
+from compas_cem.ghpython.native.preview import Preview
+from compas_cem.hosts import rhinocommon, shared_client
 from compas_cem.hosts.checks import run_checks, solve_strut
+from compas_cem.marks.baking import baked_objects, model_objects
 from compas_cem.notes import CEMError
 from compas_cem.rhino import commands
-from compas_cem.rhino.baking import baked_objects, model_objects
-from compas_cem.rhino.native import objects
-from compas_cem.rhino.native.preview import Preview
 from compas_cem.rhino.native.session import RhinoSession
-from compas_cem.rhino.reading import corners
 
 EXAMPLES = Path(compas_cem.__file__).parent.parent / "compas_cem_plugin" / "examples"
 
@@ -42,10 +41,10 @@ def _baking() -> str:
     _require(Preview(draw(form), 8).box.IsValid, "The preview has no bounding box.")
     baked, document = baked_objects(form, draw(form), "Test"), Rhino.RhinoDoc.CreateHeadless("")
     try:
-        objects.bake(document, baked, "Test")
-        _require(len(objects.all_objects(document)) == len(baked), "Some objects were not added.")
-        objects.erase(document, "Test")
-        _require(not objects.all_objects(document), "Some objects were not erased.")
+        rhinocommon.bake(document, baked, "Test")
+        _require(len(rhinocommon.all_objects(document)) == len(baked), "Some objects were not added.")
+        rhinocommon.erase(document, "Test")
+        _require(not rhinocommon.all_objects(document), "Some objects were not erased.")
     finally:
         document.Dispose()
     return f"{len(baked)} objects added and erased"
@@ -66,7 +65,7 @@ def _commands() -> str:
 def _components() -> str:
     import Grasshopper
 
-    from compas_cem.ghpython.packaging.userobjects import user_objects
+    from compas_cem.install.plugin_files.userobjects import user_objects
 
     server: Any = Grasshopper.Instances.ComponentServer
     ours = [proxy for proxy in server.ObjectProxies if proxy.Desc.Category == "CEM"]

@@ -9,10 +9,11 @@ from typing import Any
 import Rhino
 from Rhino.DocObjects import RhinoObject
 
-from compas_cem.rhino.baking import Baked
+from compas_cem.hosts import rhinocommon
+from compas_cem.marks.baking import Baked
 from compas_cem.rhino.commands.session import Options
 from compas_cem.rhino.document import Shape
-from compas_cem.rhino.native import objects, prompts
+from compas_cem.rhino.native import prompts
 
 
 def _shape(item: RhinoObject) -> Shape:
@@ -64,7 +65,9 @@ class RhinoSession:
     def shapes(self) -> list[Shape]:
         # Rhino lists the newest first, and nodes are numbered in the order of drawing.
         return [
-            _shape(item) for item in reversed(objects.all_objects(self._document)) if item.Attributes.UserStringCount
+            _shape(item)
+            for item in reversed(rhinocommon.all_objects(self._document))
+            if item.Attributes.UserStringCount
         ]
 
     def select(self, ids: Sequence[Any]) -> None:
@@ -89,7 +92,7 @@ class RhinoSession:
         self._document.Strings.SetString(key, value)
 
     def bake(self, items: Sequence[Baked], parent: str, /) -> None:
-        objects.bake(self._document, items, parent)
+        rhinocommon.bake(self._document, items, parent)
 
     def erase(self, group: str) -> None:
-        objects.erase(self._document, group)
+        rhinocommon.erase(self._document, group)

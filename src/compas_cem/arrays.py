@@ -1,0 +1,17 @@
+"""Names for NumPy's arrays. Wherever one is declared, its shape is stated beside it, such as (n, 3)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def norms(vectors: Floats) -> Floats:
+    """The length of each vector: (..., 3) to (...)."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))

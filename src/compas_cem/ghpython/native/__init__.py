@@ -1,0 +1,1 @@
+"""All the code that only Grasshopper can run. It converts and draws, and decides nothing."""

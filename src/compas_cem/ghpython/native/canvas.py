@@ -1,0 +1,100 @@
+"""Grasshopper's side of one component."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import compas_ghpython
+import Grasshopper.Kernel
+import Rhino
+from compas_ghpython.sets import list_to_ghtree
+from compas_ghpython.timer import update_component
+from compas_rhino.conversions import line_to_rhino, point_to_rhino, vector_to_rhino
+from Rhino.Geometry import BoundingBox
+
+from compas_cem.drawing import Drawing
+from compas_cem.ghpython.native.preview import Preview
+from compas_cem.hosts import rhinocommon
+from compas_cem.marks.baking import Baked
+from compas_cem.notes import ERROR, REMARK, WARNING
+
+_SAY = {ERROR: compas_ghpython.error, WARNING: compas_ghpython.warning, REMARK: compas_ghpython.remark}
+
+
+class GrasshopperCanvas:
+    point, vector = staticmethod(point_to_rhino), staticmethod(vector_to_rhino)
+    line, color = staticmethod(line_to_rhino), staticmethod(rhinocommon.to_color)
+
+    def __init__(self, ghenv: Any) -> None:
+        self._ghenv = ghenv
+        self._component: Grasshopper.Kernel.GH_Component = ghenv.Component
+        self._previews: list[Preview] = []
+
+    @staticmethod
+    def identity(ghenv: Any) -> str:
+        component: Grasshopper.Kernel.GH_Component = ghenv.Component
+        document = component.OnPingDocument()
+        return f"{document.RuntimeID if document else ''}/{component.InstanceGuid}"
+
+    def is_placed(self) -> bool:
+        return self._component.OnPingDocument() is not None
+
+    def iteration(self) -> int:
+        return max(0, self._component.RunCount - 1)
+
+    def is_wired(self, position: int) -> bool:
+        return list(self._component.Params.Input)[position].SourceCount > 0
+
+    def tolerance(self) -> float:
+        document = Rhino.RhinoDoc.ActiveDoc
+        return document.ModelAbsoluteTolerance if document else 1e-3
+
+    def folder(self) -> str:
+        document = self._component.OnPingDocument()
+        return os.path.dirname(document.FilePath or "") if document else ""
+
+    def say(self, level: str, text: str) -> None:
+        _SAY[level](self._component, text)
+
+    def caption(self, text: str) -> None:
+        compas_ghpython.message(self._component, text)
+
+    def solve_again(self, milliseconds: int) -> None:
+        update_component(self._ghenv, milliseconds)
+
+    def tree(self, branches: list[list[Any]]) -> Any:
+        return list_to_ghtree(branches, none_and_holes=True)
+
+    def bake(self, items: Sequence[Baked], group: str) -> None:
+        document = Rhino.RhinoDoc.ActiveDoc
+        record = document.BeginUndoRecord("CEM Bake")
+        try:
+            rhinocommon.erase(document, group)
+            rhinocommon.bake(document, items, group)
+        finally:
+            document.EndUndoRecord(record)
+        document.Views.Redraw()
+
+    def clear(self) -> None:
+        self._previews = []
+
+    def show(self, drawing: Drawing, thickest: int) -> None:
+        self._previews.append(Preview(drawing, thickest))
+        # Grasshopper would paint its own red over our colours.
+        outputs: list[Any] = list(self._component.Params.Output)
+        for output in (getattr(output, "__implementation__", output) for output in outputs):
+            if output.Name != "faults" and hasattr(output, "Hidden"):
+                output.Hidden = True
+
+    def draw(self, args: Grasshopper.Kernel.IGH_PreviewArgs) -> None:
+        if not self._component.Locked:
+            for preview in self._previews:
+                preview.draw(args.Display)
+
+    def box(self) -> BoundingBox:
+        box: Any = BoundingBox.Empty
+        for preview in self._previews:
+            box = BoundingBox.Union(box, preview.box)
+        return box

@@ -1,0 +1,60 @@
+"""Adds our objects to a Rhino document, and takes them away again."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import Rhino
+import System
+from compas_rhino.conversions import line_to_rhino, point_to_rhino
+from Rhino.DocObjects import (
+    ObjectAttributes,
+    ObjectDecoration,
+    ObjectEnumeratorSettings,
+    ObjectPlotWeightSource,
+    RhinoObject,
+)
+from System.Drawing import Color
+
+from compas_cem.colors import RGB
+from compas_cem.marks.baking import MARKED, RESULT, Baked, is_replaceable
+
+
+def to_color(rgb: RGB) -> Color:
+    return Color.FromArgb(rgb[0], rgb[1], rgb[2])
+
+
+def all_objects(document: Rhino.RhinoDoc) -> list[RhinoObject]:
+    """Hidden and locked ones too: hiding a part must not change the structure."""
+    settings = ObjectEnumeratorSettings()
+    settings.HiddenObjects = settings.LockedObjects = settings.NormalObjects = True
+    return list(document.Objects.GetObjectList(settings))
+
+
+def erase(document: Rhino.RhinoDoc, group: str) -> None:
+    for item in all_objects(document):
+        if is_replaceable({key: item.Attributes.GetUserString(key) for key in (RESULT, MARKED)}, group):
+            document.Objects.Delete(item, True, True)
+
+
+def bake(document: Rhino.RhinoDoc, objects: Sequence[Baked], parent: str) -> list[System.Guid]:
+    layers = {}
+    for name, color in {item.layer: item.color for item in objects}.items():
+        index = document.Layers.FindByFullPath(f"{parent}::{name}", -1)
+        layers[name] = index if index >= 0 else document.Layers.AddPath(f"{parent}::{name}", to_color(color))
+    return [_add(document, item, layers[item.layer]) for item in objects]
+
+
+def _add(document: Rhino.RhinoDoc, item: Baked, layer: int) -> System.Guid:
+    attributes = ObjectAttributes()
+    attributes.LayerIndex = layer
+    for key, value in item.text.items():
+        attributes.SetUserString(key, value)
+    if item.label:
+        return document.Objects.AddTextDot(item.label, point_to_rhino(item.points[0]), attributes)
+    if len(item.points) == 1:
+        return document.Objects.AddPoint(point_to_rhino(item.points[0]), attributes)
+    if item.is_arrow:
+        attributes.ObjectDecoration = ObjectDecoration.EndArrowhead
+    attributes.PlotWeightSource, attributes.PlotWeight = ObjectPlotWeightSource.PlotWeightFromObject, item.print_width
+    return document.Objects.AddLine(line_to_rhino(item.points), attributes)

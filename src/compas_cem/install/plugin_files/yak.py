@@ -1,0 +1,25 @@
+"""The user objects as a package for Rhino's package manager."""
+
+from __future__ import annotations
+
+from compas_cem import __version__
+from compas_cem.data.disk import zipped
+from compas_cem.ghpython.declaration import COMPONENTS
+from compas_cem.install.plugin_files.icons import png
+from compas_cem.install.plugin_files.userobjects import user_objects
+
+NAME = f"compas_cem-{__version__}-rh8-any.yak"
+_MANIFEST = f"""name: compas_cem
+version: {__version__}
+authors:
+- The compas_cem contributors
+description: Constrained form-finding of tension-compression structures. Needs the compas_cem Python package.
+icon: icon.png
+keywords:
+- form-finding
+- structures
+"""
+
+
+def package() -> bytes:
+    return zipped({"manifest.yml": _MANIFEST.encode(), "icon.png": png(COMPONENTS["form_find"].icon), **user_objects()})

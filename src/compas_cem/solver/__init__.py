@@ -1,0 +1,1 @@
+"""The numerics. Private: they see arrays only."""

@@ -1,0 +1,106 @@
+"""The report, in a real Chromium."""
+
+import io
+
+import numpy as np
+import pytest
+from browser import PROGRAM, chromium
+from generator import tower
+from helpers import arch
+from matplotlib.image import imread
+from problems import reach
+
+from compas_cem import COLORS, optimize, save, static_equilibrium
+
+pytestmark = pytest.mark.skipif(not PROGRAM, reason="Chromium is not installed")
+HOSTILE = '</script><img src=x onerror="document.title=1"><!-- & $x'
+# Counts what is drawn, so that smoothness is tested without a clock.
+COUNTER = """window.draws = 0;
+for (const name of ["drawElements", "drawArrays", "drawElementsInstanced", "drawArraysInstanced"]) {
+  const draw = WebGL2RenderingContext.prototype[name];
+  WebGL2RenderingContext.prototype[name] = function (...values) { window.draws++; draw.apply(this, values); };
+}"""
+
+
+@pytest.fixture(scope="module")
+def context():
+    with chromium() as context:
+        context.add_init_script(COUNTER)
+        yield context
+
+
+@pytest.fixture
+def opened(context, tmp_path):
+    page, troubles, path = context.new_page(), [], tmp_path / "report.html"
+    page.on("pageerror", troubles.append)
+    page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request.url))
+
+    def open_report(item, **options):
+        save(item, path, **options)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert not troubles
+
+
+def settle(page):
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def pixels(page, color):
+    """Where the view has about that colour, as x and y on the canvas."""
+    settle(page)
+    image = imread(io.BytesIO(page.locator("canvas").screenshot()))[:-40, :, :3]
+    return np.argwhere(np.abs(255 * image - COLORS[color]).max(axis=2) < 45)[:, ::-1]
+
+
+def test_hovering_orbiting_and_the_three_views(opened):
+    page = opened(optimize(reach(), eps=1e-14))
+    assert "are met" in page.inner_text("#verdict") and page.locator("#constraints tbody tr").count() == 1
+    assert page.locator("#members tbody tr").count() == 3 and page.locator("img[alt*=objective]").is_visible()
+    form = pixels(page, "compression")
+    crown = form[form[:, 1] == form[:, 1].min() + 2].mean(axis=0)
+    page.hover("canvas", position={"x": crown[0], "y": crown[1]})
+    assert page.inner_text("#tip").split() == ["Member", "0-2", "Compression:", "-2", "Length:", "2"]
+    page.mouse.down()
+    page.mouse.move(200, 500, steps=3)
+    page.mouse.up()
+    seen = [form, pixels(page, "compression")]
+    for name in ("Topology", "Force diagram"):
+        page.get_by_role("button", name=name).click()
+        seen.append(pixels(page, "compression"))
+    assert min(map(len, seen)) > 200 and len({found.tobytes() for found in seen}) == 4
+
+
+def test_what_is_not_met_says_so_and_users_text_stays_text(opened):
+    result = optimize(reach(), iters=0)
+    result.name = HOSTILE
+    result.form.edge_attribute((0, 2), "name", HOSTILE)
+    result.form.attributes["units"] = [HOSTILE, HOSTILE]
+    page = opened(result)
+    assert page.get_attribute("#verdict", "class") == "bad" and "NOT met" in page.inner_text("#constraints")
+    assert page.title() == page.inner_text("h1") == HOSTILE and HOSTILE in page.inner_text("#members")
+    assert page.locator("img").count() == 1 and len(pixels(page, "compression")) > 200
+
+
+def test_a_form_without_its_topology(opened):
+    page = opened(static_equilibrium(arch()))
+    page.get_by_role("button", name="Topology").click()
+    assert "without its topology" in page.inner_text("#excuse")
+
+
+def test_ten_thousand_edges_take_one_draw_call_and_none_at_rest(opened):
+    form = static_equilibrium(tower(100, 52).topology)
+    page = opened(form)
+    assert form.number_of_edges() > 10_000 and len(pixels(page, "compression")) > 500
+    page.hover("canvas")
+    before = page.evaluate("draws")
+    settle(page)
+    assert page.evaluate("draws") == before
+    page.mouse.wheel(0, -100)
+    page.wait_for_function(f"() => draws > {before}")
+    settle(page)
+    assert page.evaluate("draws") - before == 1

@@ -1,0 +1,74 @@
+"""The built files."""
+
+import io
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import pytest
+from grasshopper import decode
+from helpers import DATA, ROOT
+from matplotlib.image import imread
+
+import build_plugins
+from compas_cem.ghpython.declaration import COMPONENTS
+from compas_cem.install.plugin_files.userobjects import user_objects
+
+
+def test_the_committed_files_are_not_stale():
+    built = build_plugins.built_files()
+    stale = [
+        name for name, content in built.items() if not (ROOT / name).exists() or (ROOT / name).read_bytes() != content
+    ]
+    assert stale + build_plugins.leftovers(built) == [], "Run: python build_plugins.py"
+
+
+def test_released_components_keep_their_inputs_and_outputs():
+    """Placed components call by these names. The file only ever grows."""
+    released = json.loads((DATA / "components.json").read_text())
+    for key, names in released.items():
+        assert set(names["inputs"]) <= {port.name for port in COMPONENTS[key].inputs}
+        assert set(names["outputs"]) <= {port.name for port in COMPONENTS[key].outputs}
+        assert not [port for port in COMPONENTS[key].inputs if port.is_required and port.name not in names["inputs"]]
+    assert released.keys() == COMPONENTS.keys()
+
+
+NO_INPUTS = "/UserObject/UserObject/ParameterData", (("InputCount", 3), ("OutputCount", 3), ("OutputId", 9))
+
+
+def shape(chunk, path=""):
+    """Each kind of chunk with the names and types of its items, in their order."""
+    name, items, chunks = chunk
+    found = {(f"{path}/{name}", tuple(dict.fromkeys((key, code) for (key, _), (code, _) in items.items())))}
+    inner = [decode(items["Object", -1][1])] if ("Object", -1) in items else []
+    return found.union(*(shape(child, f"{path}/{name}") for child in chunks + inner))
+
+
+@pytest.mark.skipif("CEM_TEST_GHUSER" not in os.environ, reason="CI names a folder with the compas_fab package")
+def test_our_user_objects_have_the_structure_of_those_that_rhino_loads():
+    theirs = [
+        decode(path.read_bytes()) for path in Path(os.environ["CEM_TEST_GHUSER"]).rglob("components_cpython/*/*.ghuser")
+    ]
+    assert len(theirs) > 30
+    known = set().union(*map(shape, theirs))
+    for content in user_objects().values():
+        assert shape(decode(content)) <= known | {NO_INPUTS}
+        assert decode(content)[1]["BaseID", -1] == theirs[0][1]["BaseID", -1]
+
+
+def test_each_component_has_its_own_icon_and_ids():
+    decoded = [decode(content)[1] for content in user_objects().values()]
+    for item in ("Icon", "InstanceGuid", "Name"):
+        assert len({items[item, -1] for items in decoded}) == len(COMPONENTS)
+    for items in decoded:
+        icon = imread(io.BytesIO(items["Icon", -1][1]))
+        assert icon.shape == (24, 24, 4) and 0.1 < icon[..., 3].mean() < 0.7
+
+
+def test_the_yak_package_has_its_manifest_and_every_component():
+    (path,) = (ROOT / "ghuser").glob("*.yak")
+    with zipfile.ZipFile(path) as archive:
+        assert set(archive.namelist()) == {"manifest.yml", "icon.png", *user_objects()}
+        fields = {line.partition(":")[0] for line in archive.read("manifest.yml").decode().splitlines()}
+    assert {"name", "version", "authors", "description"} <= fields
