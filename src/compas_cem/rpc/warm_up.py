@@ -1,0 +1,24 @@
+"""A small solve that the service runs as it starts. Importing this loads numba, so a host never does."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from compas_cem.data import codec
+from compas_cem.demos import bridge
+from compas_cem.optimization import (
+    gradient_methods,  # noqa: F401
+    optimize,
+)
+from compas_cem.solver.factorization.multifrontal import Multifrontal
+from compas_cem.solver.trails import newton  # noqa: F401
+
+
+def warm_up() -> None:
+    """Compile or load the sweep, and import all that a solve needs, so that the user's first is like any other."""
+    # The kernels for large structures, on the smallest matrix that uses them all
+    Multifrontal(sparse.csc_matrix(3 * np.eye(200) + np.eye(200, k=1))).solve(np.ones(200))
+    problem = bridge(4)
+    problem.topology.shift_trail(next(problem.topology.origin_nodes()), 1)
+    codec.dumps(optimize(codec.loads(codec.dumps(problem)), iters=2))
