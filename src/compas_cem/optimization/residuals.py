@@ -19,7 +19,8 @@ from compas_cem.optimization.design import SHORTEST
 from compas_cem.optimization.picks import NODE
 from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, ConstraintOutcome
 from compas_cem.solver.trails.structure import State
-from compas_cem.solver.views import Edges, Formula, Nodes, anp
+from compas_cem.solver.vectors import anp
+from compas_cem.solver.views import Edges, Formula, Nodes
 
 # A hard constraint holds within this share of a typical length or force.
 HOLDS = 1e-6

@@ -6,57 +6,15 @@ import threading
 from functools import cached_property
 from typing import Any, Callable
 
-import autograd.numpy
 import numpy as np
 from autograd import make_vjp
-from autograd.extend import defvjp, primitive
 
-from compas_cem.arrays import norms
 from compas_cem.solver.trails.structure import Structure
+from compas_cem.solver.vectors import anp, dot, norm, scaled, unit  # noqa: F401
 
-anp: Any = autograd.numpy
 differentiate: Any = make_vjp
 # Autograd numbers its traces through one global counter.
 _tracing = threading.Lock()
-
-
-def _inverse(sizes: np.ndarray) -> np.ndarray:
-    return (sizes > 0) / np.where(sizes > 0, sizes, 1.0)
-
-
-@primitive
-def norm(vectors: Any) -> Any:
-    """The length of each vector. Its derivative at zero is zero, where autograd's own is NaN."""
-    return norms(vectors)
-
-
-@primitive
-def unit(vectors: Any) -> Any:
-    """Each vector over its length, or zero."""
-    return vectors * _inverse(norms(vectors))[..., None]
-
-
-@primitive
-def dot(first: Any, second: Any) -> Any:
-    """Of each pair of vectors, which have the same shape if they are differentiated."""
-    return np.einsum("...i,...i->...", first, second)
-
-
-@primitive
-def scaled(factors: Any, vectors: Any) -> Any:
-    """Each vector times its own factor: a third of the work of autograd's general broadcasting."""
-    return factors[..., None] * vectors
-
-
-def _unit_vjp(units: np.ndarray, vectors: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    inverse = _inverse(norms(vectors))[..., None]
-    return lambda g: (g - units * np.einsum("...i,...i->...", g, units)[..., None]) * inverse
-
-
-defvjp(norm, lambda sizes, vectors: lambda g: (g * _inverse(sizes))[..., None] * vectors)
-defvjp(unit, _unit_vjp)
-defvjp(dot, lambda _, a, b: lambda g: g[..., None] * b, lambda _, a, b: lambda g: g[..., None] * a)
-defvjp(scaled, lambda _, s, v: lambda g: np.einsum("...i,...i->...", g, v), lambda _, s, v: lambda g: s[..., None] * g)
 
 
 class View:

@@ -12,7 +12,8 @@ import numpy as np
 from compas_cem.equilibrium.compile import Compiled
 from compas_cem.optimization.constraints.base import Constraint
 from compas_cem.solver.trails.structure import Structure
-from compas_cem.solver.views import Edges, Formula, Nodes, View, anp, unit
+from compas_cem.solver.vectors import anp, unit
+from compas_cem.solver.views import Edges, Formula, Nodes, View
 
 
 class ReferenceConstraint(Constraint):

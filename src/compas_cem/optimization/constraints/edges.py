@@ -11,7 +11,8 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.geometry import as_direction, as_number
 from compas_cem.optimization.constraints.base import EdgeConstraint
 from compas_cem.optimization.constraints.classic import FloatConstraint, VectorConstraint
-from compas_cem.solver.views import Edges, anp, dot, norm, unit
+from compas_cem.solver.vectors import anp, dot, norm, unit
+from compas_cem.solver.views import Edges
 
 
 def _span(data: Mapping[str, Any], edge: Any) -> Any:

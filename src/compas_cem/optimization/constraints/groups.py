@@ -12,7 +12,8 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.base import Constraint, Start
 from compas_cem.optimization.picks import EDGE, NODE, find, group_key, members, plain_picks
-from compas_cem.solver.views import Edges, Nodes, anp, dot
+from compas_cem.solver.vectors import anp, dot
+from compas_cem.solver.views import Edges, Nodes
 
 MOST_COPLANAR = 300  # Each depends on all the others, so the work grows with the square of this.
 

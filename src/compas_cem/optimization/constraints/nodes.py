@@ -14,7 +14,8 @@ from compas_cem.geometry import as_plane, as_point, as_polyline
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.base import NodeConstraint
 from compas_cem.optimization.constraints.classic import VectorConstraint
-from compas_cem.solver.views import Nodes, anp, dot, norm, scaled, unit
+from compas_cem.solver.vectors import anp, dot, norm, scaled, unit
+from compas_cem.solver.views import Nodes
 
 
 class PositionConstraint(NodeConstraint, VectorConstraint):

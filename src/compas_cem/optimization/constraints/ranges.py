@@ -10,7 +10,8 @@ from compas_cem.geometry import as_number, as_plane
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.base import EdgeConstraint, NodeConstraint
 from compas_cem.optimization.constraints.nodes import SupportConstraint
-from compas_cem.solver.views import Edges, Nodes, anp, dot, norm
+from compas_cem.solver.vectors import anp, dot, norm
+from compas_cem.solver.views import Edges, Nodes
 
 _FAR = 1e30
 

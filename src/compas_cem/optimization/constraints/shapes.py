@@ -14,7 +14,8 @@ from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints.groups import GroupConstraint
 from compas_cem.optimization.constraints.nodes import distinct_points
 from compas_cem.optimization.picks import NODE
-from compas_cem.solver.views import Nodes, anp, dot, unit
+from compas_cem.solver.vectors import anp, dot, unit
+from compas_cem.solver.views import Nodes
 
 # A curve is followed within this share of its size.
 SAG = 1e-6

@@ -17,7 +17,8 @@ from autograd.tracer import getval
 
 from compas_cem.arrays import norms
 from compas_cem.solver.trails.structure import NEGLIGIBLE, PARALLEL, State, Structure
-from compas_cem.solver.views import Edges, Formula, anp, scaled, unit
+from compas_cem.solver.vectors import anp, scaled, unit
+from compas_cem.solver.views import Edges, Formula
 
 
 def pull(edge: Edges) -> Any:

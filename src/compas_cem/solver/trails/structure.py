@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from compas_cem.arrays import norms
-from compas_cem.loads import BarLoad
 
 # A plane counts as parallel to a trail edge below this cosine between its normal and the edge.
 PARALLEL = 1e-6
@@ -49,7 +48,7 @@ class Structure:
     is_auxiliary: np.ndarray  # (m,)
     planar: np.ndarray  # (p,) the trail edges that end on a plane
     planes: np.ndarray  # (p, 2, 3) point and unit normal
-    bar_loads: tuple[BarLoad, ...] = ()
+    bar_loads: tuple[Any, ...] = ()
     starts_as_drawn: bool = False  # The first sweep has the indirect edges too, as they are drawn.
 
     def state(self, flat: np.ndarray) -> State:
