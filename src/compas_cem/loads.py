@@ -3,35 +3,50 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from compas.data import Data
 
-from compas_cem.geometry import as_number, as_point, as_xyz
+from compas_cem.arrays import Floats
+from compas_cem.geometry import PointLike, VectorLike, as_number, as_point, as_xyz
+from compas_cem.keys import NodePick
 from compas_cem.notes import CEMError
-
-if TYPE_CHECKING:
-    from compas_cem.solver.views import Edges
+from compas_cem.solver.vectors import anp, dot, norm, scaled, unit
+from compas_cem.solver.views import Edges
 
 __all__ = ["NodeLoad", "SelfWeight", "WindLoad"]
 
 
 class NodeLoad(Data):
-    """A force at a node, given by key or by point."""
+    """A force at a node.
 
-    def __init__(self, node: Any, vector: Sequence[float] = (0.0, 0.0, -1.0), **kwargs: Any) -> None:
+    Args:
+        node: The node's key, or the point at which it is.
+        vector: The force on the node, in the model's unit. By default it is 1, downwards.
+        **kwargs: The ``name`` that any COMPAS data may have.
+    """
+
+    def __init__(self, node: NodePick, vector: VectorLike = (0.0, 0.0, -1.0), **kwargs: str | None) -> None:
         super().__init__(**kwargs)
         self.node = node
         self.vector = as_xyz(vector, "A load's vector")
 
     @classmethod
-    def from_point_and_vector(cls, point: Any, vector: Any, **kwargs: Any) -> NodeLoad:
+    def from_point_and_vector(cls, point: PointLike, vector: VectorLike, **kwargs: str | None) -> NodeLoad:
+        """Make a load for the node at a point.
+
+        Args:
+            point: Where the node is, in the model's unit of length.
+            vector: The force on the node, in the model's unit.
+            **kwargs: The load's ``name``.
+
+        Returns:
+            The load.
+        """
         return cls(as_xyz(point, "A load's point"), vector, **kwargs)
 
     @property
-    def __data__(self) -> dict[str, Any]:
+    def __data__(self) -> dict[str, object]:
         return {"node": self.node, "vector": self.vector}
 
     def __repr__(self) -> str:
@@ -41,12 +56,26 @@ class NodeLoad(Data):
 class BarLoad(Data):
     """A load on every bar that depends on the form. Half of it goes to each end."""
 
-    def on(self, edge: Edges) -> Any:
-        """The whole load on each bar, shape (bars, 3), written in ``autograd.numpy``."""
+    def on(self, edge: Edges) -> Floats:
+        """Work out the load on some bars. It is differentiated, so it is written in ``autograd.numpy``.
+
+        Args:
+            edge: k bars, with their ``vector`` (k, 3), ``length`` (k,) and signed ``force`` (k,).
+
+        Returns:
+            (k, 3) the whole load on each bar, in the model's unit of force.
+        """
         raise NotImplementedError
 
     def typical(self, length: float) -> float:
-        """The size of this load on a bar of some length, or 0 if that depends on the bar's force."""
+        """Estimate the size of this load, from which the solver scales its tolerances.
+
+        Args:
+            length: The length of a typical bar, in the model's unit.
+
+        Returns:
+            The force on such a bar, leaving out any part that depends on the bar's own force.
+        """
         return 0.0
 
     def __repr__(self) -> str:
@@ -54,10 +83,21 @@ class BarLoad(Data):
         return f"{type(self).__name__}({given})"
 
 
-class SelfWeight(BarLoad):
-    """The bars' own weight, along -z: so much ``per_length``, or that of fully stressed bars, or both.
+def _optional_number(value: float | None, name: str) -> float | None:
+    return None if value is None else as_number(value, f"The self-weight's {name}")
 
-    ``unit_weight`` is force per volume and ``strength`` force per area, in the model's units.
+
+class SelfWeight(BarLoad):
+    """The bars' own weight, along -z: so much per length, or that of fully stressed bars, or the sum of both.
+
+    Args:
+        per_length: The weight of any bar, as force per length in the model's units.
+        unit_weight: The material's weight, as force per volume. It needs ``strength``.
+        strength: The stress in every bar, as force per area. A bar's area is its force over this.
+        **kwargs: The ``name`` that any COMPAS data may have.
+
+    Raises:
+        CEMError: If a value is negative, or one that is needed is missing.
     """
 
     def __init__(
@@ -65,54 +105,87 @@ class SelfWeight(BarLoad):
         per_length: float | None = None,
         unit_weight: float | None = None,
         strength: float | None = None,
-        **kwargs: Any,
+        **kwargs: str | None,
     ) -> None:
         super().__init__(**kwargs)
-        given = {"per_length": per_length, "unit_weight": unit_weight, "strength": strength}
-        checked = {
-            name: as_number(value, f"The self-weight's {name}") for name, value in given.items() if value is not None
-        }
-        if not checked or (unit_weight is None) != (strength is None):
+        self.per_length = _optional_number(per_length, "per_length")
+        self.unit_weight = _optional_number(unit_weight, "unit_weight")
+        self.strength = _optional_number(strength, "strength")
+        given = [value for value in (self.per_length, self.unit_weight, self.strength) if value is not None]
+        if not given or (unit_weight is None) != (strength is None):
             raise CEMError("The self-weight is incomplete. Give per_length, or unit_weight together with strength.")
-        if min(checked.values()) < 0 or checked.get("strength") == 0:
+        if min(given) < 0 or self.strength == 0:
             raise CEMError(
                 "The self-weight has a negative value or no strength. Give positive values: it acts downwards."
             )
-        self.per_length, self.unit_weight, self.strength = map(checked.get, given)
 
-    def on(self, edge: Edges) -> Any:
-        from compas_cem.solver.views import anp, scaled
+    def on(self, edge: Edges) -> Floats:
+        """Weigh some bars.
 
+        Args:
+            edge: k bars, with their ``length`` (k,) and signed ``force`` (k,).
+
+        Returns:
+            (k, 3) the weight of each bar, in the model's unit of force.
+        """
         per_length = self.per_length or 0.0
         if self.unit_weight and self.strength:
             per_length = per_length + anp.abs(edge.force) * (self.unit_weight / self.strength)
         return scaled(per_length * edge.length, np.array([0.0, 0.0, -1.0]))
 
     def typical(self, length: float) -> float:
+        """Estimate the weight of a bar.
+
+        Args:
+            length: The bar's length, in the model's unit.
+
+        Returns:
+            Its weight from ``per_length`` alone.
+        """
         return (self.per_length or 0.0) * length
 
     @property
-    def __data__(self) -> dict[str, Any]:
+    def __data__(self) -> dict[str, object]:
         return {"per_length": self.per_length, "unit_weight": self.unit_weight, "strength": self.strength}
 
 
 class WindLoad(BarLoad):
-    """Wind along a vector, whose length is the line load on a bar that is square to it. It acts normal to each bar."""
+    """Wind on the bars. It acts normal to each bar, with the square of the sine of their angle.
 
-    def __init__(self, vector: Sequence[float], **kwargs: Any) -> None:
+    Args:
+        vector: Where the wind blows to. Its length is the force per length on a bar that is square to it.
+        **kwargs: The ``name`` that any COMPAS data may have.
+    """
+
+    def __init__(self, vector: VectorLike, **kwargs: str | None) -> None:
         super().__init__(**kwargs)
         self.vector = as_point(vector, "The wind's vector")
 
-    def on(self, edge: Edges) -> Any:
-        from compas_cem.solver.views import dot, norm, scaled, unit
+    def on(self, edge: Edges) -> Floats:
+        """Work out the wind's force on some bars.
 
-        along, wind = unit(edge.vector), unit(np.array(self.vector))
+        Args:
+            edge: k bars, with their ``vector`` (k, 3) and ``length`` (k,).
+
+        Returns:
+            (k, 3) the force on each bar, in the model's unit.
+        """
+        along = unit(edge.vector)
+        wind = unit(np.array(self.vector))
         across = wind - scaled(dot(along, wind), along)
         return scaled(math.hypot(*self.vector) * edge.length * norm(across), across)
 
     def typical(self, length: float) -> float:
+        """Estimate the wind's force on a bar.
+
+        Args:
+            length: The bar's length, in the model's unit.
+
+        Returns:
+            The force on it if it is square to the wind.
+        """
         return math.hypot(*self.vector) * length
 
     @property
-    def __data__(self) -> dict[str, Any]:
+    def __data__(self) -> dict[str, object]:
         return {"vector": self.vector}

@@ -2,6 +2,7 @@
 
 from compas.data import Data
 
-from compas_cem.data.stored import FORMAT_VERSION, Stored
+from compas_cem.data.stored import Stored
+from compas_cem.data.versions import FORMAT_VERSION
 
 __all__ = ["FORMAT_VERSION", "Data", "Stored"]

@@ -11,21 +11,30 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Union
 
+from compas_cem.codes import Code
 from compas_cem.notes import CEMError
 
-LARGEST_FILE = 100 * 2**20
-_MARKS = [
+FilePath = Union[str, os.PathLike[str]]
+
+_MEGABYTE = 2**20
+LARGEST_FILE = 100 * _MEGABYTE
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 
+_ZIP_MADE_ON_UNIX = 3
+_ZIP_PERMISSIONS = 0o644 << 16
+
 
 @contextmanager
-def naming(path: Any) -> Iterator[None]:
+def naming(path: FilePath) -> Iterator[None]:
     """Put the file's name before each error about it."""
     try:
         yield
@@ -33,34 +42,39 @@ def naming(path: Any) -> Iterator[None]:
         raise type(error)(*(note.reworded(f"{path}: {note.text}") for note in error.notes)) from None
 
 
-def read_bytes(path: Any) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file that is neither empty nor too large."""
     try:
         if not Path(path).is_file():
             raise CEMError("There is no such file. Check the path.")
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size
             if size > LARGEST_FILE:
-                limit = LARGEST_FILE // 2**20
-                raise CEMError(f"The file is larger than the limit of {limit} MB. Save the structure alone.")
+                text = f"The file is larger than the limit of {LARGEST_FILE // _MEGABYTE} MB. Save the structure alone."
+                raise CEMError(text, code=Code.TOO_LARGE)
             content = file.read()
     except OSError as error:
         raise CEMError(f"The file cannot be read ({error.strerror}). Check the path and its permissions.") from None
     if not content.strip():
-        raise CEMError("The file is empty. Save it again.")
+        raise CEMError("The file is empty. Save it again.", code=Code.DAMAGED_FILE)
     return content
 
 
 def unicode_encoding(content: bytes) -> str:
     """The encoding that a text's first bytes show; UTF-8 where they show none."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
+    # With no mark, UTF-16 shows in the zero bytes of its first two characters.
     if content[1:2] == content[3:4] == b"\0":
         return "utf-16-le"
-    return "utf-16-be" if content[0:1] == content[2:3] == b"\0" else "utf-8-sig"
+    if content[0:1] == content[2:3] == b"\0":
+        return "utf-16-be"
+    return "utf-8-sig"
 
 
-def read_text(path: Any) -> str:
+def read_text(path: FilePath) -> str:
+    """The text of a file in any Unicode encoding."""
     content = read_bytes(path)
     try:
         return content.decode(unicode_encoding(content))
@@ -69,7 +83,7 @@ def read_text(path: Any) -> str:
 
 
 @contextmanager
-def replacing(path: Any) -> Iterator[Path]:
+def replacing(path: FilePath) -> Iterator[Path]:
     """A temporary path beside ``path``, which takes its place once the block has finished."""
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".{uuid.uuid4().hex[:12]}{target.suffix}")
@@ -87,7 +101,8 @@ def replacing(path: Any) -> Iterator[Path]:
             temporary.unlink()
 
 
-def write_bytes(path: Any, content: bytes) -> None:
+def write_bytes(path: FilePath, content: bytes) -> None:
+    """Write a file, which replaces an existing one only once it is complete."""
     with replacing(path) as temporary:
         temporary.write_bytes(content)
 
@@ -98,6 +113,7 @@ def zipped(members: dict[str, bytes]) -> bytes:
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in sorted(members):
             entry = zipfile.ZipInfo(name)
-            entry.create_system, entry.external_attr = 3, 0o644 << 16
+            entry.create_system = _ZIP_MADE_ON_UNIX
+            entry.external_attr = _ZIP_PERMISSIONS
             archive.writestr(entry, members[name])
     return buffer.getvalue()

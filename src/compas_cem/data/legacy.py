@@ -2,26 +2,45 @@
 
 from __future__ import annotations
 
-from typing import Any
+from compas_cem.data.schema import Json
 
-from compas_cem.notes import CEMError
-
-_TOPOLOGY, _FORM = "compas_cem.diagrams/TopologyDiagram", "compas_cem.diagrams/FormDiagram"
+_DEFAULT_DECIMALS = 3
 
 
-def is_diagram(data: Any) -> bool:
+def is_diagram(data: Json) -> bool:
+    """Whether some data is meant as a graph's, in any layout."""
     return isinstance(data, dict) and "node" in data and "edge" in data
 
 
-def upgrade(data: dict[str, Any]) -> dict[str, Any]:
+def is_mesh(data: Json) -> bool:
+    """Whether some data is meant as a COMPAS mesh's."""
+    return isinstance(data, dict) and "vertex" in data and "face" in data
+
+
+def has_roles(data: dict[str, Json]) -> bool:
+    """Whether any edge of a graph is a trail edge or a deviation edge."""
+    return any(edge.get("type") in ("trail", "deviation") for edge in _edge_attributes(data))
+
+
+def is_form(data: dict[str, Json]) -> bool:
+    """Whether a diagram that does not state its type has been solved: it has no trails, and all edges have forces."""
+    has_trails = "_trails" in (data.get("attributes") or {})
+    return not has_trails and all("force" in edge for edge in _edge_attributes(data))
+
+
+def _edge_attributes(data: dict[str, Json]) -> list[dict[str, Json]]:
+    return [attributes for others in data["edge"].values() for attributes in others.values()]
+
+
+def upgrade(data: dict[str, Json]) -> dict[str, Json]:
     """An old diagram's data, under today's names."""
     attributes = dict(data.get("attributes") or {})
     attributes.pop("gkey_node", None)
-    decimals = int(str(attributes.pop("tol", 3)).rstrip("f"))
-    if decimals != 3:
+    decimals = int(str(attributes.pop("tol", _DEFAULT_DECIMALS)).rstrip("f"))
+    if decimals != _DEFAULT_DECIMALS:
         attributes["tolerance"] = 10.0**-decimals
 
-    def first(*names: str) -> Any:
+    def first(*names: str) -> Json:
         return next((data[name] for name in names if name in data), None)
 
     return {
@@ -34,25 +53,9 @@ def upgrade(data: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _upgrade_node(attributes: dict[str, Any]) -> dict[str, Any]:
+def _upgrade_node(attributes: dict[str, Json]) -> dict[str, Json]:
+    """In 2020, the sequence was under "_w" and an origin was a "root"."""
     upgraded = {"_k" if name == "_w" else name: value for name, value in attributes.items()}
     if upgraded.get("type") == "root":
         upgraded["type"] = "_origin"
     return upgraded
-
-
-def read_bare(document: dict[str, Any], types: dict[str, Any], expected: Any) -> Any:
-    """The diagram in a dictionary that has no ``dtype``, or None. It becomes the expected class, if that is one."""
-    data = document.get("data", document)
-    if isinstance(data, dict) and "vertex" in data and "face" in data:
-        raise CEMError("This is a COMPAS mesh, not a CEM diagram. Build a topology from its edges.")
-    if not is_diagram(data):
-        return None
-    edges = [values for others in data["edge"].values() for values in others.values()]
-    if not any(values.get("type") in ("trail", "deviation") for values in edges) and not expected:
-        raise CEMError("This graph has no trail or deviation edges, so it is no CEM diagram. Mark its edges.")
-    is_solved = "_trails" not in (data.get("attributes") or {}) and all("force" in values for values in edges)
-    cls = types[_FORM if is_solved else _TOPOLOGY]
-    if expected and issubclass(expected, (types[_TOPOLOGY], types[_FORM])):
-        cls = expected
-    return cls.__from_data__(data if "version" in data else upgrade(data))

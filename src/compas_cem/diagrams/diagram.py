@@ -3,42 +3,60 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, MutableMapping, Sequence
 from copy import copy, deepcopy
-from typing import Any, Callable, TypeVar
+from typing import Callable, Literal, TypeVar, Union, overload
 
 import numpy as np
-from compas.geometry import Plane, transform_points
+from compas.geometry import Plane, Transformation, transform_points
 
-from compas_cem.data import Stored
-from compas_cem.diagrams.graph import SpatialGraph
-from compas_cem.elements import Edge, Node
-from compas_cem.geometry import XYZ, PointIndex, as_number, as_plane, as_point, as_xyz, is_finite
-from compas_cem.keys import EdgeKey, is_key
+from compas_cem.codes import Code
+from compas_cem.data.stored import Stored, StoredData
+from compas_cem.diagrams.attributes import (
+    DEVIATION,
+    LOAD,
+    ORIGIN,
+    REACTION,
+    SUPPORT,
+    TRAIL,
+    checked_edge_attributes,
+    checked_node_attributes,
+    copied_attributes,
+)
+from compas_cem.diagrams.graph import SpatialGraph, check_size
+from compas_cem.diagrams.reading import read_notes, restore_trails
+from compas_cem.elements import Attributes, AttributeValue, Edge, Node
+from compas_cem.geometry import XYZ, PointIndex, as_plane, as_point, as_xyz, is_finite
+from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
+from compas_cem.loads import BarLoad
 from compas_cem.notes import WARNING, CEMError, Note, coordinates
 
-LOAD, REACTION = ("qx", "qy", "qz"), ("rx", "ry", "rz")
-SUPPORT, ORIGIN = "support", "_origin"
-TRAIL, DEVIATION = "trail", "deviation"
-_FLAT = ("_trails", "_auxiliary_trails", "_drawn")  # attributes that hold nothing mutable
-_IMMUTABLE = {float, int, str, bool, type(None)}
+__all__ = ["DEVIATION", "LOAD", "ORIGIN", "REACTION", "SUPPORT", "TRAIL", "Diagram", "EdgeListing", "EdgeWithData"]
 
-D = TypeVar("D", bound="Diagram")
+EdgeWithData = tuple[EdgeKey, MutableMapping[str, AttributeValue]]
+EdgeListing = Iterator[Union[EdgeKey, EdgeWithData]]
 
+DiagramType = TypeVar("DiagramType", bound="Diagram")
 
-def _copied(attributes: dict[str, Any]) -> dict[str, Any]:
-    if _IMMUTABLE.issuperset(map(type, attributes.values())):
-        return attributes.copy()
-    return {
-        name: Plane(value.point, value.normal) if type(value) is Plane else deepcopy(value)
-        for name, value in attributes.items()
-    }
+# Attributes of a diagram that hold nothing mutable, so that a shallow copy will do
+_SHALLOW = ("_trails", "_auxiliary_trails", "_drawn")
 
 
 class Diagram(Stored, SpatialGraph):
-    """A graph of bars. Lengths and forces are signed: positive is tension, negative compression."""
+    """A graph of bars. Lengths and forces are signed, positive for tension, and are in the model's own units.
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    Args:
+        *args: As for a COMPAS graph: the default attributes of nodes, those of edges, and a name.
+        **kwargs: The same by name. Any other keyword becomes an attribute of the diagram.
+
+    Attributes:
+        notes: The warnings and remarks on this diagram, each with its code and its geometry.
+    """
+
+    # The nodes where they were drawn. Built when a point first picks one.
+    _drawn_index: PointIndex[NodeKey] | None = None
+
+    def __init__(self, *args: AttributeValue, **kwargs: AttributeValue) -> None:
         super().__init__(*args, **kwargs)
         for name, value in {**dict.fromkeys(LOAD + REACTION, 0.0), "_k": None, "type": None}.items():
             self.default_node_attributes.setdefault(name, value)
@@ -52,187 +70,424 @@ class Diagram(Stored, SpatialGraph):
 
     @property
     def warnings(self) -> list[str]:
+        """The texts of those notes that are warnings."""
         return [note.text for note in self.notes if note.level == WARNING]
 
-    _drawn_index: PointIndex | None = None
+    # Picking nodes that have moved
 
     def _remember_drawn(self) -> None:
-        """Before nodes move, so that the points where they were drawn still pick them."""
+        """Call this before nodes move, so that the points where they were drawn still pick them."""
         self.attributes.setdefault("_drawn", tuple(self.nodes_array("xyz").ravel().tolist()))
 
-    def _picked_node(self, value: Any) -> int | None:
+    def _picked_node(self, value: NodePick) -> NodeKey | None:
         """A point picks the node that was drawn there, or else the node that is there now."""
         if "_drawn" not in self.attributes:
             return self.node_key(value)
         if self._drawn_index is None:
-            self._drawn_index = PointIndex(self.tolerance)
-            real, drawn = set(self.real_nodes()), np.reshape(self.attributes["_drawn"], (-1, 3)).tolist()
-            for node, xyz in zip(self.node, drawn):
-                if node in real:
-                    self._drawn_index.add(node, xyz)
+            self._drawn_index = self._index_of_drawn_nodes()
         drawn_there = None if is_key(value) else self._drawn_index.nearest(as_point(value))
         return self.node_key(value) if drawn_there is None else drawn_there
 
+    def _index_of_drawn_nodes(self) -> PointIndex[NodeKey]:
+        index: PointIndex[NodeKey] = PointIndex(self.tolerance)
+        real_nodes = set(self.real_nodes())
+        for node, xyz in zip(self.node, np.reshape(self.attributes["_drawn"], (-1, 3)).tolist()):
+            if node in real_nodes:
+                index.add(node, xyz)
+        return index
+
     # Building
 
-    def add_node(self, node: Any = None, attr_dict: dict | None = None, *, key: Any = None, **attributes: Any) -> int:  # pyright: ignore[reportIncompatibleMethodOverride]
-        """Add a ``Node``, or a plain key with attributes as COMPAS does."""
+    def add_node(  # pyright: ignore[reportIncompatibleMethodOverride]
+        self,
+        node: Node | NodeKey | None = None,
+        attr_dict: Attributes | None = None,
+        *,
+        key: NodeKey | None = None,
+        **attributes: object,
+    ) -> NodeKey:
+        """Add a node, or update the one that has its key.
+
+        Args:
+            node: A ``Node``, or a plain key as COMPAS takes it. By default the next free key.
+            attr_dict: Attributes for it.
+            key: COMPAS's name for ``node``.
+            **attributes: Further attributes, such as ``x``, ``y`` and ``z``.
+
+        Returns:
+            Its key.
+        """
         if isinstance(node, Node):
-            xyz = as_point(node.xyz, "A node's position" if node.key is None else f"The position of node {node.key}")
-            node, attributes = node.key, {**node.attributes, **dict(zip("xyz", xyz)), **attributes}
-        key = key if node is None else node
+            what = "A node's position" if node.key is None else f"The position of node {node.key}"
+            position = dict(zip("xyz", as_point(node.xyz, what)))
+            attributes = {**node.attributes, **position, **attributes}
+            node = node.key
+        if node is not None:
+            key = node
         if key is not None and not is_key(key):
             raise CEMError(f"A node's key is {key!r}. Give a whole number, or Node(xyz=...) for a point.")
-        return self._new_node(key if key is None else int(key), {**(attr_dict or {}), **attributes})
+        return self._new_node(None if key is None else int(key), {**(attr_dict or {}), **attributes})
 
-    def add_edge(self, edge: Any, v: Any = None, attr_dict: dict | None = None, **attributes: Any) -> EdgeKey:  # pyright: ignore[reportIncompatibleMethodOverride]
-        """Add a ``TrailEdge`` or ``DeviationEdge``. An end that is a point joins the node there, or makes one."""
-        if not isinstance(edge, Edge):
-            edge = Edge(edge, v, {**(attr_dict or {}), **attributes})
-        ends = [end if is_key(end) else as_xyz(end, "An edge's end") for end in (edge.u, edge.v)]
+    def add_edge(  # pyright: ignore[reportIncompatibleMethodOverride]
+        self,
+        edge: Edge | NodePick,
+        v: NodePick | None = None,
+        attr_dict: Attributes | None = None,
+        **attributes: object,
+    ) -> EdgeKey:
+        """Add an edge. An end that is a point joins the node there, or makes one.
+
+        Args:
+            edge: A ``TrailEdge`` or a ``DeviationEdge``; or, as COMPAS takes it, the first end of a plain edge.
+            v: The second end of a plain edge.
+            attr_dict: A plain edge's attributes.
+            **attributes: Further attributes of a plain edge.
+
+        Returns:
+            Its key.
+
+        Raises:
+            CEMError: If the edge is there already, joins a node to itself, or has a value that is not finite.
+        """
+        if isinstance(edge, Edge):
+            return self._join(edge.u, edge.v, edge.attributes)
+        return self._join(edge, v, {**(attr_dict or {}), **attributes})
+
+    def _join(self, first: NodePick, second: NodePick | None, attributes: Attributes) -> EdgeKey:
+        """Add an edge between two keys or points. Nothing is added unless all checks pass."""
+        ends = [end if is_key(end) else as_xyz(end, "An edge's end") for end in (first, second)]
         line = [self.node_xyz(self.find_node(end, "An edge")) if is_key(end) else end for end in ends]
         try:
             if not is_finite(line[0] + line[1]):
-                raise CEMError("It has a coordinate that is not finite. Draw it again.")
-            attributes = self._checked(edge.attributes)
-            u, v = (self.node_key(end) for end in ends)
+                raise CEMError("It has a coordinate that is not finite. Draw it again.", code=Code.NOT_FINITE)
+            attributes = checked_edge_attributes(attributes)
+            u = self.node_key(ends[0])
+            v = self.node_key(ends[1])
             if u == v and (u is not None or math.dist(*line) < self.tolerance):
-                raise CEMError("It joins a node to itself. Delete it, or lower the tolerance.")
-            if v in self.adjacency.get(u, ()):  # pyright: ignore[reportCallIssue, reportArgumentType]
-                raise CEMError("It is there twice. Delete one of the two.")
+                raise CEMError("It joins a node to itself. Delete it, or lower the tolerance.", code=Code.BAD_EDGE)
+            if u is not None and v is not None and self._are_joined(u, v):
+                raise CEMError("It is there twice. Delete one of the two.", code=Code.BAD_EDGE)
         except CEMError as error:
-            keys = f" ({edge.u}, {edge.v})" if all(map(is_key, ends)) else ""
+            keys = f" ({first}, {second})" if is_key(first) and is_key(second) else ""
             text = f"Edge{keys} from {coordinates(line[0])} to {coordinates(line[1])}: {error}"
-            raise CEMError(Note(text, lines=[line] if is_finite(line[0] + line[1]) else [])) from None
-        u, v = (self._new_node(None, dict(zip("xyz", xyz))) if key is None else key for key, xyz in zip((u, v), line))
+            lines = [line] if is_finite(line[0] + line[1]) else []
+            raise CEMError(Note(text, lines=lines, code=error.notes[0].code)) from None
+        if u is None:
+            u = self._new_node(None, dict(zip("xyz", line[0])))
+        if v is None:
+            v = self._new_node(None, dict(zip("xyz", line[1])))
         SpatialGraph.add_edge(self, u, v, attributes)
         return u, v
 
-    @staticmethod
-    def _checked(attributes: dict[str, Any]) -> dict[str, Any]:
-        checked = dict(attributes)
-        for name in checked.keys() & {"length", "force"}:
-            checked[name] = as_number(checked[name], f"Its {name}")
-        if checked.get("plane") is not None:
-            checked["plane"] = Plane(*as_plane(checked["plane"], "Its plane"))
-        return checked
+    def copy(self: DiagramType, cls: type[DiagramType] | None = None, copy_guid: bool = False) -> DiagramType:
+        """Copy the diagram with all its attributes and notes.
 
-    def copy(self: D, cls: Any = None, copy_guid: bool = False) -> D:
-        other = self._rebuilt(cls or type(self), _copied)
+        Args:
+            cls: The class of the copy. By default this diagram's own.
+            copy_guid: Whether the copy keeps this diagram's identity.
+
+        Returns:
+            A diagram that can be changed without changing this one.
+        """
+        other = self._rebuilt(cls or type(self), copied_attributes)
         if copy_guid:
             other._guid = self.guid
         return other
 
-    def _rebuilt(self, cls: Any, copied: Callable[[dict[str, Any]], dict[str, Any]]) -> Any:
+    def _rebuilt(self, cls: type[DiagramType], copied: Callable[[Attributes], Attributes]) -> DiagramType:
+        """A copy in which ``copied`` has copied the attributes of each node and edge.
+
+        Every solve makes one, so it fills COMPAS's dictionaries directly.
+        """
         other = cls(self.default_node_attributes, self.default_edge_attributes, name=self._name)
         for name, value in self.attributes.items():
-            other.attributes[name] = copy(value) if name in _FLAT else deepcopy(value)
+            other.attributes[name] = copy(value) if name in _SHALLOW else deepcopy(value)
         other.node = dict(zip(self.node, map(copied, self.node.values())))
         other.edge = dict(zip(self.edge, map(dict.copy, self.edge.values())))
         for others in other.edge.values():
             for v in others:
                 others[v] = copied(others[v])
         other.adjacency = dict(zip(self.adjacency, map(dict.copy, self.adjacency.values())))
-        other._max_node, other.notes = self._max_node, list(self.notes)
+        other._max_node = self._max_node
+        other.notes = list(self.notes)
         return other
 
-    def transform(self, transformation: Any) -> None:
-        """Move the nodes and the edges' planes. Loads and reactions keep their directions."""
+    def transform(self, transformation: Transformation) -> None:
+        """Move the nodes and the edges' planes. Loads and reactions keep their directions.
+
+        Args:
+            transformation: A COMPAS transformation.
+        """
         keys = list(self.node)
-        for key, xyz in zip(keys, transform_points([self.node_xyz(key) for key in keys], transformation)):
+        points = transform_points([self.node_xyz(key) for key in keys], transformation)
+        for key, xyz in zip(keys, points):
             self.update_node_xyz(key, xyz)
         for edge in self.edge_keys():
-            if plane := self.edge_plane(edge):
+            plane = self.edge_plane(edge)
+            if plane is not None:
                 self.edge_attribute(edge, "plane", plane.transformed(transformation))
 
     # Storage
 
     @property
-    def __data__(self) -> dict[str, Any]:
-        return self.versioned(**SpatialGraph.__data__.__get__(self), notes=self.notes)
+    def __data__(self) -> StoredData:
+        graph = SpatialGraph.__data__.__get__(self)
+        # The codes stand beside the notes, whose rows of four fields release 1.0.0 must still read.
+        return self.versioned(**graph, notes=self.notes, note_codes=[note.code.value for note in self.notes])
 
     @classmethod
-    def __from_data__(cls: type[D], data: dict[str, Any]) -> D:
-        from compas_cem.diagrams.reading import read_diagram
+    def __from_data__(cls: type[DiagramType], data: StoredData) -> DiagramType:
+        """The data may have been edited, so its values pass the checks that a user's own would."""
+        cls.checked_version(data)
+        check_size(len(data["node"]), sum(map(len, data["edge"].values())))
+        diagram = cls(
+            checked_node_attributes(data.get("default_node_attributes") or {}, "every node"),
+            checked_edge_attributes(data.get("default_edge_attributes") or {}),
+        )
+        diagram._read_attributes(data.get("attributes") or {})
+        for key, attributes in data["node"].items():
+            diagram._new_node(int(key), checked_node_attributes(attributes, f"node {key}"))
+        for u, others in data["edge"].items():
+            for v, attributes in others.items():
+                diagram._join(int(u), int(v), attributes)
+        restore_trails(diagram)
+        diagram._max_node = max(diagram._max_node, int(data.get("max_node", -1)))
+        diagram.notes = read_notes(data.get("notes", ()), data.get("note_codes", ()))
+        return diagram
 
-        return read_diagram(cls, cls.checked_version(data))
+    def _read_attributes(self, attributes: Attributes) -> None:
+        self.attributes.update(attributes)
+        if "tolerance" in attributes:
+            self.tolerance = attributes["tolerance"]
+        if not all(isinstance(load, BarLoad) for load in attributes.get("bar_loads", ())):
+            text = "The diagram's bar_loads hold something that is no such load. Save it again."
+            raise CEMError(text, code=Code.DAMAGED_FILE)
 
     # Nodes
 
-    def real_nodes(self) -> list[int]:
-        """All nodes but the feet of auxiliary trails."""
+    def real_nodes(self) -> list[NodeKey]:
+        """The keys of all nodes but the feet of auxiliary trails, which are their temporary supports."""
         feet = {trail[-1] for trail in self.attributes["_auxiliary_trails"].values()}
         return [key for key in self.node if key not in feet]
 
-    def is_node_support(self, node: int) -> bool:
+    def is_node_support(self, node: NodeKey) -> bool:
+        """Check for a support.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            Whether it is supported. The foot of an auxiliary trail is.
+        """
         return self.node[node].get("type") == SUPPORT
 
-    def is_node_origin(self, node: int) -> bool:
+    def is_node_origin(self, node: NodeKey) -> bool:
+        """Check for an origin.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            Whether a trail starts there. None does until the trails are built.
+        """
         return self.node[node].get("type") == ORIGIN
 
-    def is_node_loaded(self, node: int, min_force: float = 1e-6) -> bool:
+    def is_node_loaded(self, node: NodeKey, min_force: float = 1e-6) -> bool:
+        """Check for a load.
+
+        Args:
+            node: The node's key.
+            min_force: The size up to which a load does not count, in the model's unit of force.
+
+        Returns:
+            Whether its load is larger than that.
+        """
         return math.hypot(*self.node_load(node)) > min_force
 
-    def support_nodes(self) -> Iterator[int]:
+    def support_nodes(self) -> Iterator[NodeKey]:
+        """The keys of the supported nodes, the feet of auxiliary trails among them."""
         return filter(self.is_node_support, self.node)
 
-    def origin_nodes(self) -> Iterator[int]:
+    def origin_nodes(self) -> Iterator[NodeKey]:
+        """The keys of the nodes at which trails start."""
         return filter(self.is_node_origin, self.node)
 
-    def loaded_nodes(self, min_force: float = 1e-6) -> Iterator[int]:
+    def loaded_nodes(self, min_force: float = 1e-6) -> Iterator[NodeKey]:
+        """Iterate over the nodes that have a load.
+
+        Args:
+            min_force: The size up to which a load does not count, in the model's unit of force.
+
+        Returns:
+            Their keys.
+        """
         return (node for node in self.node if self.is_node_loaded(node, min_force))
 
     def number_of_support_nodes(self) -> int:
+        """How many ``support_nodes`` there are."""
         return len(list(self.support_nodes()))
 
     def number_of_loaded_nodes(self) -> int:
+        """How many ``loaded_nodes`` there are."""
         return len(list(self.loaded_nodes()))
 
-    def node_load(self, node: int) -> XYZ:
+    def node_load(self, node: NodeKey) -> XYZ:
+        """Get a node's load.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            The force on it, in the model's unit. In a form, this includes its share of self-weight and wind.
+        """
         return self._node_vector(node, LOAD)
 
-    def reaction_force(self, node: int) -> XYZ:
+    def reaction_force(self, node: NodeKey) -> XYZ:
+        """Get a node's reaction.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            The force of its support on the structure, in the model's unit. It is zero until a form is found.
+        """
         return self._node_vector(node, REACTION)
 
     # Edges
 
-    def edge_force(self, edge: Any) -> float:
+    def edge_force(self, edge: Sequence[NodeKey]) -> float:
+        """Get an edge's force.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            The force in the model's unit: positive is tension, negative compression.
+        """
         return self.edge_attribute(edge, "force")
 
-    def edge_length_2(self, edge: Any) -> float:
-        """The signed length."""
+    def edge_length_2(self, edge: Sequence[NodeKey]) -> float:
+        """Get an edge's signed length. COMPAS's own ``edge_length`` is the distance between its ends.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            The length in the model's unit: positive is tension, negative compression.
+        """
         return self.edge_attribute(edge, "length")
 
-    def edge_plane(self, edge: Any) -> Plane | None:
-        plane = self.edge_attribute(edge, "plane")
-        return plane if plane is None or isinstance(plane, Plane) else Plane(*as_plane(plane))
+    def edge_plane(self, edge: Sequence[NodeKey]) -> Plane | None:
+        """Get the plane on which a trail edge ends.
 
-    def is_edge_supported(self, edge: Any) -> bool:
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            The plane, or None if it has none.
+        """
+        plane = self.edge_attribute(edge, "plane")
+        if plane is None or isinstance(plane, Plane):
+            return plane
+        return Plane(*as_plane(plane))
+
+    def is_edge_supported(self, edge: Sequence[NodeKey]) -> bool:
+        """Check whether an edge touches a support.
+
+        Args:
+            edge: The keys of its two ends.
+
+        Returns:
+            Whether either end is supported.
+        """
         return any(self.is_node_support(node) for node in edge)
 
-    def is_trail_edge(self, edge: Any) -> bool:
+    def is_trail_edge(self, edge: Sequence[NodeKey]) -> bool:
+        """Check an edge's role.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            Whether it is a trail edge. The edge of an auxiliary trail is one.
+        """
         return self.edge_attribute(edge, "type") == TRAIL
 
-    def is_deviation_edge(self, edge: Any) -> bool:
+    def is_deviation_edge(self, edge: Sequence[NodeKey]) -> bool:
+        """Check an edge's role.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            Whether it is a deviation edge.
+        """
         return self.edge_attribute(edge, "type") == DEVIATION
 
-    def is_auxiliary_trail_edge(self, edge: Any) -> bool:
+    def is_auxiliary_trail_edge(self, edge: Sequence[NodeKey]) -> bool:
+        """Check whether an edge is a temporary prop, and no part of the structure.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            Whether it is the one edge of an auxiliary trail.
+        """
         u, v = edge
         trails = self.attributes["_auxiliary_trails"]
         return trails.get(u) == (u, v) or trails.get(v) == (v, u)
 
     def bars(self) -> list[EdgeKey]:
-        """All edges but the auxiliary trails."""
+        """The keys of all edges but the auxiliary trails."""
         return [edge for edge in self.edge_keys() if not self.is_auxiliary_trail_edge(edge)]
 
-    def _edges_where(self, holds: Any, data: bool) -> Iterator[Any]:
-        return ((edge, self.edge_attributes(edge)) if data else edge for edge in self.edge_keys() if holds(edge))
+    def _edges_where(self, holds: Callable[[EdgeKey], bool], data: bool) -> EdgeListing:
+        edges = filter(holds, self.edge_keys())
+        if data:
+            return ((edge, self.edge_attributes(edge)) for edge in edges)
+        return edges
 
-    def trail_edges(self, data: bool = False) -> Iterator[Any]:
+    @overload
+    def trail_edges(self, data: Literal[False] = False) -> Iterator[EdgeKey]: ...
+    @overload
+    def trail_edges(self, data: Literal[True]) -> Iterator[EdgeWithData]: ...
+    def trail_edges(self, data: bool = False) -> EdgeListing:
+        """Iterate over the trail edges, those of auxiliary trails among them.
+
+        Args:
+            data: Whether each key comes with the edge's attributes.
+
+        Returns:
+            Their keys, or pairs of key and attributes.
+        """
         return self._edges_where(self.is_trail_edge, data)
 
-    def deviation_edges(self, data: bool = False) -> Iterator[Any]:
+    @overload
+    def deviation_edges(self, data: Literal[False] = False) -> Iterator[EdgeKey]: ...
+    @overload
+    def deviation_edges(self, data: Literal[True]) -> Iterator[EdgeWithData]: ...
+    def deviation_edges(self, data: bool = False) -> EdgeListing:
+        """Iterate over the deviation edges.
+
+        Args:
+            data: Whether each key comes with the edge's attributes.
+
+        Returns:
+            Their keys, or pairs of key and attributes.
+        """
         return self._edges_where(self.is_deviation_edge, data)
 
-    def auxiliary_trail_edges(self, data: bool = False) -> Iterator[Any]:
+    @overload
+    def auxiliary_trail_edges(self, data: Literal[False] = False) -> Iterator[EdgeKey]: ...
+    @overload
+    def auxiliary_trail_edges(self, data: Literal[True]) -> Iterator[EdgeWithData]: ...
+    def auxiliary_trail_edges(self, data: bool = False) -> EdgeListing:
+        """Iterate over the edges of the auxiliary trails.
+
+        Args:
+            data: Whether each key comes with the edge's attributes.
+
+        Returns:
+            Their keys, or pairs of key and attributes.
+        """
         return self._edges_where(self.is_auxiliary_trail_edge, data)

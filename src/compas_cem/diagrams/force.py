@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
+from compas_cem.arrays import Floats
+from compas_cem.codes import Code
+from compas_cem.data.stored import StoredData
 from compas_cem.diagrams.diagram import Diagram
 from compas_cem.diagrams.form import FormDiagram
 from compas_cem.diagrams.graph import SpatialGraph
 from compas_cem.diagrams.planarization import OUTER, Piece, planarize
+from compas_cem.elements import Attributes
+from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.notes import WARNING, CEMError, Note
+
+# The diagram counts as closed if no gap in it is above this share of the largest force.
+_CLOSED = 1e-2
 
 
 class _Force(NamedTuple):
-    vector: np.ndarray  # on the node, or on a bar's first node
-    attributes: dict[str, Any]
+    vector: Floats  # (3,) on the node, or on a bar's first node
+    attributes: Attributes  # of its edge in the force diagram
 
 
 class ForceDiagram(Diagram):
@@ -25,90 +34,116 @@ class ForceDiagram(Diagram):
     An edge of type ``"bar"`` or ``"auxiliary"`` names its edge of the form in ``form_edge``, is parallel to it, and
     is as long as its ``force``. A bar that must cross others appears once for each piece. An edge of type ``"load"``
     or ``"reaction"`` names its ``form_node``, and runs along that force. Where two edges would join the same two
-    points, a point is repeated.
+    points, a point is repeated. Coordinates are in the model's unit of force.
+
+    Args:
+        *args: As for a COMPAS graph: the default attributes of nodes, those of edges, and a name.
+        **kwargs: The same by name. Any other keyword becomes an attribute of the diagram.
     """
 
     @classmethod
     def from_form(cls, form: FormDiagram) -> ForceDiagram:
+        """Draw the force diagram of a form.
+
+        Args:
+            form: A form in equilibrium.
+
+        Returns:
+            Its force diagram, with the form's notes, and with a warning if it does not close.
+
+        Raises:
+            CEMError: If it would have too many crossings to read.
+        """
         if not isinstance(form, FormDiagram) or not form.node:
             raise CEMError(f"A force diagram needs a form, and got a {type(form).__name__}. Form-find it first.")
-        outer = _outer_forces(form)
+
+        # The graph to draw flat. A node's load and reaction are one edge of it, so that nothing comes between them.
+        external = _external_forces(form)
         bars = sorted(form.bars(), key=lambda edge: not form.is_trail_edge(edge))
-        place = {node: index for index, node in enumerate(form.node)}
-        pairs = [*((place[node], OUTER) for node in outer), *((place[u], place[v]) for u, v in bars)]
-        # A node's load and reaction pass as one edge, so that nothing comes between them.
-        forces = [*outer.values(), *([_bar_force(form, edge, "bar")] for edge in bars)]
-        pieces = planarize(tuple(pairs))
-        totals = [sum(force.vector for force in parts) for parts in forces]
-        points = _walk(pieces, totals)
+        index_of = {node: index for index, node in enumerate(form.node)}
+        edges = [(index_of[node], OUTER) for node in external] + [(index_of[u], index_of[v]) for u, v in bars]
+        forces = list(external.values()) + [[_bar_force(form, edge, "bar")] for edge in bars]
+
+        pieces = planarize(tuple(edges))
+        resultants = [sum((force.vector for force in parts), np.zeros(3)) for parts in forces]
+        points = _face_points(pieces, resultants)
 
         diagram = cls()
         diagram.notes = list(form.notes)
         for face in sorted(points):
             diagram._add_point(points[face])
         for edge, left, right in pieces:
-            for force in forces[edge][:-1]:
-                left = diagram._add_force(left, diagram._add_point(diagram.node_xyz(left) + force.vector), force)
-            diagram._add_force(left, right, forces[edge][-1])
-        gaps = [np.linalg.norm(points[right] - points[left] - totals[edge]) for edge, left, right in pieces]
-        if max(gaps, default=0) > 1e-2 * max(map(np.linalg.norm, totals), default=0):
+            diagram._add_forces(left, right, forces[edge])
+
+        gaps = [np.linalg.norm(points[right] - points[left] - resultants[edge]) for edge, left, right in pieces]
+        if max(gaps, default=0) > _CLOSED * max(map(np.linalg.norm, resultants), default=0):
             text = f"The form is not in equilibrium, so its force diagram does not close, by up to {max(gaps):.3g}."
-            diagram.notes.append(Note(text, WARNING))
+            diagram.notes.append(Note(text, WARNING, code=Code.FORCE_DIAGRAM_OPEN))
         return diagram
 
-    def _add_point(self, xyz: Any) -> int:
+    def _add_point(self, xyz: Iterable[float]) -> NodeKey:
         return self._new_node(None, dict(zip("xyz", map(float, xyz))))
 
-    def _add_force(self, start: int, end: int, force: _Force) -> int:
-        if start == end or end in self.adjacency[start]:
+    def _add_forces(self, start: NodeKey, end: NodeKey, forces: list[_Force]) -> None:
+        """Lay forces head to tail from one point to another."""
+        for force in forces[:-1]:
+            head = self._add_point(self.node_xyz(start) + force.vector)
+            self._add_force(start, head, force)
+            start = head
+        if start == end or self._are_joined(start, end):
             end = self._add_point(self.node_xyz(end))
-        SpatialGraph.add_edge(
-            self, start, end, {"form_edge": None, **force.attributes, "length": math.hypot(*force.vector)}
-        )
-        return end
+        self._add_force(start, end, forces[-1])
+
+    def _add_force(self, start: NodeKey, end: NodeKey, force: _Force) -> None:
+        attributes = {"form_edge": None, **force.attributes, "length": math.hypot(*force.vector)}
+        SpatialGraph.add_edge(self, start, end, attributes)
 
     @classmethod
-    def __from_data__(cls, data: dict[str, Any]) -> ForceDiagram:
+    def __from_data__(cls, data: StoredData) -> ForceDiagram:
         diagram = super().__from_data__(data)
         for row in diagram.edge_rows():
-            row["form_edge"] = row["form_edge"] and tuple(row["form_edge"])
+            if row.get("form_edge") is not None:
+                row["form_edge"] = tuple(row["form_edge"])
         return diagram
 
 
-def _bar_force(form: FormDiagram, edge: Any, kind: str) -> _Force:
-    span, force = np.subtract(form.node_xyz(edge[1]), form.node_xyz(edge[0])), form.edge_force(edge)
-    return _Force(
-        force * span / (math.hypot(*span) or 1.0), {"type": kind, "form_edge": form._stored(edge), "force": force}
-    )
+def _bar_force(form: FormDiagram, edge: EdgeKey, kind: str) -> _Force:
+    span = np.subtract(form.node_xyz(edge[1]), form.node_xyz(edge[0]))
+    force = form.edge_force(edge)
+    vector = force * span / (math.hypot(*span) or 1.0)
+    return _Force(vector, {"type": kind, "form_edge": form._stored(edge), "force": force})
 
 
-def _outer_forces(form: FormDiagram) -> dict[int, list[_Force]]:
-    """The auxiliary trails count together or not at all, so that the layout doesn't flicker."""
-    props = form.attributes["_auxiliary_trails"] if form.loaded_auxiliary_edges() else {}
-    outer: dict[int, list[_Force]] = {}
+def _external_forces(form: FormDiagram) -> dict[NodeKey, list[_Force]]:
+    """The load, the reaction and the auxiliary trail of each node that has any."""
+    # The auxiliary trails count together or not at all, so that the layout doesn't flicker.
+    auxiliary_trails = form.attributes["_auxiliary_trails"] if form.loaded_auxiliary_edges() else {}
+    external: dict[NodeKey, list[_Force]] = {}
     for node in form.real_nodes():
         for kind, vector in (("load", form.node_load(node)), ("reaction", form.reaction_force(node))):
             if any(vector) or (kind == "reaction" and form.is_node_support(node)):
                 attributes = {"type": kind, "form_node": node, "force": math.hypot(*vector)}
-                outer.setdefault(node, []).append(_Force(np.array(vector), attributes))
-        if node in props:
-            outer.setdefault(node, []).append(_bar_force(form, props[node], "auxiliary"))
-    return outer
+                external.setdefault(node, []).append(_Force(np.array(vector), attributes))
+        if node in auxiliary_trails:
+            external.setdefault(node, []).append(_bar_force(form, auxiliary_trails[node], "auxiliary"))
+    return external
 
 
-def _walk(pieces: list[Piece], vectors: list[Any]) -> dict[int, np.ndarray]:
-    """Fix one face of each connected part. Crossing an edge adds its force."""
-    steps: dict[int, list[tuple[int, np.ndarray]]] = {}
+def _face_points(pieces: list[Piece], forces: list[Floats]) -> dict[int, Floats]:
+    """The point (3,) of each face. One face of each connected part is at zero; crossing an edge adds its force (3,)."""
+    crossings: dict[int, list[tuple[int, Floats]]] = {}
     for edge, left, right in pieces:
-        steps.setdefault(left, []).append((right, vectors[edge]))
-        steps.setdefault(right, []).append((left, -vectors[edge]))
-    points: dict[int, np.ndarray] = {}
-    for first in steps:
-        reached = [] if first in points else [first]
-        points.setdefault(first, np.zeros(3))
+        crossings.setdefault(left, []).append((right, forces[edge]))
+        crossings.setdefault(right, []).append((left, -forces[edge]))
+    points: dict[int, Floats] = {}
+    for first in crossings:
+        if first in points:
+            continue
+        points[first] = np.zeros(3)
+        reached = [first]
         for face in reached:
-            for other, vector in steps[face]:
+            for other, force in crossings[face]:
                 if other not in points:
-                    points[other] = points[face] + vector
+                    points[other] = points[face] + force
                     reached.append(other)
     return points

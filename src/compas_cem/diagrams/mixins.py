@@ -2,12 +2,12 @@
 
 
 class NodeMixins:
-    pass
+    """Empty, and kept for scripts that import it. The methods on nodes are on ``Diagram``."""
 
 
 class EdgeMixins:
-    pass
+    """Empty, and kept for scripts that import it. The methods on edges are on ``Diagram``."""
 
 
 class MeshMixins:
-    pass
+    """Empty, and kept for scripts that import it. ``from_dualquadmesh`` is on ``TopologyDiagram``."""

@@ -1,165 +1,227 @@
-"""Which edges are trails. Covering a graph with few paths is NP-hard, so this tries several and ranks them."""
+"""Which edges are trails. Covering a graph with few paths is NP-hard, so this tries several heuristics and ranks them.
+
+A sketch is a topology whose edges may lack a role. Paths grow along such edges from all supports at once.
+"""
 
 from __future__ import annotations
 
 import heapq
 import math
 import random
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from scipy import sparse
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+import numpy as np
 
-from compas_cem.diagrams import TopologyDiagram
-from compas_cem.diagrams.diagram import TRAIL
-from compas_cem.keys import EdgeKey
+from compas_cem.arrays import Floats
+from compas_cem.codes import Code
+from compas_cem.diagrams.attributes import TRAIL
+from compas_cem.diagrams.diagram import Diagram
+from compas_cem.diagrams.shifts import Path, best_shifts
+from compas_cem.diagrams.trails import find_trails
+from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.notes import CEMError
 
 AUXILIARY_COST = 3  # in indirect edges
-IDLE = 1e-3  # With less than this share of the mean force, an edge's direction would be lost in rounding.
-Path = list[int]  # from the support to the origin
+LEAST_STRENGTH = 1e-3  # With less than this share of the mean force, an edge's direction would be lost in rounding.
+_STOP_COST = 1e3  # more than any step, so that a path grows if it can
+
+# How many random heuristics are tried: at most so many, and with at most so many nodes in all their runs together.
+_MOST_RANDOM_RUNS = 60
+_MOST_RANDOM_NODES = 4000
+_LONG_LAYOUTS_KEPT = 4
 
 
 class Layout(NamedTuple):
-    cost: float
+    """One choice of trails for a sketch."""
+
+    cost: float  # its indirect edges, plus AUXILIARY_COST for each auxiliary trail
     paths: list[Path]  # one for each support, and one for each node that needs an auxiliary trail
-    shifts: list[int]
+    shifts: list[int]  # for each path, the sequence of its origin
 
 
-class Taste(NamedTuple):
-    """What a step along a trail costs."""
+class Heuristic(NamedTuple):
+    """The weights in the cost of a step along a trail, and the limits at which a trail ends."""
 
-    bend: float
-    weakness: float
-    openness: float  # A node with few ways left is taken first, before it is cut off.
-    noise: float
-    sharpest: float = math.inf  # A trail ends rather than bend more than this, as 1 - cosine.
-    longest: float = math.inf  # in edges
+    bend: float  # on turning, as 1 - cosine
+    weakness: float  # on an edge with little force
+    openness: float  # on a node with many ways on: one with few is taken first, before it is cut off
+    noise: float  # on a random number
+    sharpest: float = math.inf  # bend, as 1 - cosine
+    longest: float = math.inf  # trail, in edges
+
+
+_LONG_TRAILS = [
+    Heuristic(bend=1, weakness=0.2, openness=0.1, noise=0),
+    Heuristic(bend=0.2, weakness=1, openness=0, noise=0),
+    Heuristic(bend=0.1, weakness=0, openness=1, noise=0),
+]
+_STRAIGHT_TRAILS = [
+    Heuristic(bend=1, weakness=0.2, openness=0, noise=0, sharpest=0.5),
+    Heuristic(bend=0.3, weakness=1, openness=0, noise=0, sharpest=0.5),
+    Heuristic(bend=1, weakness=0.2, openness=0, noise=0, sharpest=0.15),
+]
+_SHORT_TRAILS = [
+    Heuristic(bend=1, weakness=0.5, openness=0, noise=0, sharpest=0.5, longest=edges) for edges in (12, 4, 1)
+]
+
+
+def layouts_of(sketch: Diagram, forces: Floats, cautious: bool = False) -> list[Layout]:
+    """Some choices of trails that keep the marked roles, the cheapest first.
+
+    Trails prefer edges whose ``forces`` (m,) are large. Layouts with short trails, which magnify errors least, are
+    among the choices if they cost no more than the others, or if ``cautious``.
+    """
+    faults = find_trails(sketch, unfinished=True).faults
+    if faults:
+        raise CEMError(*faults)
+    strengths = np.abs(forces) / (np.abs(forces).mean() or 1.0)
+    return Router(sketch, dict(zip(sketch.edge_keys(), strengths.tolist()))).layouts(cautious)
+
+
+def _cheapest_matching(entries: list[tuple[float, int, int]]) -> Iterable[tuple[int, int]]:
+    """From the cost, row and column of each possible pair: a different column for each row, at the least total cost."""
+    # Blender has no SciPy, and imports this module with the diagrams.
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+    costs, rows, columns = zip(*entries)
+    return zip(*min_weight_full_bipartite_matching(csr_matrix((costs, (rows, columns)))))
 
 
 class Router:
-    def __init__(self, sketch: TopologyDiagram, strengths: Mapping[EdgeKey, float]) -> None:
-        """``strengths`` is each edge's force over the mean force."""
-        self._sketch, self._xyz = sketch, {node: sketch.node_xyz(node) for node in sketch.node}
-        self._supports = list(filter(sketch.is_node_support, sketch.node))
-        self._open: dict[int, dict[int, float]] = {node: {} for node in sketch.node}
-        self._marked: dict[int, list[int]] = {node: [] for node in sketch.node}
-        for (u, v), row in zip(sketch.edge_keys(), sketch.edge_rows()):
-            for one, other in ((u, v), (v, u)):
-                if row.get("type") == TRAIL:
-                    self._marked[one].append(other)
-                elif not row.get("type") and strengths[u, v] > IDLE:
-                    self._open[one][other] = strengths[u, v]
-        self._pieces = {node: self._piece(node) for node in sketch.node if len(self._marked[node]) < 2}
+    """Routes trails through a sketch. ``strengths`` is each edge's force over the mean force."""
 
-    def _piece(self, end: int) -> Path:
-        """What a trail must follow once it enters at a node: the marked trail edges from there."""
-        piece = [end]
-        while len(links := self._marked[piece[-1]]) == 1 + (len(piece) > 1):
-            piece.append(next(node for node in links if node not in piece[-2:]))
-        return piece
+    def __init__(self, sketch: Diagram, strengths: Mapping[EdgeKey, float]) -> None:
+        self._sketch = sketch
+        self._xyz = {node: sketch.node_xyz(node) for node in sketch.node}
+        self._supports = list(sketch.support_nodes())
+        # Each node's neighbours along marked trail edges; and those along edges that may become one, with strengths.
+        self._marked: dict[NodeKey, list[NodeKey]] = {node: [] for node in sketch.node}
+        self._unmarked: dict[NodeKey, dict[NodeKey, float]] = {node: {} for node in sketch.node}
+        for (u, v), row in zip(sketch.edge_keys(), sketch.edge_rows()):
+            if row.get("type") == TRAIL:
+                self._marked[u].append(v)
+                self._marked[v].append(u)
+            elif not row.get("type") and strengths[u, v] > LEAST_STRENGTH:
+                self._unmarked[u][v] = self._unmarked[v][u] = strengths[u, v]
+        # A trail can enter a chain of marked edges only at an end, and must then follow all of it.
+        self._chains = {node: self._chain_from(node) for node in sketch.node if len(self._marked[node]) < 2}
+
+    def _chain_from(self, end: NodeKey) -> Path:
+        """The nodes along the marked trail edges from one of their ends. An unmarked node is a chain by itself."""
+        chain = [end]
+        onward = self._marked[end]
+        while onward:
+            chain.append(onward[0])
+            onward = [node for node in self._marked[chain[-1]] if node != chain[-2]]
+        return chain
+
+    def _marked_ends(self) -> list[NodeKey]:
+        return [end for end, chain in self._chains.items() if len(chain) > 1]
 
     def layouts(self, cautious: bool) -> list[Layout]:
-        """The best few and some straight ones, best first. Short trails count if no dearer, or if ``cautious``."""
-        dice = random.Random(0)
-        bold = [Taste(1, 0.2, 0.1, 0), Taste(0.2, 1, 0, 0), Taste(0.1, 0, 1, 0)]
-        bold += [Taste(*(dice.random() ** 2 for _ in range(4))) for _ in range(min(60, 4000 // len(self._xyz)))]
-        straight = [Taste(1, 0.2, 0, 0, 0.5), Taste(0.3, 1, 0, 0, 0.5), Taste(1, 0.2, 0, 0, 0.15)]
-        short = [Taste(1, 0.5, 0, 0, 0.5, steps) for steps in (12, 4, 1)]
-        found = self._layouts(bold)[:4] + self._layouts(straight)
-        dearest = math.inf if cautious else max((layout.cost for layout in found), default=math.inf)
-        found += [layout for layout in self._layouts(short) if layout.cost <= dearest and layout not in found]
+        """As ``layouts_of``: the best few with long trails, those with straight ones, and some with short ones."""
+        rng = random.Random(0)
+        runs = min(_MOST_RANDOM_RUNS, _MOST_RANDOM_NODES // len(self._xyz))
+        random_heuristics = [Heuristic(*(rng.random() ** 2 for _ in range(4))) for _ in range(runs)]
+        found = self._ranked_layouts(_LONG_TRAILS + random_heuristics)[:_LONG_LAYOUTS_KEPT]
+        found += self._ranked_layouts(_STRAIGHT_TRAILS)
+        highest_cost = math.inf if cautious else max((layout.cost for layout in found), default=math.inf)
+        short = self._ranked_layouts(_SHORT_TRAILS)
+        found += [layout for layout in short if layout.cost <= highest_cost and layout not in found]
         if not found:
+            _, stranded = self._paths(_LONG_TRAILS[0], rng)
             text = "No way was found from the marked trail at {nodes} to a free support. Add a support, or unmark it."
-            raise CEMError(self._sketch.note(text, self._paths(bold[0], dice)[1] or self._loose_ends()))
+            raise CEMError(self._sketch.note(text, stranded or self._marked_ends(), code=Code.TRAIL_WITHOUT_SUPPORT))
         return sorted(found, key=lambda layout: layout.cost)
 
-    def _layouts(self, tastes: list[Taste]) -> list[Layout]:
-        found = [self._paths(taste, random.Random(seed)) for seed, taste in enumerate(tastes)]
-        distinct = {tuple(map(tuple, paths)): paths for paths, stranded in found if not stranded}
-        return sorted(map(self._aligned, distinct.values()), key=lambda layout: layout.cost)
+    def _ranked_layouts(self, heuristics: list[Heuristic]) -> list[Layout]:
+        """The different layouts that some heuristics lead to, the cheapest first."""
+        distinct: dict[tuple[tuple[NodeKey, ...], ...], list[Path]] = {}
+        for seed, heuristic in enumerate(heuristics):
+            paths, stranded = self._paths(heuristic, random.Random(seed))
+            if not stranded:
+                distinct[tuple(map(tuple, paths))] = paths
+        return sorted(map(self._layout, distinct.values()), key=lambda layout: layout.cost)
 
-    def _loose_ends(self) -> list[int]:
-        return [end for end, piece in self._pieces.items() if len(piece) > 1]
+    def _layout(self, paths: list[Path]) -> Layout:
+        shifts, indirect_edges = best_shifts(paths, self._sketch.edge_keys())
+        single_nodes = [path for path in paths if len(path) == 1]
+        return Layout(AUXILIARY_COST * len(single_nodes) + indirect_edges, paths, shifts)
 
-    def _paths(self, taste: Taste, dice: random.Random) -> tuple[list[Path], list[int]]:
-        paths = [list(self._pieces.get(support, [support])) for support in self._supports]
+    def _paths(self, heuristic: Heuristic, rng: random.Random) -> tuple[list[Path], list[NodeKey]]:
+        """Paths that cover all nodes, and the ends of those marked chains that found no way to a support."""
+        paths = [list(self._chains.get(support, [support])) for support in self._supports]
         taken = {node for path in paths for node in path}
-        loose = self._loose_ends()
-        for end in dice.sample(loose, len(loose)):
+        marked_ends = self._marked_ends()
+        for end in rng.sample(marked_ends, len(marked_ends)):
             if end not in taken:
-                self._connect(end, paths, taken, dice)
-        growing = paths
-        while growing := [path for path in growing if len(path) <= taste.longest]:
-            growing = self._grow(growing, taken, taste, dice)
-        rest = [[node] for node in self._xyz if node not in taken]
-        return paths + rest, [end for end in loose if end not in taken]
+                self._connect(end, paths, taken, rng)
+        growing = [path for path in paths if len(path) <= heuristic.longest]
+        while growing:
+            grown = self._grow(growing, taken, heuristic, rng)
+            growing = [path for path in grown if len(path) <= heuristic.longest]
+        left_over = [[node] for node in self._xyz if node not in taken]
+        return paths + left_over, [end for end in marked_ends if end not in taken]
 
-    def _ways(self, node: int, taken: set[int]) -> list[int]:
-        return [other for other in self._open[node] if other not in taken and other in self._pieces]
+    def _free_neighbours(self, node: NodeKey, taken: set[NodeKey]) -> list[NodeKey]:
+        """The nodes to which a path can go on from this one."""
+        return [other for other in self._unmarked[node] if other not in taken and other in self._chains]
 
-    def _connect(self, end: int, paths: list[Path], taken: set[int], dice: random.Random) -> None:
-        """Join a marked piece of trail to the tip of a path, by a short way."""
-        tips, seen = {path[-1]: path for path in paths}, set(self._pieces[end])
-        queue = [(0.0, self._pieces[end])]
+    def _connect(self, end: NodeKey, paths: list[Path], taken: set[NodeKey], rng: random.Random) -> None:
+        """Join a marked chain to the tip of a path by a short way: Dijkstra's search, with random lengths."""
+        path_at = {path[-1]: path for path in paths}
+        seen = set(self._chains[end])
+        queue = [(0.0, self._chains[end])]
         while queue:
             cost, way = heapq.heappop(queue)
-            if tip := [other for other in self._open[way[-1]] if other in tips]:
-                tips[dice.choice(tip)] += way[::-1]
+            tips = [other for other in self._unmarked[way[-1]] if other in path_at]
+            if tips:
+                path_at[rng.choice(tips)].extend(reversed(way))
                 taken.update(way)
                 return
-            for other in self._ways(way[-1], taken):
+            for other in self._free_neighbours(way[-1], taken):
                 if other not in seen:
-                    seen.update(self._pieces[other])
-                    heapq.heappush(queue, (cost + dice.random(), way + self._pieces[other]))
+                    seen.update(self._chains[other])
+                    heapq.heappush(queue, (cost + rng.random(), way + self._chains[other]))
 
-    def _bend(self, path: Path, node: int) -> float:
+    def _bend(self, path: Path, node: NodeKey) -> float:
+        """1 - cosine of the angle by which a path turns if it goes on to a node."""
         if len(path) < 2:
             return 0.0
-        a, b, c = (self._xyz[key] for key in (*path[-2:], node))
-        return 1 - sum((q - p) * (r - q) for p, q, r in zip(a, b, c)) / (math.dist(a, b) * math.dist(b, c))
+        before = self._xyz[path[-2]]
+        tip = self._xyz[path[-1]]
+        after = self._xyz[node]
+        product = sum((b - a) * (c - b) for a, b, c in zip(before, tip, after))
+        return 1 - product / (math.dist(before, tip) * math.dist(tip, after))
 
-    def _grow(self, paths: list[Path], taken: set[int], taste: Taste, dice: random.Random) -> list[Path]:
-        """All paths take a step together, which keeps their sequences abreast. Returns those that could."""
-        places, steps = {}, []
+    def _grow(self, paths: list[Path], taken: set[NodeKey], heuristic: Heuristic, rng: random.Random) -> list[Path]:
+        """All paths take a step together, which keeps their sequences abreast. Returns those that could.
+
+        This is an assignment problem. It has a row for each path, a column for each node within reach, and a further
+        column for each path that stands for stopping.
+        """
+        column_of: dict[NodeKey, int] = {}
+        steps = []
         for row, path in enumerate(paths):
-            for node in self._ways(path[-1], taken):
-                if (bend := self._bend(path, node)) <= taste.sharpest:
-                    terms = bend, 2 / (1 + self._open[path[-1]][node]), len(self._ways(node, taken)) / 2, dice.random()
-                    cost = 1 + sum(weight * term for weight, term in zip(taste, terms))
-                    steps.append((cost, row, places.setdefault(node, len(places))))
-        stops = [(1e3, row, len(places) + row) for row in range(len(paths))]
-        costs, rows, columns = zip(*steps, *stops)
-        nodes, grown = list(places), []
-        for row, column in zip(*min_weight_full_bipartite_matching(sparse.csr_matrix((costs, (rows, columns))))):
+            for node in self._free_neighbours(path[-1], taken):
+                bend = self._bend(path, node)
+                if bend <= heuristic.sharpest:
+                    weakness = 2 / (1 + self._unmarked[path[-1]][node])
+                    openness = len(self._free_neighbours(node, taken)) / 2
+                    terms = (bend, weakness, openness, rng.random())
+                    cost = 1 + sum(weight * term for weight, term in zip(heuristic, terms))
+                    steps.append((cost, row, column_of.setdefault(node, len(column_of))))
+        nodes = list(column_of)
+        stops = [(_STOP_COST, row, len(nodes) + row) for row in range(len(paths))]
+
+        grown = []
+        for row, column in _cheapest_matching(steps + stops):
+            # Two paths may have been given the two ends of one chain.
             if column < len(nodes) and nodes[column] not in taken:
-                paths[row] += self._pieces[nodes[column]]
-                taken.update(self._pieces[nodes[column]])
+                chain = self._chains[nodes[column]]
+                paths[row].extend(chain)
+                taken.update(chain)
                 grown.append(paths[row])
         return grown
-
-    def _aligned(self, paths: list[Path]) -> Layout:
-        """Each deviation edge votes for the shift between its trails that makes it direct. The most votes go first."""
-        place = {
-            node: (trail, len(path) - 1 - step) for trail, path in enumerate(paths) for step, node in enumerate(path)
-        }
-        votes: Counter[tuple[int, int, int]] = Counter()
-        for edge in self._sketch.edge_keys():
-            (a, i), (b, j) = sorted(map(place.__getitem__, edge))
-            if a != b or j - i > 1:
-                votes[a, b, i - j] += 1
-        shifts, groups = [0] * len(paths), [[trail] for trail in range(len(paths))]
-        for (a, b, gap), _ in votes.most_common():
-            if groups[a] is not groups[b]:
-                if len(groups[a]) < len(groups[b]):
-                    a, b, gap = b, a, -gap
-                move = shifts[a] + gap - shifts[b]
-                for trail in list(groups[b]):
-                    shifts[trail], groups[trail] = shifts[trail] + move, groups[a]
-                    groups[a].append(trail)
-        firsts = {id(group): min(shifts[trail] for trail in group) for group in {id(g): g for g in groups}.values()}
-        indirect = sum(number for (a, b, gap), number in votes.items() if shifts[b] - shifts[a] != gap)
-        cost = AUXILIARY_COST * sum(len(path) == 1 for path in paths) + indirect
-        return Layout(cost, paths, [shift - firsts[id(group)] for shift, group in zip(shifts, groups)])

@@ -3,25 +3,42 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Container, ItemsView, Iterable, Iterator, ValuesView
+from typing import Literal, Union, overload
 
-from compas_cem.diagrams.diagram import LOAD, ORIGIN, SUPPORT, Diagram
+import numpy as np
+
+from compas_cem.codes import Code
+from compas_cem.diagrams.attributes import DEVIATION, LOAD, ORIGIN, SUPPORT, TRAIL
+from compas_cem.diagrams.diagram import Diagram, EdgeListing, EdgeWithData
+from compas_cem.diagrams.graph import Trail
+from compas_cem.diagrams.routes import Layout, layouts_of
 from compas_cem.diagrams.trails import find_trails
-from compas_cem.elements import TrailEdge
-from compas_cem.geometry import XYZ, as_direction, as_number, as_point
-from compas_cem.keys import EdgeKey, is_key
+from compas_cem.elements import AttributeValue, Edge, Node, TrailEdge
+from compas_cem.geometry import XYZ, MeshLike, VectorLike, as_direction, as_number, as_point
+from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
 from compas_cem.loads import BarLoad, NodeLoad
-from compas_cem.notes import WARNING, CEMError, warn
+from compas_cem.notes import REMARK, WARNING, CEMError, warn
 from compas_cem.supports import NodeSupport
 
-Trail = tuple[int, ...]
+TrailListing = Union[ValuesView[Trail], ItemsView[NodeKey, Trail]]
+SequenceNodes = tuple[NodeKey, ...]
+
+_MOST_SEQUENCES = 10**9  # They are sent to the service as 32-bit integers.
 
 
 class TopologyDiagram(Diagram):
-    """The input to form-finding. A trail runs from an origin node to a support, and is keyed by its origin."""
+    """The input to form-finding: trail edges of given length, deviation edges of given force, loads and supports.
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    A trail runs from an origin node to a support, and is keyed by its origin. A node's sequence is its step along its
+    trail, plus the trail's shift.
+
+    Args:
+        *args: As for a COMPAS graph: the default attributes of nodes, those of edges, and a name.
+        **kwargs: The same by name. Any other keyword becomes an attribute of the diagram.
+    """
+
+    def __init__(self, *args: AttributeValue, **kwargs: AttributeValue) -> None:
         super().__init__(*args, **kwargs)
         for name, value in {"_trails": {}, "_aux_length": -1.0, "_aux_vector": [1.0, 1.0, 1.0]}.items():
             self.attributes.setdefault(name, value)
@@ -29,35 +46,107 @@ class TopologyDiagram(Diagram):
     @classmethod
     def from_dualquadmesh(
         cls,
-        mesh: Any,
-        supports: Iterable[Any],
+        mesh: MeshLike,
+        supports: Iterable[NodePick],
         trail_length: float | None = None,
         trail_state: int = -1,
         deviation_force: float = 1.0,
         deviation_state: int = -1,
     ) -> TopologyDiagram:
-        """A mesh's edges, with trails to the supported vertices. It keeps the keys. A state is 1 or -1."""
-        from compas_cem.proposal.quadmesh import fill_from_mesh
+        """Make a topology of a mesh's edges, with trails that run to the supported vertices. This needs SciPy.
 
-        topology, force = cls(), math.copysign(as_number(deviation_force, "deviation_force"), deviation_state)
-        fill_from_mesh(topology, mesh, supports, trail_length, trail_state, force)
+        Args:
+            mesh: A COMPAS mesh. The nodes keep the keys of its vertices.
+            supports: The vertices at which trails end.
+            trail_length: The length of every trail edge, in the model's unit. By default each keeps its own.
+            trail_state: 1 for trail edges in tension, -1 for compression.
+            deviation_force: The size of the force in every deviation edge, in the model's unit.
+            deviation_state: 1 for deviation edges in tension, -1 for compression.
+
+        Returns:
+            The topology, with its trails built and with no loads.
+
+        Raises:
+            CEMError: If there are no supports.
+        """
+        force = math.copysign(as_number(deviation_force, "deviation_force"), deviation_state)
+        topology = cls()
+        edges = topology._add_mesh(mesh)
+        for support in supports:
+            topology.add_support(NodeSupport(support))
+        if not topology.number_of_support_nodes():
+            raise CEMError("The mesh has no supports. Give the keys of the vertices at which trails end.")
+        topology._apply_layout(layouts_of(topology, np.ones(len(edges)))[0])
+        for edge in edges:
+            if topology.is_trail_edge(edge):
+                size = topology.edge_length(edge) if trail_length is None else as_number(trail_length, "trail_length")
+                topology.edge_attribute(edge, "length", math.copysign(size, trail_state))
+            else:
+                topology.edge_attribute(edge, "force", force)
         return topology
+
+    def _add_mesh(self, mesh: MeshLike) -> list[EdgeKey]:
+        """Add a mesh's edges, with no roles, and the vertices that they join."""
+        for vertex in mesh.vertices():
+            if mesh.vertex_neighbors(vertex):
+                self.add_node(Node(vertex, mesh.vertex_coordinates(vertex)))
+        return [self.add_edge(Edge(u, v, {})) for u, v in mesh.edges()]
+
+    def _apply_layout(self, layout: Layout, unloaded: Container[NodeKey] = ()) -> None:
+        """Give the edges their roles, and build and shift the trails. ``unloaded`` nodes have no force to bear."""
+        for row in self.edge_rows():
+            row["type"] = DEVIATION
+        for path in layout.paths:
+            for edge in zip(path, path[1:]):
+                self.edge_attribute(edge, "type", TRAIL)
+
+        # A support that no trail reaches gets an auxiliary trail, which is then anchored in its place.
+        unreached = [path[0] for path in layout.paths if len(path) == 1 and self.is_node_support(path[0])]
+        for node in unreached:
+            del self.node[node]["type"]
+        self.build_trails(auxiliary_trails=True)
+        anchors = [node for node in unreached if node not in unloaded]
+        for node in anchors:
+            self.add_support(NodeSupport(node))
+
+        for path, shift in zip(layout.paths, layout.shifts):
+            self.shift_trail(path[-1], shift)
+        if anchors:
+            text = "No trail is left for the support on {nodes}, so a short bar along its reaction stands for it."
+            self.notes.append(self.note(text, anchors, level=REMARK, code=Code.SUPPORT_ANCHORED))
 
     # Loads and supports
 
     def add_support(self, support: NodeSupport) -> None:
-        """Support a node. On a node with an auxiliary trail, that trail becomes a real support."""
+        """Support a node. On a node with an auxiliary trail, that trail is anchored: it becomes a real support.
+
+        Args:
+            support: The support, which picks its node by key or by point.
+
+        Raises:
+            CEMError: If there is no such node.
+        """
         node = self.find_node(support.node, "The support")
         auxiliary = self.attributes["_auxiliary_trails"]
-        origin = next((other for other in (node, *self.adjacency[node]) if node in auxiliary.get(other, ())), None)
-        if origin is None:
-            self.node[node]["type"] = SUPPORT
-        else:
-            self.node[auxiliary.pop(origin)[1]]["anchors"] = origin
-            self._index = None
+        # The node may be either end of an auxiliary trail.
+        for origin in (node, *self.adjacency[node]):
+            if node in auxiliary.get(origin, ()):
+                foot = auxiliary.pop(origin)[1]
+                self.node[foot]["anchors"] = origin
+                self._index = None
+                return
+        self.node[node]["type"] = SUPPORT
 
     def add_load(self, load: NodeLoad | BarLoad) -> None:
-        """Load a node, in place of any earlier load on it; or add a load that follows the form."""
+        """Load a node, or add a load that follows the form.
+
+        Args:
+            load: A ``NodeLoad``, which replaces any earlier load on its node with a warning; or a ``SelfWeight`` or
+                ``WindLoad``, which is added to the others.
+
+        Raises:
+            CEMError: If there is no such node.
+        """
         if isinstance(load, BarLoad):
             self.attributes["bar_loads"] = [*self.bar_loads, load]
             return
@@ -65,17 +154,19 @@ class TopologyDiagram(Diagram):
         vector = as_point(load.vector, f"The load on {self.describe_node(node)}")
         if any(self.node_load(node)):
             text = "{nodes} had a load already, which the new one replaces. To apply both, add their sum."
-            warn([self.note(text, [node], level=WARNING)])
+            warn([self.note(text, [node], level=WARNING, code=Code.LOAD_REPLACED)])
         self.node[node].update(zip(LOAD, vector))
 
     @property
     def bar_loads(self) -> list[BarLoad]:
+        """The loads that follow the form: self-weight and wind."""
         return self.attributes.get("bar_loads", [])
 
     # Trails
 
     @property
     def auxiliary_trail_length(self) -> float:
+        """The signed length of new auxiliary trails, in the model's unit: positive is tension."""
         return self.attributes["_aux_length"]
 
     @auxiliary_trail_length.setter
@@ -84,24 +175,29 @@ class TopologyDiagram(Diagram):
 
     @property
     def auxiliary_trail_vector(self) -> XYZ:
+        """The direction along which new auxiliary trails are drawn, by their signed length."""
         return self.attributes["_aux_vector"]
 
     @auxiliary_trail_vector.setter
-    def auxiliary_trail_vector(self, vector: XYZ) -> None:
+    def auxiliary_trail_vector(self, vector: VectorLike) -> None:
         self.attributes["_aux_vector"] = as_point(vector, "The auxiliary trails' vector")
 
     def build_trails(self, auxiliary_trails: bool = False) -> None:
-        """Find the trails and number the sequences. Shifts are kept. On an error the diagram stays as it was.
+        """Find the trails and number the sequences. Shifts are kept.
 
-        With ``auxiliary_trails``, each node that is on no trail gets a temporary support.
+        Args:
+            auxiliary_trails: Whether each node that is on no trail gets a trail to a temporary support.
+
+        Raises:
+            CEMError: With every breach of the rules on trails. The diagram then stays as it was.
         """
-        auxiliary = self.attributes["_auxiliary_trails"]
-        standing = {origin: trail for origin, trail in auxiliary.items() if self.has_edge(trail)}
-        spare_feet = [foot for origin, foot in standing.values() if len(self.connected_trail_edges(origin)) > 1]
+        earlier = [trail for trail in self.attributes["_auxiliary_trails"].values() if self.has_edge(trail)]
+        # A node that has since been put on a real trail no longer needs its auxiliary one.
+        spare_feet = [foot for origin, foot in earlier if len(self.connected_trail_edges(origin)) > 1]
         trails, free_nodes, faults = find_trails(self, frozenset(spare_feet))
         if free_nodes and not auxiliary_trails:
             text = "No trail passes through {nodes}. Draw trail edges to a support, or switch auxiliary trails on."
-            faults.append(self.note(text, free_nodes))
+            faults.append(self.note(text, free_nodes, code=Code.NODE_WITHOUT_TRAIL))
         if not self.node:
             raise CEMError("The topology is empty. Add trail edges or deviation edges.")
         if faults:
@@ -110,119 +206,265 @@ class TopologyDiagram(Diagram):
         for foot in spare_feet:
             self.delete_node(foot)
         added = [self._add_auxiliary_trail(node) for node in free_nodes]
-        self.attributes["_auxiliary_trails"] = {
-            trail[0]: trail for trail in (*standing.values(), *added) if trail[-1] in self.node
-        }
-        shifts = {node: self.node[node].get("_k") or 0 for node in self.origin_nodes()}
-        self.attributes["_trails"] = {trail[0]: trail for trail in trails + added}
-        for node in shifts.keys() - self.attributes["_trails"].keys():
-            del self.node[node]["type"]
-        for origin in self.attributes["_trails"]:
-            self.node[origin]["type"] = ORIGIN
-            self.shift_trail(origin, shifts.get(origin, 0))
+        self.attributes["_auxiliary_trails"] = {trail[0]: trail for trail in earlier + added if trail[-1] in self.node}
+        self._set_trails(trails + added)
         self._index = None
 
-    def _add_auxiliary_trail(self, node: int) -> Trail:
+    def _add_auxiliary_trail(self, node: NodeKey) -> Trail:
         length = self.auxiliary_trail_length
         direction = as_direction(self.auxiliary_trail_vector, "The auxiliary trails' vector")
         xyz = [value + length * step for value, step in zip(self.node_xyz(node), direction)]
         foot = self._new_node(None, {**dict(zip("xyz", xyz)), "type": SUPPORT})
         return self.add_edge(TrailEdge(node, foot, length))
 
-    def shift_trail(self, key: Any, sequence: int) -> None:
-        """Let the trail with this origin start at another sequence."""
+    def _set_trails(self, trails: list[Trail]) -> None:
+        """Mark the origins and number the sequences. A trail keeps its shift if its origin was one before."""
+        shifts = {node: self.node[node].get("_k") or 0 for node in self.origin_nodes()}
+        by_origin = {trail[0]: trail for trail in trails}
+        self.attributes["_trails"] = by_origin
+        for former_origin in shifts.keys() - by_origin.keys():
+            del self.node[former_origin]["type"]
+        for origin in by_origin:
+            self.node[origin]["type"] = ORIGIN
+            self.shift_trail(origin, shifts.get(origin, 0))
+
+    def shift_trail(self, key: NodePick, sequence: int) -> None:
+        """Let a trail start at another sequence, which can make indirect deviation edges direct.
+
+        Args:
+            key: The trail's origin, by key or by point.
+            sequence: The origin's new sequence, from 0.
+        """
         trail = self.trail(key)
-        if not is_key(sequence) or not 0 <= sequence < 10**9:
+        if not is_key(sequence) or not 0 <= sequence < _MOST_SEQUENCES:
             text = f"The trail from {{nodes}} cannot start at sequence {sequence}. Give a whole number from 0."
-            raise CEMError(self.note(text, trail[:1]))
+            raise CEMError(self.note(text, [trail[0]]))
         for step, node in enumerate(trail):
             self.node[node]["_k"] = int(sequence) + step
 
     def has_trails(self) -> bool:
+        """Whether the trails have been built."""
         return bool(self.attributes["_trails"])
 
-    def trail(self, key: Any) -> Trail:
-        """The nodes of the trail with this origin."""
+    def trail(self, key: NodePick) -> Trail:
+        """Get one trail.
+
+        Args:
+            key: Its origin, by key or by point.
+
+        Returns:
+            The keys of its nodes, from the origin to the support.
+
+        Raises:
+            CEMError: If no trail starts there.
+        """
         origin = self.find_node(key, "The origin")
         if origin not in self.attributes["_trails"]:
             text = "No trail starts at {nodes}. Pick the end of a trail that has no support, once trails are built."
             raise CEMError(self.note(text, [origin]))
         return self.attributes["_trails"][origin]
 
-    def trails(self, keys: bool = False) -> Any:
+    @overload
+    def trails(self, keys: Literal[False] = False) -> ValuesView[Trail]: ...
+    @overload
+    def trails(self, keys: Literal[True]) -> ItemsView[NodeKey, Trail]: ...
+    def trails(self, keys: bool = False) -> TrailListing:
+        """Get all trails, the auxiliary ones among them.
+
+        Args:
+            keys: Whether each comes with its origin.
+
+        Returns:
+            The nodes of each from its origin to its support, or pairs of origin and nodes.
+        """
         trails = self.attributes["_trails"]
         return trails.items() if keys else trails.values()
 
-    def auxiliary_trails(self, keys: bool = False) -> Any:
+    @overload
+    def auxiliary_trails(self, keys: Literal[False] = False) -> ValuesView[Trail]: ...
+    @overload
+    def auxiliary_trails(self, keys: Literal[True]) -> ItemsView[NodeKey, Trail]: ...
+    def auxiliary_trails(self, keys: bool = False) -> TrailListing:
+        """Get the auxiliary trails.
+
+        Args:
+            keys: Whether each comes with its origin.
+
+        Returns:
+            The two nodes of each, which are its origin and its foot; or pairs of origin and nodes.
+        """
         trails = self.attributes["_auxiliary_trails"]
         return trails.items() if keys else trails.values()
 
     def number_of_trails(self) -> int:
+        """How many trails there are, the auxiliary ones among them."""
         return len(self.trails())
 
     def number_of_auxiliary_trails(self) -> int:
+        """How many auxiliary trails there are."""
         return len(self.auxiliary_trails())
 
     # Sequences
 
-    def node_sequence(self, node: int) -> int:
+    def node_sequence(self, node: NodeKey) -> int:
+        """Get the step of form-finding at which a node is placed.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            Its sequence, from 0.
+
+        Raises:
+            CEMError: If the trails have not been built.
+        """
         sequence = self.node[node].get("_k")
         if sequence is None:
             raise CEMError(self.note("{nodes} has no sequence yet. Call build_trails first.", [node]))
         return sequence
 
     def edge_sequence(self, edge: EdgeKey) -> tuple[int, int]:
+        """Get the sequences of an edge's ends.
+
+        Args:
+            edge: The keys of its two ends.
+
+        Returns:
+            Their sequences, in the same order.
+        """
         return self.node_sequence(edge[0]), self.node_sequence(edge[1])
 
     def sequence_last(self) -> int:
+        """The highest sequence of any node."""
         return max(map(self.node_sequence, self.node))
 
     def number_of_sequences(self) -> int:
+        """How many sequences there are, from 0 to the last."""
         return self.sequence_last() + 1
 
-    def sequences(self, keys: bool = False) -> Iterator[Any]:
-        """The nodes of each sequence, from the first to the last."""
-        groups: dict[int, list[int]] = {}
+    @overload
+    def sequences(self, keys: Literal[False] = False) -> Iterator[SequenceNodes]: ...
+    @overload
+    def sequences(self, keys: Literal[True]) -> Iterator[tuple[int, SequenceNodes]]: ...
+    def sequences(self, keys: bool = False) -> Iterator[SequenceNodes | tuple[int, SequenceNodes]]:
+        """Iterate over the sequences, from the first to the last.
+
+        Args:
+            keys: Whether each comes with its number.
+
+        Yields:
+            The keys of its nodes, or a pair of its number and those keys.
+        """
+        groups: dict[int, list[NodeKey]] = {}
         for node in self.node:
             groups.setdefault(self.node_sequence(node), []).append(node)
         for sequence in range(self.number_of_sequences()):
             nodes = tuple(groups.get(sequence, ()))
             yield (sequence, nodes) if keys else nodes
 
-    def trail_sequences(self, key: Any) -> dict[int, int]:
+    def trail_sequences(self, key: NodePick) -> dict[int, NodeKey]:
+        """Get the sequences along one trail.
+
+        Args:
+            key: Its origin, by key or by point.
+
+        Returns:
+            The key of each of its nodes, under that node's sequence.
+        """
         return {self.node_sequence(node): node for node in self.trail(key)}
 
-    def trails_sequences(self) -> dict[int, dict[int, int]]:
+    def trails_sequences(self) -> dict[NodeKey, dict[int, NodeKey]]:
+        """The ``trail_sequences`` of each trail, under its origin."""
         return {origin: self.trail_sequences(origin) for origin in self.attributes["_trails"]}
 
     # Edges by role
 
     def is_direct_deviation_edge(self, edge: EdgeKey) -> bool:
+        """Check for a deviation edge that one pass of form-finding balances.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            Whether it is a deviation edge between nodes of the same sequence.
+        """
         return self.is_deviation_edge(edge) and self.node_sequence(edge[0]) == self.node_sequence(edge[1])
 
     def is_indirect_deviation_edge(self, edge: EdgeKey) -> bool:
+        """Check for a deviation edge that makes form-finding iterate.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            Whether it is a deviation edge between nodes of different sequences.
+        """
         return self.is_deviation_edge(edge) and not self.is_direct_deviation_edge(edge)
 
-    def direct_deviation_edges(self, data: bool = False) -> Iterator[Any]:
+    @overload
+    def direct_deviation_edges(self, data: Literal[False] = False) -> Iterator[EdgeKey]: ...
+    @overload
+    def direct_deviation_edges(self, data: Literal[True]) -> Iterator[EdgeWithData]: ...
+    def direct_deviation_edges(self, data: bool = False) -> EdgeListing:
+        """Iterate over the deviation edges between nodes of the same sequence.
+
+        Args:
+            data: Whether each key comes with the edge's attributes.
+
+        Returns:
+            Their keys, or pairs of key and attributes.
+        """
         return self._edges_where(self.is_direct_deviation_edge, data)
 
-    def indirect_deviation_edges(self, data: bool = False) -> Iterator[Any]:
+    @overload
+    def indirect_deviation_edges(self, data: Literal[False] = False) -> Iterator[EdgeKey]: ...
+    @overload
+    def indirect_deviation_edges(self, data: Literal[True]) -> Iterator[EdgeWithData]: ...
+    def indirect_deviation_edges(self, data: bool = False) -> EdgeListing:
+        """Iterate over the deviation edges between nodes of different sequences.
+
+        Args:
+            data: Whether each key comes with the edge's attributes.
+
+        Returns:
+            Their keys, or pairs of key and attributes.
+        """
         return self._edges_where(self.is_indirect_deviation_edge, data)
 
-    def connected_trail_edges(self, node: int) -> list[EdgeKey]:
+    def connected_trail_edges(self, node: NodeKey) -> list[EdgeKey]:
+        """List the trail edges at a node.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            Their keys.
+        """
         return list(filter(self.is_trail_edge, self.connected_edges(node)))
 
-    def connected_deviation_edges(self, node: int) -> list[EdgeKey]:
+    def connected_deviation_edges(self, node: NodeKey) -> list[EdgeKey]:
+        """List the deviation edges at a node.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            Their keys.
+        """
         return list(filter(self.is_deviation_edge, self.connected_edges(node)))
 
     def number_of_trail_edges(self) -> int:
+        """How many trail edges there are, those of auxiliary trails among them."""
         return len(list(self.trail_edges()))
 
     def number_of_deviation_edges(self) -> int:
+        """How many deviation edges there are."""
         return len(list(self.deviation_edges()))
 
     def number_of_direct_deviation_edges(self) -> int:
+        """How many deviation edges join nodes of the same sequence."""
         return len(list(self.direct_deviation_edges()))
 
     def number_of_indirect_deviation_edges(self) -> int:
+        """How many deviation edges join nodes of different sequences."""
         return len(list(self.indirect_deviation_edges()))

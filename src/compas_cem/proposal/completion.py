@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from compas.geometry import Plane
 
 from compas_cem.arrays import norms
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.diagrams.diagram import DEVIATION, LOAD, TRAIL
+from compas_cem.diagrams.diagram import DEVIATION, LOAD
 from compas_cem.diagrams.graph import column
-from compas_cem.diagrams.routes import Layout, Router
-from compas_cem.diagrams.trails import find_trails
+from compas_cem.diagrams.routes import Layout, layouts_of
 from compas_cem.equilibrium.forms import find_form
 from compas_cem.keys import EdgeKey
 from compas_cem.notes import REMARK, WARNING, CEMError, EquilibriumError, Note, count
 from compas_cem.proposal.balance import Truss, drawn_forces
 from compas_cem.proposal.nearest import nearest_balanced
 from compas_cem.solver.trails.form_finding import equilibrate
-from compas_cem.supports import NodeSupport
 
 SAME_PLACE, NEAR = 1e-3, 1.0  # in mean lengths
 
@@ -84,34 +82,6 @@ def moved_to_equilibrium(given: TopologyDiagram) -> TopologyDiagram:
     return topology
 
 
-def layouts_of(sketch: TopologyDiagram, forces: np.ndarray, cautious: bool = False) -> list[Layout]:
-    if faults := find_trails(sketch, unfinished=True).faults:
-        raise CEMError(*faults)
-    strengths = np.abs(forces) / (np.abs(forces).mean() or 1.0)
-    return Router(sketch, dict(zip(sketch.edge_keys(), strengths.tolist()))).layouts(cautious)
-
-
-def lay_out(topology: TopologyDiagram, layout: Layout, idle: Container[int] = ()) -> None:
-    """Give the edges their roles, and build and shift the trails. ``idle`` nodes have no force to bear."""
-    for row in topology.edge_rows():
-        row["type"] = DEVIATION
-    for path in layout.paths:
-        for edge in zip(path, path[1:]):
-            topology.edge_attribute(edge, "type", TRAIL)
-    anchors = [path[0] for path in layout.paths if len(path) == 1 and topology.is_node_support(path[0])]
-    for node in anchors:
-        del topology.node[node]["type"]
-    topology.build_trails(auxiliary_trails=True)
-    anchors = [node for node in anchors if node not in idle]
-    for node in anchors:
-        topology.add_support(NodeSupport(node))
-    for path, shift in zip(layout.paths, layout.shifts):
-        topology.shift_trail(path[-1], shift)
-    if anchors:
-        text = "No trail is left for the support on {nodes}, so a short bar along its reaction stands for it."
-        topology.notes.append(topology.note(text, anchors, level=REMARK))
-
-
 def _truss(topology: TopologyDiagram, nodes: list[int], edges: Sequence[EdgeKey]) -> Truss:
     place = {node: index for index, node in enumerate(nodes)}
     tails, heads = np.array([[place[u], place[v]] for u, v in edges]).T
@@ -147,7 +117,7 @@ def _give_value(topology: TopologyDiagram, edge: EdgeKey, force: float) -> None:
 def _valued(sketch: TopologyDiagram, layout: Layout, forces: np.ndarray) -> TopologyDiagram:
     topology = sketch.copy()
     busy = {node for edge, force in zip(sketch.edge_keys(), forces) if force for node in edge}
-    lay_out(topology, layout, sketch.node.keys() - busy - set(sketch.loaded_nodes(0.0)))
+    topology._apply_layout(layout, sketch.node.keys() - busy - set(sketch.loaded_nodes(0.0)))
     for (u, v), force in zip(sketch.edge_keys(), forces):
         row = topology.edge[u][v]
         state = row.pop("state", 0)
