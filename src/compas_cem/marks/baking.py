@@ -1,69 +1,99 @@
-"""A diagram as objects on named layers, with their numbers as user text."""
+"""A diagram as objects on named layers, with their numbers as user text. Rhino's word for that is baking."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from compas_cem.colors import COLORS, RGB
 from compas_cem.diagrams import Diagram, TopologyDiagram
 from compas_cem.drawing import Drawing
 from compas_cem.geometry import XYZ
+from compas_cem.marks.mark import Mark
 from compas_cem.marks.writing import marks_of, user_text
 from compas_cem.optimization import Problem
 
-# Marks an object as ours to replace. Its value names the group of results that it belongs to.
-RESULT, MARKED = "cem:result", "cem:version"
-THINNEST, THICKEST = 0.13, 1.4  # print widths in mm
+RESULT = "cem:result"  # on an object that is ours to replace; its value names the group of results that it belongs to
+MARKED = "cem:version"  # on every object that is part of the user's model
+
+# Print widths in mm
+THINNEST = 0.13
+THICKEST = 1.4
+
+_LONGEST_WARNING = 500  # characters
+_LABEL_COLOR = (50, 50, 50)
+
+# By a mark's role or by a value that it has; the first that fits counts.
 _MODEL_LAYERS = {
     "trail": ("Trails", COLORS["edge"]),
     "deviation": ("Deviations", COLORS["edge_trail"]),
     "support": ("Supports", COLORS["node_support"]),
     "load": ("Loads", COLORS["load"]),
-    "": ("Other marks", COLORS["node_origin"]),
 }
+_OTHER_LAYER = ("Other marks", COLORS["node_origin"])
 
 
 class Baked(NamedTuple):
+    """An object to be added to a CAD document."""
+
     layer: str
-    color: RGB
+    color: RGB  # the layer's
     points: Sequence[XYZ]  # one for a point, two for a line
-    text: dict[str, str]
-    print_width: float = 0.0
+    text: dict[str, str]  # its user text
+    print_width: float = 0.0  # in mm; 0 for the layer's
     is_arrow: bool = False
     label: str = ""  # turns a point into a text dot
 
 
-def is_replaceable(user_text: Mapping[str, Any], group: str) -> bool:
-    """A result that the user has marked since is part of their model."""
+def is_replaceable(user_text: Mapping[str, object], group: str) -> bool:
+    """Whether an object is a result of this group. One that the user has marked since is part of their model."""
     return user_text.get(RESULT) == group and not user_text.get(MARKED)
 
 
 def numbers_text(values: Sequence[float]) -> str:
+    """Numbers with commas between them, and no negative zero."""
     return ", ".join(f"{value + 0.0:.10g}" for value in values)
 
 
 def baked_objects(diagram: Diagram, drawing: Drawing, group: str) -> list[Baked]:
-    """Warnings go on every bar: whoever takes one line from the model still learns that it is not to be trusted."""
+    """A diagram's drawing as results, which the next of the same group replace.
+
+    Warnings go on every bar: whoever takes one line from the model still learns that it is not to be trusted.
+    """
     common = {RESULT: group}
-    warning = {"warning": " ".join(diagram.warnings)[:500]} if diagram.warnings else {}
+    warning = {"warning": " ".join(diagram.warnings)[:_LONGEST_WARNING]} if diagram.warnings else {}
     objects = []
     for bar in drawing.bars:
-        length = abs(diagram.edge_length_2(bar.edge))
-        text = {"edge": numbers_text(bar.edge), "force": numbers_text([bar.force]), "length": numbers_text([length])}
+        text = {
+            **common,
+            "edge": numbers_text(bar.edge),
+            "force": numbers_text([bar.force]),
+            "length": numbers_text([abs(diagram.edge_length_2(bar.edge))]),
+            **warning,
+        }
         width = THINNEST + (THICKEST - THINNEST) * bar.width
-        objects.append(Baked(bar.layer, bar.color, [bar.start, bar.end], {**common, **text, **warning}, width))
+        objects.append(Baked(bar.layer, bar.color, [bar.start, bar.end], text, width))
     for arrow in drawing.arrows:
         text = {**common, "node": str(arrow.node), "force": numbers_text(arrow.force)}
         objects.append(Baked(arrow.layer, arrow.color, [arrow.start, arrow.end], text, is_arrow=True))
-    objects += [Baked(dot.layer, dot.color, [dot.xyz], {**common, "node": str(dot.node)}) for dot in drawing.dots]
-    return objects + [Baked("Labels", (50, 50, 50), [xyz], common, label=text) for xyz, text in drawing.labels]
+    for dot in drawing.dots:
+        objects.append(Baked(dot.layer, dot.color, [dot.xyz], {**common, "node": str(dot.node)}))
+    for label in drawing.labels:
+        objects.append(Baked("Labels", _LABEL_COLOR, [label.xyz], common, label=label.text))
+    return objects
 
 
 def model_objects(item: Problem | TopologyDiagram) -> list[Baked]:
-    """Marked lines and points that are the user's own from then on."""
+    """A model as marked lines and points, which are the user's own from then on."""
     objects = []
     for mark in marks_of(item):
-        role = next(name for name in _MODEL_LAYERS if name in (*mark.values, mark.values.get("role"), ""))
-        objects.append(Baked(*_MODEL_LAYERS[role], mark.points, user_text(dict(mark.values))))
+        layer, color = _layer_of(mark)
+        objects.append(Baked(layer, color, mark.points, user_text(mark.values)))
     return objects
+
+
+def _layer_of(mark: Mark) -> tuple[str, RGB]:
+    for name, layer in _MODEL_LAYERS.items():
+        if name in mark.values or name == mark.values.get("role"):
+            return layer
+    return _OTHER_LAYER

@@ -7,34 +7,64 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from compas_cem import optimization as opt
+from compas_cem.codes import Code
 from compas_cem.geometry import XYZ, PointIndex, is_finite
 from compas_cem.notes import ERROR, Note, coordinates
 
-PREFIX, VERSION = "cem:", 1
+PREFIX = "cem:"  # before the name of each of our values in user text
+VERSION = 1  # of the format of marks
 AUTO = "auto"  # as a role, a length or a force: to be proposed
+
+# By name, without the prefix. Each is text as a user types it, or numbers, and is checked as it is read.
+Values = Mapping[str, object]
+# Whatever names an object in the host that it was drawn in. We only hand it back.
+Source = Any
 
 
 class Mark(NamedTuple):
-    points: Sequence[XYZ]  # one for a point, more for a polyline
-    values: Mapping[str, Any]  # text as a user types it, or numbers
-    source: Any = None  # the host's name for the object
+    """A point or a polyline with named values.
+
+    Attributes:
+        points: One for a point, more for a polyline, in the drawing's unit of length.
+        values: What it says, such as ``{"role": "trail", "length": "-2 m"}``.
+        source: The host's name for the object.
+    """
+
+    points: Sequence[XYZ]
+    values: Values
+    source: Source = None
+
+    @property
+    def is_point(self) -> bool:
+        """Whether it marks a node, and not edges."""
+        return len(self.points) == 1
 
     @property
     def segments(self) -> list[list[XYZ]]:
+        """The two ends of each straight piece. A point has none."""
         return [list(pair) for pair in zip(self.points, self.points[1:])]
 
-    def note(self, text: str, level: str = ERROR) -> Note:
-        what = "point at" if len(self.points) == 1 else "curve from"
-        points = self.points if len(self.points) == 1 else ()
-        return Note(f"The {what} {coordinates(self.points[0])}: {text}", level, points, self.segments)
+    def note(self, text: str, level: str = ERROR, code: Code | None = None) -> Note:
+        """A note that says where this mark is, and has its geometry."""
+        place = coordinates(self.points[0])
+        if self.is_point:
+            return Note(f"The point at {place}: {text}", level, self.points, [], code)
+        return Note(f"The curve from {place}: {text}", level, (), self.segments, code)
 
 
 class Target(NamedTuple):
     """A kind of constraint, and how its target is written."""
 
-    kind: Any
+    kind: type[opt.Constraint]
     shape: str  # "number", "vector", "point", "line", "plane", "polyline", "range", "group" or "mesh"
-    unit: str = ""
+    unit: str = ""  # "length", "force", or "" for a pure number
+
+
+class Freedom(NamedTuple):
+    """A kind of parameter, and whether its bounds are a "length" or a "force"."""
+
+    kind: type[opt.Parameter]
+    unit: str
 
 
 TARGETS = {
@@ -59,14 +89,14 @@ TARGETS = {
     "target_mesh": Target(opt.MeshConstraint, "mesh"),
 }
 FREEDOMS = {
-    "free_length": (opt.TrailEdgeParameter, "length"),
-    "free_force": (opt.DeviationEdgeParameter, "force"),
-    "free_x": (opt.OriginNodeXParameter, "length"),
-    "free_y": (opt.OriginNodeYParameter, "length"),
-    "free_z": (opt.OriginNodeZParameter, "length"),
-    "free_qx": (opt.NodeLoadXParameter, "force"),
-    "free_qy": (opt.NodeLoadYParameter, "force"),
-    "free_qz": (opt.NodeLoadZParameter, "force"),
+    "free_length": Freedom(opt.TrailEdgeParameter, "length"),
+    "free_force": Freedom(opt.DeviationEdgeParameter, "force"),
+    "free_x": Freedom(opt.OriginNodeXParameter, "length"),
+    "free_y": Freedom(opt.OriginNodeYParameter, "length"),
+    "free_z": Freedom(opt.OriginNodeZParameter, "length"),
+    "free_qx": Freedom(opt.NodeLoadXParameter, "force"),
+    "free_qy": Freedom(opt.NodeLoadYParameter, "force"),
+    "free_qz": Freedom(opt.NodeLoadZParameter, "force"),
 }
 ON_CURVES = ("role", "length", "force", "state", "plane", "plane_offset")
 ON_POINTS = ("support", "load", "shift")
@@ -75,30 +105,48 @@ ON_POINTS = ("support", "load", "shift")
 def values_in(user_text: Iterable[tuple[str, str]]) -> dict[str, str]:
     """Our values among an object's user text, however their keys are capitalized or padded."""
     pairs = [(str(key).strip().lower(), str(value).strip()) for key, value in user_text]
-    return {key[len(PREFIX) :].strip(): value for key, value in pairs if key.startswith(PREFIX) and value}
+    return {key.removeprefix(PREFIX).strip(): value for key, value in pairs if key.startswith(PREFIX) and value}
 
 
-def at_fault(marks: Sequence[Mark], notes: Iterable[Note], tolerance: float) -> list[Any]:
+def at_fault(marks: Sequence[Mark], notes: Iterable[Note], tolerance: float) -> list[Source]:
     """The sources of the marks that some notes are about. A node with no point of its own is shown by its curves."""
-    index, found = PointIndex(2 * tolerance), {}
-    for number, mark in enumerate(marks):
-        for place, point in enumerate(mark.points):
-            index.add((number, place), point)
-
-    def near(point: Sequence[float]) -> list[tuple[int, int]]:
-        return [key for _, key in index.within(point)] if is_finite(point) else []
-
+    finder = _MarkFinder(marks, reach=2 * tolerance)
+    found: list[int] = []
     for note in notes:
         for start, end in note.lines:
-            for number, place in near(start):
-                neighbours = [
-                    *marks[number].points[max(place - 1, 0) : place],
-                    *marks[number].points[place + 1 : place + 2],
-                ]
-                if any(math.dist(end, other) <= 2 * tolerance for other in neighbours):
-                    found[number] = None
+            found += finder.along(start, end)
         for point in note.points:
-            numbers = [number for number, _ in near(point)]
-            own = [number for number in numbers if len(marks[number].points) == 1]
-            found |= dict.fromkeys(own or ([] if note.lines else numbers))
+            numbers = finder.at(point)
+            point_marks = [number for number in numbers if marks[number].is_point]
+            if point_marks:
+                found += point_marks
+            elif not note.lines:
+                found += numbers
     return list(dict.fromkeys(marks[number].source for number in found))
+
+
+class _MarkFinder:
+    """Finds marks by their geometry, and gives their places in the list."""
+
+    def __init__(self, marks: Sequence[Mark], reach: float) -> None:
+        self._marks = marks
+        self._reach = reach
+        self._index = PointIndex(reach)
+        for number, mark in enumerate(marks):
+            for corner, point in enumerate(mark.points):
+                self._index.add((number, corner), point)
+
+    def _corners_at(self, point: Sequence[float]) -> list[tuple[int, int]]:
+        return [key for _, key in self._index.within(point)] if is_finite(point) else []
+
+    def at(self, point: Sequence[float]) -> list[int]:
+        return [number for number, _ in self._corners_at(point)]
+
+    def along(self, start: Sequence[float], end: Sequence[float]) -> list[int]:
+        found = []
+        for number, corner in self._corners_at(start):
+            points = self._marks[number].points
+            neighbours = [points[other] for other in (corner - 1, corner + 1) if 0 <= other < len(points)]
+            if any(math.dist(end, neighbour) <= self._reach for neighbour in neighbours):
+                found.append(number)
+        return found

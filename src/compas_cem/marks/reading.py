@@ -10,6 +10,7 @@ from typing import Callable
 import numpy as np
 from compas.geometry import Plane
 
+from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.builder import weld
 from compas_cem.diagrams.graph import check_size
@@ -26,23 +27,26 @@ from compas_cem.proposal.api import completed
 from compas_cem.supports import NodeSupport
 
 STATES = {"compression": -1, "tension": 1}
-ANCHOR = "anchor"
+ANCHOR = "anchor"  # a support at which no trail ends: it holds the node's auxiliary trail
+_OF_EDGES = ("role", "length", "force")  # Any of these makes edges of a curve.
+
+Completion = Callable[[TopologyDiagram], TopologyDiagram]
 
 
-def _allowed(is_point: bool) -> set[str]:
-    targets = [name for name, target in TARGETS.items() if (target.kind.element == NODE) == is_point]
-    freedoms = [name for name, (kind, _) in FREEDOMS.items() if (kind.element == NODE) == is_point]
-    return {
-        "version",
-        *(ON_POINTS if is_point else ON_CURVES),
-        *targets,
-        *freedoms,
-        *(f"{name}_{extra}" for name in targets for extra in ("weight", "hard")),
-        *(f"{name}_link" for name in freedoms),
-    }
+def _allowed_names(on_point: bool) -> set[str]:
+    """The values that a point may have, or a curve."""
+    names = {"version", *(ON_POINTS if on_point else ON_CURVES)}
+    for name, target in TARGETS.items():
+        if (target.kind.element == NODE) == on_point:
+            names |= {name, f"{name}_weight", f"{name}_hard"}
+    for name, freedom in FREEDOMS.items():
+        if (freedom.kind.element == NODE) == on_point:
+            names |= {name, f"{name}_link"}
+    return names
 
 
-_ALLOWED = {True: _allowed(True), False: _allowed(False)}
+_POINT_NAMES = _allowed_names(on_point=True)
+_CURVE_NAMES = _allowed_names(on_point=False)
 
 
 def problem_from_marks(
@@ -51,119 +55,185 @@ def problem_from_marks(
     units: Units,
     auxiliary_trails: bool = True,
     bar_loads: Sequence[BarLoad] = (),
-    complete: Callable[[TopologyDiagram], TopologyDiagram] = completed,
+    complete: Completion = completed,
 ) -> Problem:
-    """Raises one ``CEMError`` with all that is wrong. Remarks are in the topology's ``notes``.
+    """Read a model from marks.
 
-    ``complete`` proposes whatever is marked as automatic.
+    Args:
+        marks: The marked points and curves.
+        tolerance: Ends that are closer than this are one node, in the drawing's unit of length.
+        units: The model's units, into which values that state their own are converted.
+        auxiliary_trails: Whether a node on no trail gets an auxiliary one, or is an error.
+        bar_loads: Loads on all bars.
+        complete: Proposes whatever is marked as automatic.
+
+    Returns:
+        The problem, with its trails built. Remarks are in its topology's ``notes``.
+
+    Raises:
+        CEMError: With a note for each thing that is wrong.
     """
     return _Reader(marks, units, complete).problem(tolerance, auxiliary_trails, bar_loads)
 
 
+def _word(mark: Mark, name: str, default: str = "") -> str:
+    return str(mark.values.get(name, default)).lower()
+
+
+def _is_automatic(mark: Mark) -> bool:
+    """Whether it leaves its edges' role or value to be proposed."""
+    return any(_word(mark, name) == AUTO for name in _OF_EDGES)
+
+
+def _is_anchor(mark: Mark) -> bool:
+    return _word(mark, "support") == ANCHOR
+
+
+def _role(mark: Mark) -> str:
+    """As it is stated, or else as a force or a length implies it."""
+    if "role" in mark.values:
+        return _word(mark, "role")
+    if "force" in mark.values:
+        return "deviation"
+    return "trail" if "length" in mark.values else ""
+
+
+def _sketched_edges(mark: Mark, role: str) -> list[Edge]:
+    """Edges that have only what is known of them. The rest is proposed later."""
+    state = _word(mark, "state")
+    if state and state not in STATES:
+        raise CEMError(f"{PREFIX}state is '{state[:60]}'. Write tension or compression.")
+    known: dict[str, object] = {}
+    if role != AUTO:
+        known["type"] = role
+    if state:
+        known["state"] = STATES[state]
+    return [Edge(start, end, known) for start, end in mark.segments]
+
+
 class _Reader:
-    def __init__(self, marks: Sequence[Mark], units: Units, complete: Callable[..., TopologyDiagram]) -> None:
-        self._marks, self._units, self._faults, self._complete = marks, units, Faults(), complete
-        self._is_sketch = any(self._is_open(mark) for mark in marks)
+    """Each stage gathers the faults of all marks, and raises them before they would cause false ones in the next."""
 
-    @staticmethod
-    def _is_open(mark: Mark) -> bool:
-        return any(str(mark.values.get(name)).lower() == AUTO for name in ("role", "length", "force"))
-
-    @contextmanager
-    def _blaming(self, mark: Mark) -> Iterator[None]:
-        try:
-            yield
-        except CEMError as error:
-            self._faults.notes += [note if note.points or note.lines else mark.note(note.text) for note in error.notes]
-
-    def _having(self, *names: str) -> list[Mark]:
-        return [mark for mark in self._marks if not mark.values.keys().isdisjoint(names)]
-
-    def _number(self, mark: Mark, name: str, dimension: str, default: float = 0.0) -> float:
-        return self._units.number(mark.values.get(name, default), dimension, PREFIX + name)
+    def __init__(self, marks: Sequence[Mark], units: Units, complete: Completion) -> None:
+        self._marks = marks
+        self._units = units
+        self._complete = complete
+        self._faults = Faults()
+        self._is_sketch = any(map(_is_automatic, marks))
 
     def problem(self, tolerance: float, auxiliary_trails: bool, bar_loads: Sequence[BarLoad]) -> Problem:
-        check_size(0, sum(len(mark.points) - 1 for mark in self._having("role", "length", "force")))
-        edges, loads, supports = [], [], []
-        for mark in self._marks:
-            with self._blaming(mark):
-                self._check_names(mark)
-                edges += self._edges(mark)
-                if "load" in mark.values:
-                    loads.append(
-                        NodeLoad(mark.points[0], self._units.vector(mark.values["load"], "force", f"{PREFIX}load"))
-                    )
-                if self._support(mark) is True or (self._support(mark) and self._is_sketch):
-                    supports.append(NodeSupport(mark.points[0]))
-        self._faults.raise_any()  # An edge that could not be read would show as further, false faults.
-        topology = weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults)
+        topology = self._welded(tolerance, bar_loads)
         if self._is_sketch:
             self._faults.raise_any()
-            topology, auxiliary_trails = self._complete(topology), True
+            topology = self._complete(topology)
+            auxiliary_trails = True
         with self._faults.gather():
             topology.build_trails(auxiliary_trails)
         self._faults.raise_any()
 
+        for mark in self._marks_with("support", "shift", "plane"):
+            with self._gathering_faults_of(mark):
+                self._adjust_trails(topology, mark)
         rules = Rules(topology, self._units)
-        for mark in self._having("support", "shift", "plane"):
-            with self._blaming(mark):
-                self._adjust(topology, mark)
-        for mark in self._having(*TARGETS, *FREEDOMS):
-            with self._blaming(mark):
+        for mark in self._marks_with(*TARGETS, *FREEDOMS):
+            with self._gathering_faults_of(mark):
                 rules.add(mark)
         self._faults.raise_any()
         topology.build_trails(auxiliary_trails)
         return Problem(topology, rules.constraints(), rules.parameters())
 
+    @contextmanager
+    def _gathering_faults_of(self, mark: Mark) -> Iterator[None]:
+        """A fault that has no geometry of its own gets the mark's."""
+        try:
+            yield
+        except CEMError as error:
+            for note in error.notes:
+                has_geometry = note.points or note.lines
+                self._faults.notes.append(note if has_geometry else mark.note(note.text, code=note.code))
+
+    def _marks_with(self, *names: str) -> list[Mark]:
+        return [mark for mark in self._marks if not mark.values.keys().isdisjoint(names)]
+
+    def _number(self, mark: Mark, name: str, dimension: str, default: float = 0.0) -> float:
+        return self._units.number(mark.values.get(name, default), dimension, PREFIX + name)
+
+    def _vector(self, mark: Mark, name: str, dimension: str) -> list[float]:
+        return self._units.vector(mark.values[name], dimension, PREFIX + name)
+
+    def _welded(self, tolerance: float, bar_loads: Sequence[BarLoad]) -> TopologyDiagram:
+        """The edges, loads and supports as one topology, which has no trails yet."""
+        check_size(0, sum(len(mark.points) - 1 for mark in self._marks_with(*_OF_EDGES)))
+        edges: list[Edge] = []
+        loads: list[NodeLoad] = []
+        supports: list[NodeSupport] = []
+        for mark in self._marks:
+            with self._gathering_faults_of(mark):
+                self._check_names(mark)
+                edges += self._edges(mark)
+                if "load" in mark.values:
+                    loads.append(NodeLoad(mark.points[0], self._vector(mark, "load", "force")))
+                if self._is_support(mark):
+                    supports.append(NodeSupport(mark.points[0]))
+        self._faults.raise_any()
+        return weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults)
+
     def _check_names(self, mark: Mark) -> None:
         if self._number(mark, "version", "", VERSION) > VERSION:
-            raise CEMError(f"Its marks are of format version {mark.values['version']}. Update compas_cem.")
-        is_point = len(mark.points) == 1
-        for name in mark.values.keys() - _ALLOWED[is_point]:
-            if name in _ALLOWED[not is_point]:
-                raise CEMError(f"{PREFIX}{name} belongs on a {'curve' if is_point else 'point'}. Move it there.")
-            guesses = get_close_matches(name, _ALLOWED[is_point], 1)
+            text = f"Its marks are of format version {mark.values['version']}. Update compas_cem."
+            raise CEMError(text, code=Code.NEWER_FORMAT)
+        allowed = _POINT_NAMES if mark.is_point else _CURVE_NAMES
+        for name in mark.values:
+            if name in allowed:
+                continue
+            if name in _POINT_NAMES or name in _CURVE_NAMES:
+                raise CEMError(f"{PREFIX}{name} belongs on a {'curve' if mark.is_point else 'point'}. Move it there.")
+            guesses = get_close_matches(name, allowed, 1)
             remedy = f"Did you mean {PREFIX}{guesses[0]}?" if guesses else "Delete it."
             raise CEMError(f"{PREFIX}{name[:60]} means nothing to compas_cem. {remedy}")
 
-    def _support(self, mark: Mark) -> bool | str:
-        value = mark.values.get("support", False)
-        return ANCHOR if str(value).lower() == ANCHOR else is_yes(value, f"{PREFIX}support")
+    def _is_support(self, mark: Mark) -> bool:
+        """In a sketch an anchor is a support like any other. Otherwise it is added once the trails are known."""
+        if _is_anchor(mark):
+            return self._is_sketch
+        return is_yes(mark.values.get("support", False), f"{PREFIX}support")
 
     def _edges(self, mark: Mark) -> Sequence[Edge]:
-        implied = "deviation" if "force" in mark.values else "trail" if "length" in mark.values else ""
-        role = str(mark.values.get("role", implied)).lower()
-        if role in (AUTO, "trail", "deviation") and self._is_open(mark):
-            state = str(mark.values.get("state", "")).lower()
-            if state and state not in STATES:
-                raise CEMError(f"{PREFIX}state is '{state[:60]}'. Write tension or compression.")
-            known = {**({} if role == AUTO else {"type": role}), **({"state": STATES[state]} if state else {})}
-            return [Edge(start, end, known) for start, end in mark.segments]
+        role = _role(mark)
+        if not role:
+            return []
+        if role not in (AUTO, "trail", "deviation"):
+            raise CEMError(f"{PREFIX}role is '{role[:60]}'. Write trail, deviation or auto.")
+        if _is_automatic(mark):
+            return _sketched_edges(mark, role)
         if role == "deviation":
             if "force" not in mark.values:
                 raise CEMError(f"This deviation edge has no force. Give it {PREFIX}force.")
             return DeviationEdge.from_polyline(mark.points, self._number(mark, "force", "force"))
-        if role == "trail":
-            state = STATES.get(str(mark.values.get("length", "compression")).lower())
-            return TrailEdge.from_polyline(
-                mark.points, None if state else self._number(mark, "length", "length"), None, state or -1
-            )
-        if role:
-            raise CEMError(f"{PREFIX}role is '{role[:60]}'. Write trail, deviation or auto.")
-        return []
+        # A state in place of a length means the length as drawn.
+        state = STATES.get(_word(mark, "length", "compression"))
+        if state:
+            return TrailEdge.from_polyline(mark.points, None, None, state)
+        return TrailEdge.from_polyline(mark.points, self._number(mark, "length", "length"))
 
-    def _adjust(self, topology: TopologyDiagram, mark: Mark) -> None:
-        """What needs the trails to be known."""
-        if self._support(mark) == ANCHOR and not self._is_sketch:
+    def _adjust_trails(self, topology: TopologyDiagram, mark: Mark) -> None:
+        """Apply the values that need the trails to be known."""
+        if _is_anchor(mark) and not self._is_sketch:
             topology.add_support(NodeSupport(mark.points[0]))
         if "shift" in mark.values:
             shift = self._number(mark, "shift", "")
-            topology.shift_trail(mark.points[0], int(shift) if shift.is_integer() else shift)  # pyright: ignore[reportArgumentType]
+            # A fraction is passed on as it is, for the topology to refuse.
+            sequence = int(shift) if shift.is_integer() else shift
+            topology.shift_trail(mark.points[0], sequence)  # pyright: ignore[reportArgumentType]
         if "plane" in mark.values:
-            normal = as_direction(self._units.vector(mark.values["plane"], "", f"{PREFIX}plane"), f"{PREFIX}plane")
-            offset = self._number(mark, "plane_offset", "length") * np.array(normal)
-            for edge in map(topology.find_edge, mark.segments):
-                if not topology.is_trail_edge(edge):
-                    raise CEMError(f"Only a trail edge can end on a plane. Delete its {PREFIX}plane.")
-                end = topology.node_xyz(max(edge, key=topology.node_sequence))
-                topology.edge_attribute(edge, "plane", Plane((offset + end).tolist(), normal))
+            self._set_planes(topology, mark)
+
+    def _set_planes(self, topology: TopologyDiagram, mark: Mark) -> None:
+        """Each edge's plane is offset from the end that is nearer to its support."""
+        normal = as_direction(self._vector(mark, "plane", ""), f"{PREFIX}plane")
+        offset = self._number(mark, "plane_offset", "length") * np.array(normal)
+        for edge in map(topology.find_edge, mark.segments):
+            if not topology.is_trail_edge(edge):
+                raise CEMError(f"Only a trail edge can end on a plane. Delete its {PREFIX}plane.")
+            end = topology.node_xyz(max(edge, key=topology.node_sequence))
+            topology.edge_attribute(edge, "plane", Plane((offset + end).tolist(), normal))

@@ -1,94 +1,144 @@
-"""Numbers as people type them: with a decimal comma, a unit, or a typographic minus. What is ambiguous is refused."""
+"""Numbers as people type them: with a decimal comma, a unit, or a typographic minus. What is ambiguous is refused.
+
+Throughout, ``what`` names a value for the user, in case it is wrong.
+"""
 
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from compas_cem.geometry import XYZ, as_number, as_point
 from compas_cem.notes import CEMError
 from compas_cem.units import METRES, NEWTONS
 
-YES, NO = ("yes", "true", "1", "on", "x"), ("no", "false", "0", "off")
+YES = ("yes", "true", "1", "on", "x")
+NO = ("no", "false", "0", "off")
 
-_QUANTITY = re.compile(r"(.*?[\d.,)\]}])\s*([A-Za-z]*)", re.DOTALL)
+# One number or several, and then perhaps a unit
+_QUANTITY = re.compile(r"(?P<numbers>.*?[\d.,)\]}])\s*(?P<unit>[A-Za-z]*)", re.DOTALL)
+# As in 1,250, whose comma may separate thousands or decimals
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_GROUPED = re.compile(r"[+-]?\d{1,3}(?P<mark>[ ,.'])\d{3}((?P=mark)\d{3})*(?P<fraction>[.,]\d*)?")
+# Digits in groups of three, as in 1 250 000,5
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?P<separator>[ ,.'])\d{3}((?P=separator)\d{3})*(?P<fraction>[.,]\d*)?")
+# What may stand between a vector's numbers, the least ambiguous first. A space before a unit does not count.
+_VECTOR_SEPARATORS = (r";", r",\s+", r"\s+(?![A-Za-z])", r",")
 
 
-def _plain(text: str) -> str:
-    return re.sub(r"[\u00a0\u2009\u202f]", " ", re.sub(r"[\u2212\u2013]", "-", text)).strip()
+def _without_typography(text: str) -> str:
+    """With plain hyphens for minus signs and dashes, and plain spaces for thin and unbreakable ones."""
+    text = re.sub(r"[\u2212\u2013]", "-", text)
+    return re.sub(r"[\u00a0\u2009\u202f]", " ", text).strip()
+
+
+def _without_thousands_separators(text: str) -> str:
+    grouped = _GROUPED.fullmatch(text)
+    if grouped is None:
+        return text
+    separator = grouped["separator"]
+    is_decimal_mark = separator in ",." and text.count(",") + text.count(".") == 1
+    has_both_meanings = (grouped["fraction"] or "").startswith(separator)
+    return text if is_decimal_mark or has_both_meanings else text.replace(separator, "")
 
 
 def _decimal(text: str, what: str) -> float:
     if _AMBIGUOUS.fullmatch(text):
         readings = f"{text.replace(',', '')} or {text.replace(',', '.')}"
         raise CEMError(f"{what} is {text}, which could be {readings}. Write one of those.")
-    grouped = _GROUPED.fullmatch(text)
-    is_grouped = grouped and (grouped["mark"] in " '" or sum(map(text.count, ",.")) > 1)
-    if grouped and is_grouped and not (grouped["fraction"] or "").startswith(grouped["mark"]):
-        text = text.replace(grouped["mark"], "")
+    text = _without_thousands_separators(text)
     try:
         number = float(text.replace(",", "."))
     except ValueError:
-        number = text
+        number = text  # It is refused below, in the user's own spelling.
     return as_number(number, what)
 
 
 class Units(NamedTuple):
-    """The model's units, into which values that state their own are converted. A length of "" is unknown."""
+    """The model's units, into which values that state their own are converted.
+
+    Attributes:
+        length: Such as ``"m"``, or ``""`` if it is unknown.
+        force: Such as ``"kN"``.
+    """
 
     length: str = ""
     force: str = "kN"
 
-    def _factor(self, name: str, dimension: str, what: str) -> float:
-        if not name:
-            return 1.0
-        sizes, own = {"length": (METRES, self.length), "force": (NEWTONS, self.force)}.get(dimension, ({}, ""))
-        # Capitals don't matter, except that mN is no MN.
-        known = next((unit for unit in sizes if unit.lower() == name.lower() and name != "mN"), None)
-        if known is None:
-            remedy = f"Use one of {', '.join(sizes)}, or none." if sizes else "Leave it out."
-            raise CEMError(f"{what} has the unit '{name}', which does not fit. {remedy}")
-        if own not in sizes:
-            raise CEMError(f"{what} is in {name}, but the drawing states no unit. Set one, or leave '{name}' out.")
-        return sizes[known] / sizes[own]
+    def number(self, value: object, dimension: str, what: str, unit: str = "") -> float:
+        """Read a number.
 
-    def number(self, value: Any, dimension: str, what: str, unit: str = "") -> float:
-        quantity = _QUANTITY.fullmatch(_plain(value)) if isinstance(value, str) else None
+        Args:
+            value: A number, or text such as ``"-1,5 kN"``.
+            dimension: ``"length"``, ``"force"``, or ``""`` for a pure number.
+            what: The value's name in an error.
+            unit: The unit of a text that states none; by default the model's.
+
+        Returns:
+            The number in the model's unit.
+        """
+        quantity = _QUANTITY.fullmatch(_without_typography(value)) if isinstance(value, str) else None
         if quantity is None:
             return as_number(value, what)
-        return _decimal(quantity[1].strip(), what) * self._factor(quantity[2] or unit, dimension, what)
+        return _decimal(quantity["numbers"].strip(), what) * self._factor(quantity["unit"] or unit, dimension, what)
 
-    def vector(self, value: Any, dimension: str, what: str) -> XYZ:
+    def vector(self, value: object, dimension: str, what: str) -> XYZ:
+        """Read three numbers as ``number`` reads one. A unit at the end holds for those that have none."""
         if not isinstance(value, str):
             return as_point(value, what)
-        quantity = _QUANTITY.fullmatch(_plain(value))
-        text, unit = (quantity[1].strip("()[]{} "), quantity[2]) if quantity else ("", "")
-        for separator in (r";", r",\s+", r"\s+(?![A-Za-z])", r","):
-            parts = [part.strip() for part in re.split(separator, text)]
-            if len(parts) == 3 and all(parts):
-                return [self.number(part, dimension, what, unit) for part in parts]
+        quantity = _QUANTITY.fullmatch(_without_typography(value))
+        if quantity:
+            text = quantity["numbers"].strip("()[]{} ")
+            for separator in _VECTOR_SEPARATORS:
+                numbers = [number.strip() for number in re.split(separator, text)]
+                if len(numbers) == 3 and all(numbers):
+                    return [self.number(number, dimension, what, quantity["unit"]) for number in numbers]
         raise CEMError(f"{what} is '{value[:60]}'. Give three numbers, such as 0; 0; -1.5")
 
+    def _factor(self, typed: str, dimension: str, what: str) -> float:
+        """What turns a value in the typed unit into one in the model's."""
+        if not typed:
+            return 1.0
+        sizes = {"length": METRES, "force": NEWTONS}.get(dimension, {})
+        model_unit = self.length if dimension == "length" else self.force
+        # Capitals don't matter, except that mN is no MN.
+        known = next((unit for unit in sizes if unit.lower() == typed.lower() and typed != "mN"), None)
+        if known is None:
+            remedy = f"Use one of {', '.join(sizes)}, or none." if sizes else "Leave it out."
+            raise CEMError(f"{what} has the unit '{typed}', which does not fit. {remedy}")
+        if model_unit not in sizes:
+            raise CEMError(f"{what} is in {typed}, but the drawing states no unit. Set one, or leave '{typed}' out.")
+        return sizes[known] / sizes[model_unit]
 
-def parts(value: Any) -> list[Any]:
+
+def parts(value: object) -> list[object]:
     """The items of a value that has several, which text separates by bars."""
-    return [part.strip() for part in value.split("|")] if isinstance(value, str) else list(value)
+    if isinstance(value, str):
+        return [part.strip() for part in value.split("|")]
+    if isinstance(value, Iterable):
+        return list(value)
+    raise TypeError(f"A {type(value).__name__} has no parts")
 
 
-def is_yes(value: Any, what: str) -> bool:
+def is_yes(value: object, what: str) -> bool:
+    """Read a switch, which must be one of ``YES`` or ``NO``."""
     word = str(value).lower()
     if word not in YES + NO:
         raise CEMError(f"{what} is '{word[:60]}'. Write yes or no.")
     return word in YES
 
 
-def as_text(value: Any) -> str:
-    """The inverse of reading: a number, a vector, or several of them."""
-    if value is None or isinstance(value, bool):
-        return "none" if value is None else "yes" if value else "no"
-    if isinstance(value, (str, int, float)):
-        return value if isinstance(value, str) else f"{value + 0.0:.12g}"
-    is_vector = len(value) == 3 and all(isinstance(item, (int, float)) for item in value)
-    return ("; " if is_vector else " | ").join(map(as_text, value))
+def as_text(value: object) -> str:
+    """The inverse of reading: a switch, a number, a vector, or several of them."""
+    if value is None:
+        return "none"
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, (int, float)):
+        return f"{value + 0.0:.12g}"  # Adding zero turns -0 into 0.
+    items = parts(value)
+    is_vector = len(items) == 3 and all(isinstance(item, (int, float)) for item in items)
+    separator = "; " if is_vector else " | "
+    return separator.join(map(as_text, items))

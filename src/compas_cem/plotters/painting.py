@@ -1,4 +1,4 @@
-"""Paints a drawing on Matplotlib axes, in two dimensions or three."""
+"""Paints a drawing on Matplotlib axes, in two dimensions or three. Widths and sizes are in points."""
 
 from __future__ import annotations
 
@@ -6,63 +6,106 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.typing import ColorType
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
+from mpl_toolkits.mplot3d.axes3d import Axes3D
+from numpy.typing import ArrayLike
 
 from compas_cem.drawing import SUPPORTS, Arrow, Bar, Dot, Label, arrow_strokes
 
+Keyword = Any  # the value of a keyword that is passed on to Matplotlib
+
 DASHES = (0, (3.0, 1.6))
+_STROKES_PER_ARROW = 3
+_LABEL_STYLE: dict[str, Keyword] = {
+    "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.8},
+    "fontsize": 7,
+    "ha": "center",
+    "va": "center",
+    "parse_math": False,
+}
 
 
 def rgb(color: Sequence[float]) -> tuple[float, float, float]:
+    """One of our colours, from 0 to 255, as Matplotlib's, from 0 to 1."""
     return color[0] / 255, color[1] / 255, color[2] / 255
 
 
-class Painter:
-    def __init__(self, axes: Any, shown: Sequence[int], towards_viewer: Sequence[float], zorder: float = 2) -> None:
-        """``shown`` names the coordinates on the axes: two of them, or all three."""
-        self.axes, self._shown, self._towards_viewer, self._zorder = axes, list(shown), towards_viewer, zorder
+def marker_style(layer: str, color: Sequence[float], size: float) -> dict[str, Keyword]:
+    """The keywords for a layer's dots: triangles for supports, which are never tiny, and circles for the rest."""
+    is_support = layer == SUPPORTS
+    return {
+        "linestyle": "",
+        "marker": "^" if is_support else "o",
+        "markersize": max(1.5 * size, 5.0) if is_support else size,
+        "markerfacecolor": rgb(color),
+        "markeredgecolor": "0.15",
+        "markeredgewidth": 0.4,
+    }
 
-    def strokes(self, ends: Any, **style: Any) -> None:
+
+class Painter:
+    """Adds the parts of a drawing to axes.
+
+    Args:
+        axes: Flat axes, or 3D ones.
+        shown: The coordinates on those axes, as 0 for x to 2 for z: two of them, or all three.
+        towards_viewer: The direction out of the picture.
+        zorder: That of the lines. Dots lie above them, and labels above those.
+    """
+
+    def __init__(self, axes: Axes, shown: Sequence[int], towards_viewer: Sequence[float], zorder: float = 2) -> None:
+        self.axes = axes
+        self._shown = list(shown)
+        self._towards_viewer = towards_viewer
+        self._zorder = zorder
+
+    def strokes(self, ends: ArrayLike, **style: Keyword) -> None:
+        """Paint straight lines, whose ``ends`` are (k, 2, 3)."""
         segments = np.reshape(ends, (-1, 2, 3))[:, :, self._shown]
         if not len(segments):
             return
-        if len(self._shown) == 2:
-            self.axes.add_collection(LineCollection(list(segments), zorder=self._zorder, **style))
-        else:
+        if isinstance(self.axes, Axes3D):
             self.axes.add_collection(Line3DCollection(segments, zorder=self._zorder, **style), autolim=False)
+        else:
+            self.axes.add_collection(LineCollection(list(segments), zorder=self._zorder, **style))
 
-    def bars(self, bars: Sequence[Bar], widths: tuple[float, float], colors: Sequence[Any] | None = None) -> None:
-        depths = np.reshape([(bar.start, bar.end) for bar in bars], (-1, 2, 3)).sum(axis=1) @ self._towards_viewer
+    def bars(self, bars: Sequence[Bar], widths: tuple[float, float], colors: Sequence[ColorType] | None = None) -> None:
+        """Paint the dashed bars and then the solid ones, each from back to front, within the two ``widths``."""
+        thinnest, thickest = widths
         colors = colors or [rgb(bar.color) for bar in bars]
+        nearness = np.reshape([(bar.start, bar.end) for bar in bars], (-1, 2, 3)).sum(axis=1) @ self._towards_viewer
+        back_to_front = np.argsort(nearness, kind="stable")
         for dashed in (True, False):
-            chosen = [index for index in np.argsort(depths, kind="stable") if bars[index].dashed == dashed]
+            chosen = [index for index in back_to_front if bars[index].dashed == dashed]
             self.strokes(
                 [(bars[index].start, bars[index].end) for index in chosen],
                 colors=[colors[index] for index in chosen],
-                linewidths=[widths[0] + (widths[1] - widths[0]) * bars[index].width for index in chosen],
+                linewidths=[thinnest + (thickest - thinnest) * bars[index].width for index in chosen],
                 linestyles=[DASHES] if dashed else "solid",
                 capstyle="butt" if dashed else "round",
             )
 
     def arrows(self, arrows: Sequence[Arrow], width: float = 0.9) -> None:
-        colors = np.repeat([rgb(arrow.color) for arrow in arrows], 3, axis=0)
+        """Paint arrows, with their heads turned to the viewer."""
+        colors = np.repeat([rgb(arrow.color) for arrow in arrows], _STROKES_PER_ARROW, axis=0)
         self.strokes(arrow_strokes(arrows, self._towards_viewer), colors=colors, linewidths=width, capstyle="round")
 
     def dots(self, dots: Sequence[Dot], size: float) -> None:
-        for layer in {dot.layer: None for dot in dots}:
+        """Paint dots, each with its layer's marker."""
+        for layer in dict.fromkeys(dot.layer for dot in dots):
             chosen = [dot for dot in dots if dot.layer == layer]
             xyz = np.array([dot.xyz for dot in chosen])[:, self._shown]
             self.axes.plot(*xyz.T, zorder=self._zorder + 1, **marker_style(layer, chosen[0].color, size))
 
     def labels(self, labels: Sequence[Label]) -> None:
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.8}
-        for xyz, text in labels:
-            place = [xyz[axis] for axis in self._shown]
-            style = {"fontsize": 7, "ha": "center", "va": "center", "parse_math": False}
-            self.axes.text(*place, text, bbox=box, zorder=self._zorder + 2, **style)
-
-
-def marker_style(layer: str, color: Sequence[float], size: float) -> dict[str, Any]:
-    marker, size = ("^", max(1.5 * size, 5.0)) if layer == SUPPORTS else ("o", size)
-    return {"ls": "", "marker": marker, "ms": size, "mfc": rgb(color), "mec": "0.15", "mew": 0.4}
+        """Paint texts, on a pale ground."""
+        for label in labels:
+            x, y, z = label.xyz
+            if isinstance(self.axes, Axes3D):
+                self.axes.text(x, y, z, label.text, zorder=self._zorder + 2, **_LABEL_STYLE)
+            else:
+                across, up = (label.xyz[axis] for axis in self._shown)
+                self.axes.text(across, up, label.text, zorder=self._zorder + 2, **_LABEL_STYLE)

@@ -2,190 +2,178 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Union
 
 import numpy as np
 from compas.geometry import Line, Point, Polygon, Polyline, Vector
-from matplotlib import colormaps
-from matplotlib.collections import PatchCollection
-from matplotlib.patches import Circle
+from matplotlib.lines import Line2D
 
-from compas_cem.colors import COLORS
+from compas_cem.arrays import Floats
 from compas_cem.data import disk
-from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
-from compas_cem.drawing import EDGE_LABELS, LOADS, NODE_LABELS, REACTIONS, Arrow, Label, arrow_strokes, draw, labeller
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.drawing import LOADS, Arrow, arrow_strokes
 from compas_cem.notes import CEMError
-from compas_cem.plotters.painting import Painter, rgb
+from compas_cem.plotters.artists import DEFAULT_ZORDER, ColorLike, DiagramArtist, FormArtist, TopologyArtist, as_color
+from compas_cem.plotters.painting import Keyword
 
+Plottable = Union[TopologyDiagram, FormDiagram, Point, Vector, Line, Polyline, Polygon]
+Artist = Union[DiagramArtist, list[Line2D]]
 
-def _color(value: Any) -> Any:
-    """A Matplotlib colour from a name, or from three numbers up to 1 or up to 255."""
-    if isinstance(value, str):
-        return value
-    return rgb(value) if max(value) > 1 else tuple(value)
-
-
-class DiagramArtist:
-    """Draws one diagram on a plotter. ``options`` are the keywords of ``Plotter.add``."""
-
-    def __init__(self, diagram: Diagram, plotter: Plotter, **options: Any) -> None:
-        self.item, self.plotter, self._option = diagram, plotter, options.get
-        self._painter = Painter(plotter.axes, (0, 1), (0.0, 0.0, 1.0), options.get("zorder", 1000))
-
-    def draw(self) -> None:
-        diagram, option = self.item, self._option
-        bars = draw(diagram, edges=option("edges")).bars
-        visible = {node for bar in bars for node in bar.edge}.union(diagram.real_nodes())
-        nodes = [node for node in option("nodes") or diagram.node if node in visible]
-        if option("show_edges", True):
-            width = option("edgewidth", 1.0)
-            widths = (width[0], width[1]) if isinstance(width, (tuple, list)) else (width, width)
-            self._painter.bars(bars, widths, [self._edge_color(bar.edge) or rgb(bar.color) for bar in bars])
-        if option("show_nodes", True):
-            self._draw_nodes(nodes)
-        self._painter.arrows(self._arrows(set(nodes)))
-        if option("show_nodetext"):
-            self._label(NODE_LABELS, option("nodetext"), {node: diagram.node_xyz(node) for node in nodes})
-        if option("show_edgetext"):
-            self._label(EDGE_LABELS, option("edgetext"), {bar.edge: diagram.edge_midpoint(bar.edge) for bar in bars})
-
-    def _draw_nodes(self, nodes: list[int]) -> None:
-        divisor = self.plotter.dpi if self._option("sizepolicy") == "absolute" else len(self.item.node)
-        radius = self._option("nodesize", 0.1) / divisor
-        circles = [Circle((x, y), radius) for x, y, _ in map(self.item.node_xyz, nodes)]
-        style = {"edgecolors": "0.15", "linewidths": 0.5, "zorder": self._option("zorder", 1000) + 1}
-        self.plotter.axes.add_collection(
-            PatchCollection(circles, facecolors=list(map(self._node_color, nodes)), **style)
-        )
-
-    def _given_color(self, name: str, key: Any) -> Any:
-        given = self._option(name)
-        given = given.get(key) if isinstance(given, Mapping) else given
-        return None if given is None or isinstance(given, str) else _color(given)
-
-    def _node_color(self, node: int) -> Any:
-        role = "node_support" if self.item.is_node_support(node) else "node"
-        return self._given_color("nodecolor", node) or rgb(COLORS[role])
-
-    def _edge_color(self, edge: Any) -> Any:
-        return self._given_color("edgecolor", edge)
-
-    def _arrows(self, nodes: set[int]) -> list[Arrow]:
-        drawn = draw(self.item).arrows if self._option("show_loads", True) else []
-        return [arrow for arrow in drawn if arrow.node in nodes]
-
-    def _label(self, labels: Any, tag: Any, places: dict[Any, Any]) -> None:
-        if isinstance(tag, Mapping):
-            texts = {key: str(tag[key]) for key in places if key in tag}
-        else:
-            text = labeller(labels, tag if any(name in str(tag) for name in labels) else "key")
-            texts = {key: text(self.item, key) for key in places}
-        self._painter.labels([Label(list(places[key]), text) for key, text in texts.items()])
-
-
-class TopologyArtist(DiagramArtist):
-    item: Any
-
-    def _node_color(self, node: int) -> Any:
-        if self._option("nodecolor") == "sequence":
-            return colormaps["viridis"](self.item.node_sequence(node) / max(1, self._last_sequence))
-        if self.item.is_node_origin(node):
-            return self._given_color("nodecolor", node) or rgb(COLORS["node_origin"])
-        return super()._node_color(node)
-
-    def _edge_color(self, edge: Any) -> Any:
-        if self._option("edgecolor") != "type" or self.item.is_auxiliary_trail_edge(edge):
-            return super()._edge_color(edge)
-        if self.item.is_trail_edge(edge):
-            return rgb(COLORS["edge_trail"])
-        is_indirect = self.item.has_trails() and self.item.is_indirect_deviation_edge(edge)
-        return rgb(COLORS["edge_deviation_indirect" if is_indirect else "edge_deviation"])
-
-    def draw(self) -> None:
-        self._last_sequence = self.item.sequence_last() if self._option("nodecolor") == "sequence" else 0
-        super().draw()
-
-
-class FormArtist(DiagramArtist):
-    def _arrows(self, nodes: set[int]) -> list[Arrow]:
-        arrows = []
-        for layer, name in ((LOADS, "load"), (REACTIONS, "reaction")):
-            if self._option(f"show_{name}s", True):
-                drawn = draw(self.item, force_scale=self._option(f"{name}scale", 1.0)).arrows
-                least = self._option(f"{name}tol", 1e-3)
-                arrows += [arrow for arrow in drawn if arrow.layer == layer and math.hypot(*arrow.force) > least]
-        return [arrow for arrow in arrows if arrow.node in nodes]
+_ZORDER_STEP = 100  # from one item to the next, in a natural stack
+_POINT_ZORDER = 9000
+_POINTS_PER_INCH = 72
+_MARGIN = 0.05  # of the largest extent
 
 
 class Plotter:
+    """A plan of the XY plane, as in compas-cem 0.8.6. For a finished figure in one call, use ``plot``.
+
+    Args:
+        view: The limits of x and those of y, in the model's unit of length.
+        figsize: The width and the height, in inches.
+        dpi: Pixels per inch.
+        bgcolor: The background: a name, or red, green and blue up to 1 or up to 255.
+        show_axes: Whether the axes and their ticks are shown.
+        zstack: ``"natural"`` lays each item over the earlier ones. With ``"zorder"``, that keyword of ``add`` decides.
+
+    Attributes:
+        figure: The Matplotlib figure.
+        axes: Its axes.
+        artists: What each ``add`` has returned.
+    """
+
     def __init__(
         self,
-        view: Any = ((-8.0, 16.0), (-5.0, 10.0)),
+        view: Sequence[Sequence[float]] = ((-8.0, 16.0), (-5.0, 10.0)),
         figsize: tuple[float, float] = (8.0, 5.0),
         dpi: float = 100,
-        bgcolor: Any = (1.0, 1.0, 1.0),
+        bgcolor: ColorLike = (1.0, 1.0, 1.0),
         show_axes: bool = False,
         zstack: str = "zorder",
     ) -> None:
-        from matplotlib import pyplot
+        from matplotlib import pyplot  # It is slow to load, and the rest of this package needs no windows.
 
-        self.dpi, self.zstack = dpi, zstack
-        self.figure, self.axes = pyplot.subplots(figsize=figsize, dpi=dpi, facecolor=_color(bgcolor), layout="tight")
+        self.dpi = dpi
+        self.zstack = zstack
+        self.figure, self.axes = pyplot.subplots(figsize=figsize, dpi=dpi, facecolor=as_color(bgcolor), layout="tight")
         self.axes.set(xlim=view[0], ylim=view[1], aspect="equal")
         self.axes.axis(show_axes)
-        self.artists: list[Any] = []
+        self.artists: list[Artist] = []
 
-    def add(self, item: Any, artist: Any = None, **options: Any) -> Any:
-        """Draw a diagram, or a COMPAS point, line, polyline, polygon or vector."""
+    def add(self, item: Plottable, artist: DiagramArtist | None = None, **options: Keyword) -> Artist:
+        """Draw an item.
+
+        Args:
+            item: A topology or a form, or a COMPAS point, line, polyline, polygon or vector.
+            artist: For a diagram, an artist that is ready to draw it. The options are then that artist's.
+            **options: How it looks. Any item takes ``zorder``, and unknown keywords are ignored.
+
+                * Diagrams: ``nodes`` and ``edges`` to show; the switches ``show_nodes``, ``show_edges``,
+                  ``show_loads``, ``show_nodetext`` and ``show_edgetext``; ``nodesize`` and ``sizepolicy``;
+                  ``edgewidth`` in points, or the thinnest and the thickest; ``nodecolor`` and ``edgecolor``, one for
+                  all or by key; ``nodetext`` and ``edgetext``, as the labels of ``draw`` or as a text by key.
+                * Topologies: also ``nodecolor="sequence"`` and ``edgecolor="type"``.
+                * Forms: also ``show_reactions``; ``loadscale`` and ``reactionscale`` in length per force; ``loadtol``
+                  and ``reactiontol``, the least force that gets an arrow.
+                * Points: ``size``, the radius in pixels; ``facecolor`` and ``edgecolor``.
+                * Other geometry: ``color``, ``linewidth`` and ``linestyle``; for a vector, the ``point`` it starts at.
+
+        Returns:
+            A diagram's artist, or Matplotlib's lines for geometry.
+
+        Raises:
+            CEMError: If the item is none of those.
+        """
         if self.zstack == "natural":
-            options["zorder"] = 1000 + 100 * len(self.artists)
+            options["zorder"] = DEFAULT_ZORDER + _ZORDER_STEP * len(self.artists)
         if isinstance(item, (TopologyDiagram, FormDiagram)):
-            kind = TopologyArtist if isinstance(item, TopologyDiagram) else FormArtist
-            artist = artist if isinstance(artist, DiagramArtist) else kind(item, self, **options)
-            artist.draw()
+            artist_class = TopologyArtist if isinstance(item, TopologyDiagram) else FormArtist
+            added = artist if isinstance(artist, DiagramArtist) else artist_class(item, self, **options)
+            added.draw()
+        elif isinstance(item, Point):
+            added = self._add_point(item, options)
         else:
-            artist = self._add_geometry(item, options)
-        self.artists.append(artist)
-        return artist
+            added = self._add_path(_path_of(item, options), options)
+        self.artists.append(added)
+        return added
 
-    def add_from_list(self, items: Any, **options: Any) -> list[Any]:
+    def add_from_list(self, items: Iterable[Plottable], **options: Keyword) -> list[Artist]:
+        """Draw several items alike.
+
+        Args:
+            items: Each as for ``add``.
+            **options: As for ``add``.
+
+        Returns:
+            What ``add`` returns for each.
+        """
         return [self.add(item, **options) for item in items]
 
-    def _add_geometry(self, item: Any, options: dict[str, Any]) -> Any:
-        option = options.get
-        if isinstance(item, Point):
-            fill, outline = _color(option("facecolor", (1, 1, 1))), _color(option("edgecolor", (0, 0, 0)))
-            style = {"ms": 2 * option("size", 5) * 72 / self.dpi, "mfc": fill, "mec": outline}
-            return self.axes.plot(item.x, item.y, "o", zorder=option("zorder", 9000), **style)
-        if isinstance(item, Vector):
-            start = list(option("point") or (0.0, 0.0, 0.0))
-            points = arrow_strokes([Arrow(0, start, list(item + start), LOADS, list(item))]).reshape(-1, 3)
-        elif isinstance(item, (Line, Polyline, Polygon)):
-            points = [item.start, item.end] if isinstance(item, Line) else list(item.points)
-            points = np.array(points + points[: isinstance(item, Polygon)])
-        else:
-            raise CEMError(
-                f"A {type(item).__name__} cannot be plotted. Add a diagram, point, line, polyline or vector."
-            )
-        style = {"color": _color(option("color", (0, 0, 0))), "lw": option("linewidth", 1.0)}
-        return self.axes.plot(*points.T[:2], ls=option("linestyle", "solid"), zorder=option("zorder", 1000), **style)
-
     def zoom_extents(self, padding: float | None = None) -> None:
-        """Fit the view to all that was added, with ``padding`` around it."""
+        """Fit the view to all that was added, with a small margin.
+
+        Args:
+            padding: More room on each side, in the model's unit of length. If it is negative, the margin shrinks, but
+                never below a tenth.
+        """
         limits = self.axes.dataLim
-        if np.isfinite(limits.bounds).all():
-            least = 0.05 * (max(limits.size) or 1.0)
-            limits = limits.padded(max(least + (padding or 0.0), 0.1 * least))
-            self.axes.set(xlim=limits.intervalx, ylim=limits.intervaly)
+        if not np.isfinite(limits.bounds).all():  # Nothing was added.
+            return
+        margin = _MARGIN * (max(limits.size) or 1.0)
+        limits = limits.padded(max(margin + (padding or 0.0), 0.1 * margin))
+        self.axes.set(xlim=limits.intervalx, ylim=limits.intervaly)
 
     def show(self) -> None:
+        """Show the figure in a window."""
         from matplotlib import pyplot
 
         pyplot.show()
 
-    def save(self, filepath: Any, **options: Any) -> None:
+    def save(self, filepath: str | PathLike[str], **options: Keyword) -> None:
+        """Write the figure. An existing file is replaced only once the new one is complete.
+
+        Args:
+            filepath: Its extension chooses the format. Without one, ``.png`` is added.
+            **options: Keywords of Matplotlib's ``savefig``.
+        """
         with disk.replacing(filepath if Path(filepath).suffix else f"{filepath}.png") as temporary:
             self.figure.savefig(temporary, **options)
+
+    def _add_point(self, point: Point, options: Mapping[str, Keyword]) -> list[Line2D]:
+        return self.axes.plot(
+            point.x,
+            point.y,
+            "o",
+            markersize=2 * options.get("size", 5) * _POINTS_PER_INCH / self.dpi,
+            markerfacecolor=as_color(options.get("facecolor", (1, 1, 1))),
+            markeredgecolor=as_color(options.get("edgecolor", (0, 0, 0))),
+            zorder=options.get("zorder", _POINT_ZORDER),
+        )
+
+    def _add_path(self, points: Floats, options: Mapping[str, Keyword]) -> list[Line2D]:
+        """One line through (k, 3) points."""
+        return self.axes.plot(
+            points[:, 0],
+            points[:, 1],
+            color=as_color(options.get("color", (0, 0, 0))),
+            linewidth=options.get("linewidth", 1.0),
+            linestyle=options.get("linestyle", "solid"),
+            zorder=options.get("zorder", DEFAULT_ZORDER),
+        )
+
+
+def _path_of(item: object, options: Mapping[str, Keyword]) -> Floats:
+    """(k, 3) the points through which one line draws some geometry."""
+    if isinstance(item, Vector):
+        start = list(options.get("point") or (0.0, 0.0, 0.0))
+        return arrow_strokes([Arrow(0, start, list(item + start), LOADS, list(item))]).reshape(-1, 3)
+    if isinstance(item, Line):
+        return np.array([item.start, item.end])
+    if isinstance(item, Polyline):
+        return np.array(item.points)
+    if isinstance(item, Polygon):
+        return np.array([*item.points, item.points[0]])
+    raise CEMError(f"A {type(item).__name__} cannot be plotted. Add a diagram, point, line, polyline or vector.")

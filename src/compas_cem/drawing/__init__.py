@@ -1,0 +1,29 @@
+"""A diagram as coloured lines, arrows, dots and labels. Every viewer shows this, and decides nothing itself."""
+
+from compas_cem.drawing.diagram import draw
+from compas_cem.drawing.parts import Arrow, Bar, Dot, Drawing, Label
+
+# For the package's own viewers. Repeating a name tells type checkers that it is exported.
+# isort: off
+from compas_cem.drawing.diagram import diagram_of as diagram_of
+from compas_cem.drawing.labels import EDGE_LABELS as EDGE_LABELS, NODE_LABELS as NODE_LABELS, labeller as labeller
+from compas_cem.drawing.layers import (
+    AUXILIARY as AUXILIARY,
+    COMPRESSION as COMPRESSION,
+    LAYERS as LAYERS,
+    LOADS as LOADS,
+    MOTION as MOTION,
+    ORIGINS as ORIGINS,
+    REACTIONS as REACTIONS,
+    SUPPORTS as SUPPORTS,
+    TENSION as TENSION,
+    UNLOADED as UNLOADED,
+)
+from compas_cem.drawing.parts import arrow_strokes as arrow_strokes
+from compas_cem.drawing.placement import (
+    beside as beside,
+    force_drawing_beside as force_drawing_beside,
+    round_step as round_step,
+)
+
+__all__ = ["Arrow", "Bar", "Dot", "Drawing", "Label", "draw"]

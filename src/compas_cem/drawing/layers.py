@@ -1,0 +1,28 @@
+"""The layers of a drawing. A layer's name is what the legend says, and decides the colour."""
+
+from __future__ import annotations
+
+from compas_cem.colors import COLORS, RGB
+
+TENSION = "Tension"
+COMPRESSION = "Compression"
+UNLOADED = "No force"
+AUXILIARY = "Auxiliary trails"
+LOADS = "Loads"
+REACTIONS = "Reactions"
+SUPPORTS = "Supports"
+ORIGINS = "Origins"
+MOTION = "Motion"
+
+# In the order of the legend
+LAYERS: dict[str, RGB] = {
+    TENSION: COLORS["tension"],
+    COMPRESSION: COLORS["compression"],
+    UNLOADED: (150, 150, 150),
+    AUXILIARY: COLORS["auxiliary_trail"],
+    LOADS: COLORS["load"],
+    REACTIONS: COLORS["support_force"],
+    SUPPORTS: COLORS["node_support"],
+    ORIGINS: COLORS["node_origin"],
+    MOTION: COLORS["edge_trail"],
+}

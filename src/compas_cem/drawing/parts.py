@@ -1,0 +1,168 @@
+"""What a drawing is made of. Positions are in the model's unit of length, and forces in its unit of force."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from compas_cem.arrays import Floats, norms
+from compas_cem.colors import RGB
+from compas_cem.drawing.layers import LAYERS
+from compas_cem.geometry import XYZ
+from compas_cem.keys import EdgeKey, NodeKey
+
+# An arrow's head, as shares of its own length, of the median arrow's length, and of the head's length
+_HEAD_LENGTH = 0.25
+_LONGEST_HEAD = 0.5
+_HEAD_HALF_WIDTH = 0.4
+
+
+class Bar(NamedTuple):
+    """An edge, as a line.
+
+    Attributes:
+        edge: Its key in the diagram.
+        start: Where the line starts, in the model's unit of length.
+        end: Where it ends.
+        layer: The name of its layer, such as ``"Tension"``.
+        width: From 0 to 1; in a form it follows the force. Each viewer has its own thinnest and thickest line.
+        dashed: Whether the line is dashed, as a deviation edge is in a topology.
+        force: In the model's unit of force. Positive is tension.
+    """
+
+    edge: EdgeKey
+    start: XYZ
+    end: XYZ
+    layer: str
+    width: float
+    dashed: bool
+    force: float
+
+    @property
+    def color(self) -> RGB:
+        """Its layer's red, green and blue, from 0 to 255."""
+        return LAYERS[self.layer]
+
+
+class Arrow(NamedTuple):
+    """A load, a reaction or a motion.
+
+    Attributes:
+        node: The key of the node that it acts on.
+        start: Its tail, in the model's unit of length.
+        end: Its tip.
+        layer: The name of its layer, such as ``"Loads"``.
+        force: The vector that it stands for, in the model's unit of force, whatever scale it is drawn at.
+    """
+
+    node: NodeKey
+    start: XYZ
+    end: XYZ
+    layer: str
+    force: XYZ
+
+    @property
+    def color(self) -> RGB:
+        """Its layer's red, green and blue, from 0 to 255."""
+        return LAYERS[self.layer]
+
+
+class Dot(NamedTuple):
+    """A support or an origin node.
+
+    Attributes:
+        node: Its key in the diagram.
+        xyz: Its position, in the model's unit of length.
+        layer: ``"Supports"`` or ``"Origins"``.
+    """
+
+    node: NodeKey
+    xyz: XYZ
+    layer: str
+
+    @property
+    def color(self) -> RGB:
+        """Its layer's red, green and blue, from 0 to 255."""
+        return LAYERS[self.layer]
+
+
+class Label(NamedTuple):
+    """Text at a node, or at the middle of an edge.
+
+    Attributes:
+        xyz: The text's centre, in the model's unit of length.
+        text: One line for each kind of label that was asked for.
+    """
+
+    xyz: XYZ
+    text: str
+
+
+@dataclass
+class Drawing:
+    """All that a viewer shows of a diagram. ``+`` joins two drawings.
+
+    Attributes:
+        bars: The edges.
+        arrows: The loads and reactions.
+        dots: The supports and origin nodes.
+        labels: The texts.
+    """
+
+    bars: list[Bar] = field(default_factory=list)
+    arrows: list[Arrow] = field(default_factory=list)
+    dots: list[Dot] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+
+    def __add__(self, other: Drawing) -> Drawing:
+        return Drawing(
+            self.bars + other.bars, self.arrows + other.arrows, self.dots + other.dots, self.labels + other.labels
+        )
+
+    def layers(self) -> list[str]:
+        """The names of the layers that have something on them, in the order of the legend."""
+        used = {item.layer for item in chain(self.bars, self.arrows, self.dots)}
+        return [layer for layer in LAYERS if layer in used]
+
+    def transformed(self, matrix: Floats | Sequence[Sequence[float]]) -> Drawing:
+        """Move, turn or scale the drawing. Forces and widths stay as they are.
+
+        Args:
+            matrix: (4, 4) an affine transformation, which multiplies column vectors.
+
+        Returns:
+            A new drawing.
+        """
+
+        def moved(point: XYZ) -> XYZ:
+            return np.dot(matrix, [*point, 1.0])[:3].tolist()
+
+        return Drawing(
+            [bar._replace(start=moved(bar.start), end=moved(bar.end)) for bar in self.bars],
+            [arrow._replace(start=moved(arrow.start), end=moved(arrow.end)) for arrow in self.arrows],
+            [dot._replace(xyz=moved(dot.xyz)) for dot in self.dots],
+            [label._replace(xyz=moved(label.xyz)) for label in self.labels],
+        )
+
+    def points(self) -> Floats:
+        """(k, 3) every end of a bar or an arrow, and every dot. An empty drawing gives the origin."""
+        points = [point for item in chain(self.bars, self.arrows) for point in (item.start, item.end)]
+        points += [dot.xyz for dot in self.dots]
+        return np.array(points or [[0.0, 0.0, 0.0]], float)
+
+
+def arrow_strokes(arrows: Sequence[Arrow], towards_viewer: Sequence[float] = (0.0, 0.0, 1.0)) -> Floats:
+    """(3k, 2, 3) the shaft and two barbs of each of k arrows, for viewers that have no arrows of their own."""
+    if not arrows:
+        return np.zeros((0, 2, 3))
+    starts = np.array([arrow.start for arrow in arrows])
+    ends = np.array([arrow.end for arrow in arrows])
+    lengths = np.maximum(norms(starts - ends), 1e-300)[:, None]
+    back = (starts - ends) * np.minimum(_HEAD_LENGTH, _LONGEST_HEAD * np.median(lengths) / lengths)
+    side = _HEAD_HALF_WIDTH * np.cross(back, towards_viewer)
+    free_ends = np.stack([starts, ends + back + side, ends + back - side], axis=1).reshape(-1, 3)
+    return np.stack([free_ends, np.repeat(ends, 3, axis=0)], axis=1)
