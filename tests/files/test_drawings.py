@@ -261,3 +261,19 @@ def test_a_mesh_in_a_file_counts_as_its_edges(tmp_path):
         form = static_equilibrium(load(tmp_path / name))
         legs = form.connected_edges(form.find_node(grid[4]))
         assert max(moves(form, grid)) < 1e-6 and list(map(form.edge_force, legs)) == pytest.approx([-(2**0.5)] * 4)
+
+
+def test_what_is_said_of_a_drawing_has_codes(tmp_path):
+    loads = [([point], "Loads", {}) for point in PARABOLA[1:5]]
+    title = ([[20, 0, 0], [30, 0, 0]], "Title", {})
+    document = dxf_file([*MARKED[:2], (PARABOLA[2:4], "Deviations", {}), *POINTS[:2], *loads, loads[0], title])
+    document.header.custom_vars.append("cem:iters", "5")
+    document.saveas(path := tmp_path / "arch.dxf")
+    expected = {"units", "objects-skipped", "load-without-value", "load-doubled", "forces-proposed", "settings-unused"}
+    assert {note.code for note in load(path).notes} >= expected
+
+
+def test_an_error_about_a_mark_keeps_its_code(drawn):
+    with pytest.raises(CEMError) as caught:
+        load(drawn([*MARKED, (PARABOLA[::5], "Default", {"cem:force": "1", "cem:version": "2"})]))
+    assert [note.code for note in caught.value.notes] == ["newer-format"]

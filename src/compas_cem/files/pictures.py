@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
+from compas_cem.data import Stored
 from compas_cem.diagrams import ForceDiagram, TopologyDiagram
 from compas_cem.exploration import Study
 from compas_cem.optimization import Result
@@ -12,11 +12,15 @@ from compas_cem.plotters import plot
 from compas_cem.plotters.gallery import gallery
 
 
-def write(item: Any, path: Path, force_diagram: bool = False, topology: TopologyDiagram | None = None) -> None:
+def write(item: Stored, path: Path, force_diagram: bool = False, topology: TopologyDiagram | None = None) -> None:
+    """Write a study's gallery; or an item, with its topology on the left and its force diagram on the right."""
     if isinstance(item, Study):
         gallery(item).savefig(path)
         return
-    topology = item.topology if isinstance(item, Result) else topology
-    items = [topology, item] if topology else [item]
-    form: Any = getattr(item, "form", item)
-    plot(*items, *([ForceDiagram.from_form(form)] if force_diagram else [])).savefig(path)
+    if isinstance(item, Result):
+        topology = item.topology
+    panels: list[Stored] = [topology, item] if topology else [item]
+    if force_diagram:
+        form = getattr(item, "form", item)
+        panels.append(ForceDiagram.from_form(form))  # pyright: ignore[reportArgumentType] - it refuses what is no form
+    plot(*panels).savefig(path)

@@ -3,87 +3,132 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Union
 
-from compas_cem.drawing import EDGE_LABELS, diagram_of
+from compas_cem.data import Stored
+from compas_cem.diagrams import Diagram
+from compas_cem.drawing import diagram_of
+from compas_cem.drawing.labels import edge_state
 from compas_cem.engineering import Sizing
 from compas_cem.exploration import Study
 
+Cell = Union[str, int, float]
+Row = Sequence[Cell]
+
+WARNING_COLUMN = "warning"
+_SECTION_HEADER = [
+    "start",
+    "end",
+    "material",
+    "section",
+    "force kN",
+    "length m",
+    "diameter mm",
+    "wall mm",
+    "area mm2",
+    "mass kg",
+    "utilization",
+    "governed by",
+]
+
 
 class Table(NamedTuple):
+    """The columns' names, with their units, and the rows."""
+
     header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
+    rows: Sequence[Row]
 
 
-def _warned(table: Table, warnings: list[str]) -> Table:
+def schedules(item: Stored) -> dict[str, Table]:
+    """An item's tables by their names, the main one first."""
+    if isinstance(item, Study):
+        return {"variants": _variants(item)}
+    if isinstance(item, Sizing):
+        return {"members": _with_warnings(_sections(item), item.warnings)}
+    diagram = diagram_of(item)
+    length_unit, force_unit = diagram.attributes.get("units") or ("", "")
+    return {
+        "members": _with_warnings(_members(diagram, length_unit, force_unit), diagram.warnings),
+        "nodes": _with_warnings(_nodes(diagram, length_unit, force_unit), diagram.warnings),
+    }
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} {unit}" if unit else name
+
+
+def _with_warnings(table: Table, warnings: list[str]) -> Table:
     """A schedule travels without its report, so it has its warnings in a column."""
     if not warnings:
         return table
     rows = [[*row, " ".join(warnings) if index == 0 else "see the first row"] for index, row in enumerate(table.rows)]
-    return Table([*table.header, "warning"], rows)
+    return Table([*table.header, WARNING_COLUMN], rows)
 
 
-def _sections(sizing: Sizing) -> Table:
-    header = [
-        "start",
-        "end",
-        "material",
-        "section",
-        "force kN",
-        "length m",
-        "diameter mm",
-        "wall mm",
-        "area mm2",
-        "mass kg",
-    ]
-    rows = [[*member.edge, sizing.material.name, member.section, *member[1:]] for member in sizing.members]
-    return Table([*header, "utilization", "governed by"], rows)
-
-
-def _variants(study: Study) -> Table:
-    rows: list[list[Any]] = [
-        [rank, number, "met" if result.converged else "NOT met", score, *values, " ".join(result.warnings)]
-        for rank, (number, values, score, result) in enumerate(study.variants, 1)
-    ]
-    rows += [["", number, "NOT solved", "", *values, reason] for number, values, reason in study.failures]
-    return Table(["rank", "variant", "status", study.measure.replace("_", " "), *study.varied, "warning"], rows)
-
-
-def schedules(item: Any) -> dict[str, Table]:
-    if isinstance(item, Study):
-        return {"variants": _variants(item)}
-    if isinstance(item, Sizing):
-        return {"members": _warned(_sections(item), item.warnings)}
-    diagram = diagram_of(item)
-    units = diagram.attributes.get("units") or ("", "")
-    length, force = (f" {unit}" if unit else "" for unit in units)
-    members = [
+def _members(diagram: Diagram, length_unit: str, force_unit: str) -> Table:
+    quantities = [_with_unit("force", force_unit), _with_unit("length", length_unit)]
+    rows = [
         [
             *edge,
             diagram.edge_attribute(edge, "type"),
-            EDGE_LABELS["state"](diagram, edge),
+            edge_state(diagram, edge),
             diagram.edge_force(edge),
             abs(diagram.edge_length_2(edge)),
+            str(diagram.edge_attribute(edge, "name") or ""),
         ]
-        + [str(diagram.edge_attribute(edge, "name") or "")]
         for edge in diagram.bars()
     ]
-    nodes = [
+    return Table(["start", "end", "role", "state", *quantities, "name"], rows)
+
+
+def _nodes(diagram: Diagram, length_unit: str, force_unit: str) -> Table:
+    header = [
+        "node",
+        "role",
+        *(_with_unit(axis, length_unit) for axis in "xyz"),
+        *(_with_unit(f"load {axis}", force_unit) for axis in "xyz"),
+        *(_with_unit(f"reaction {axis}", force_unit) for axis in "xyz"),
+        "name",
+    ]
+    rows = [
         [
             node,
-            "support" * diagram.is_node_support(node),
+            "support" if diagram.is_node_support(node) else "",
             *diagram.node_xyz(node),
             *diagram.node_load(node),
             *diagram.reaction_force(node),
+            str(diagram.node_attribute(node, "name") or ""),
         ]
-        + [str(diagram.node_attribute(node, "name") or "")]
         for node in diagram.real_nodes()
     ]
-    vectors = [
-        f"{name}{axis}{unit}" for name, unit in (("", length), ("load ", force), ("reaction ", force)) for axis in "xyz"
+    return Table(header, rows)
+
+
+def _sections(sizing: Sizing) -> Table:
+    rows = [
+        [
+            *member.edge,
+            sizing.material.name,
+            member.section,
+            member.force,
+            member.length,
+            member.diameter,
+            member.wall,
+            member.area,
+            member.mass,
+            member.utilization,
+            member.governed_by,
+        ]
+        for member in sizing.members
     ]
-    tables = {
-        "members": Table(["start", "end", "role", "state", f"force{force}", f"length{length}", "name"], members),
-        "nodes": Table(["node", "role", *vectors, "name"], nodes),
-    }
-    return {name: _warned(table, diagram.warnings) for name, table in tables.items()}
+    return Table(_SECTION_HEADER, rows)
+
+
+def _variants(study: Study) -> Table:
+    rows: list[Row] = []
+    for rank, variant in enumerate(study.variants, 1):
+        status = "met" if variant.result.converged else "NOT met"
+        rows.append([rank, variant.number, status, variant.score, *variant.values, " ".join(variant.result.warnings)])
+    for failure in study.failures:
+        rows.append(["", failure.number, "NOT solved", "", *failure.values, failure.reason])
+    return Table(["rank", "variant", "status", study.measure.replace("_", " "), *study.varied, WARNING_COLUMN], rows)

@@ -4,27 +4,32 @@ from __future__ import annotations
 
 import csv
 from pathlib import Path
-from typing import Any
 
-from compas_cem.files.schedules import Table, schedules
+from compas_cem.data import Stored
+from compas_cem.files.schedules import Cell, Table, schedules
 from compas_cem.notes import CEMError
 
 
-def _cell(value: Any) -> Any:
-    """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
-    if isinstance(value, float):
-        return f"{value + 0.0:.10g}"
-    is_formula = isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r"))
-    return f"'{value}" if is_formula else value
-
-
-def write_table(table: Table, path: Path) -> None:
-    with open(path, "w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows([map(_cell, row) for row in (table.header, *table.rows)])
-
-
-def write(item: Any, path: Path, table: str = "") -> None:
+def write(item: Stored, path: Path, table: str = "") -> None:
+    """Write the item's table of that name; by default its main one."""
     tables = schedules(item)
     if table and table not in tables:
         raise CEMError(f"A {type(item).__name__} has no table of {table}. It has: {', '.join(tables)}.")
     write_table(tables[table or next(iter(tables))], path)
+
+
+def write_table(table: Table, path: Path) -> None:
+    """Write the header, and then the rows."""
+    with open(path, "w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        for row in (table.header, *table.rows):
+            writer.writerow(map(_formatted, row))
+
+
+def _formatted(value: Cell) -> Cell:
+    if isinstance(value, float):
+        return f"{value + 0.0:.10g}"  # Adding zero turns -0 into 0.
+    # A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
+    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))):
+        return f"'{value}"
+    return value

@@ -2,129 +2,188 @@
 
 from __future__ import annotations
 
-import io
-import logging
-import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from ezdxf import filemanagement
+from ezdxf.document import Drawing
+from ezdxf.entities.dxfentity import DXFEntity
+from ezdxf.entities.insert import Insert
+from ezdxf.entities.line import Line
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.mesh import Mesh
+from ezdxf.entities.point import Point
+from ezdxf.entities.polyline import Polyline
+from ezdxf.entities.spline import Spline
 from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
-from ezdxf.math import Matrix44, Vec3
+from ezdxf.math import Matrix44, UVec, Vec3
 from ezdxf.render.mesh import MeshBuilder
 
-from compas_cem.data import disk
-from compas_cem.files.cad.entities import Content, Entity, check_count, sheet_of
+from compas_cem.data import Stored
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.files.cad.dxf_parsing import damaged, evaluating_content, parse
+from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Entity
+from compas_cem.files.cad.meshes import mesh_edges
 from compas_cem.files.cad.reading import model_in
-from compas_cem.notes import CEMError
+from compas_cem.files.cad.writing import sheet_of
+from compas_cem.files.formats import FilePath
+from compas_cem.marks.mark import PREFIX
+from compas_cem.optimization import Problem
 
-APPLICATION, LONGEST_TAG, TOLERANCE = "COMPAS_CEM", 240, 1e-3
+APPLICATION = "COMPAS_CEM"  # under which we write extended data
+TOLERANCE = 1e-3  # A DXF file states none.
 UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm"}  # by $INSUNITS
+_NO_UNIT = 0
+
+# Extended data: the group codes of a text and of a brace, and the characters in one text
+_TEXT = 1000
+_BRACE = 1002
+_LONGEST_TEXT = 240
+
 _CURVES = ("POLYLINE", "LWPOLYLINE", "SPLINE", "ARC", "ELLIPSE", "CIRCLE")
-logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+_SMOOTHED = Polyline.CURVE_FIT_VERTICES_ADDED | Polyline.SPLINE_FIT_VERTICES_ADDED
+_POINTS_AS_CROSSES = 3  # for $PDMODE
+
+# The points of each entity that an object makes. An object that cannot be used makes one without points.
+Shapes = Sequence[Sequence[UVec]]
 
 
-def read(path: Any) -> Any:
-    try:
-        content = _Walk(_document(path)).content
-    except CEMError:
-        raise
-    except Exception as error:  # ezdxf raises many kinds on a damaged file.
-        raise CEMError(f"The DXF file is damaged ({str(error).strip()[:150]}). Save it again.") from None
-    return model_in(content)
+def read(path: FilePath) -> Problem | TopologyDiagram:
+    """The model in a DXF file's model space."""
+    return model_in(_Collector(parse(path)).collect())
 
 
-def _document(path: Any) -> Any:
-    content = disk.read_bytes(path)
-    if content.startswith(b"AutoCAD Binary DXF"):
-        return filemanagement.readfile(path)
-    try:
-        text = content.decode(disk.unicode_encoding(content))
-    except UnicodeDecodeError:  # Before 2007, a DXF file names its code page.
-        page = re.search(rb"ANSI_(\d{3,4})", content)
-        text = content.decode(f"cp{page[1].decode() if page else 1252}", "replace")
-    if not re.search(r"\b0\s+SECTION\b", text[:100_000]):
-        raise CEMError("This is no DXF file. Export the drawing as DXF; a DWG file has to be converted.")
-    if not re.search(r"\bEOF\b", text.rstrip()[-200:]):
-        raise CEMError("The DXF file is cut off. Save it again.")
-    lines = [line.rstrip() for line in re.split(r"\r\n?|\n", text.lstrip())]
-    # Counted first, because parsing that many takes minutes.
-    check_count(sum(code.lstrip() == "0" for code in lines[::2]))
-    return filemanagement.read(io.StringIO("\n".join(lines)))
+class _Collector:
+    """Turns a document's objects into entities, with its blocks expanded."""
+
+    def __init__(self, document: Drawing) -> None:
+        self._document = document
+        unit = UNITS.get(document.header.get("$INSUNITS", _NO_UNIT), "")
+        self._content = Content(unit, TOLERANCE, list(document.header.custom_vars))
+        self._hidden_layers = {
+            layer.dxf.name.lower() for layer in document.layers if layer.is_off() or layer.is_frozen()
+        }
+
+    def collect(self) -> Content:
+        with evaluating_content():
+            sources = list(self._document.modelspace())
+        for source in sources:
+            self._add(source, Matrix44(), None, 0)
+        return self._content
+
+    def _add(self, source: DXFEntity, to_world: Matrix44, parent: Entity | None, depth: int) -> None:
+        """Add an object, which is in the block ``parent``, so many blocks deep."""
+        self._content.count_object(depth)
+        entity = self._without_points(source, parent)
+        if source.dxftype() in ("INSERT", "CIRCLE") and entity.is_symbol():
+            self._add_shapes(entity._replace(kind="symbol"), [[_centre(source)]], to_world)
+        elif isinstance(source, Insert):
+            self._add_block(source, entity, to_world, depth)
+        else:
+            kind, shapes = _shapes(source)
+            self._add_shapes(entity._replace(kind=kind), shapes, to_world)
+
+    def _without_points(self, source: DXFEntity, parent: Entity | None) -> Entity:
+        layer = source.dxf.layer if source.dxf.is_supported("layer") else "0"
+        is_hidden = layer.lower() in self._hidden_layers
+        if parent and layer == "0":  # Layer 0 takes its block's.
+            layer = parent.layer
+        return Entity("block", [], layer, _user_text(source), is_hidden).inside(parent)
+
+    def _add_block(self, reference: Insert, entity: Entity, to_world: Matrix44, depth: int) -> None:
+        with evaluating_content():
+            block = reference.block()
+        if block is None or len(block) == 0:
+            self._content.entities.append(entity._replace(kind=EMPTY_BLOCK))
+            return
+        # One reference may place its block many times, in a grid.
+        self._content.count_more(reference.mcount - 1)
+        with evaluating_content():
+            copies = reference.multi_insert() if reference.mcount > 1 else [reference]
+            placements = [copy.matrix44() for copy in copies]
+        members = [member for member in block if member.dxftype() != "ATTDEF"]
+        for placement in placements:
+            for member in members:
+                self._add(member, placement @ to_world, entity, depth + 1)
+
+    def _add_shapes(self, entity: Entity, shapes: Shapes, to_world: Matrix44) -> None:
+        self._content.count_points(shapes)
+        for points in shapes:
+            if any(point is None for point in points):
+                raise damaged(f"a {entity.kind} lacks a position")
+            placed = [list(to_world.transform(Vec3(point)).xyz) for point in points]
+            self._content.entities.append(entity._replace(points=placed))
 
 
-def _user_text(entity: Any) -> dict[str, str]:
+def _user_text(source: DXFEntity) -> dict[str, str]:
     """As key=value; or in braces, a key and then its value, which may be in several pieces."""
-    text = {attribute.dxf.tag: attribute.dxf.text for attribute in getattr(entity, "attribs", ())}
-    for tags in entity.xdata.data.values() if entity.xdata else ():
+    attributes = source.attribs if isinstance(source, Insert) else []
+    text = {attribute.dxf.tag: attribute.dxf.text for attribute in attributes}
+    if not source.xdata:
+        return text
+    for tags in source.xdata.data.values():
         key = None
         for code, value in tags:
-            if code != 1000:
+            if code != _TEXT:
                 key = None
-            elif key is not None and not value.lower().startswith("cem:"):
+            elif key is not None and not value.lower().startswith(PREFIX):
                 text[key] += value
             else:
-                key, _, start = value.partition("=")
-                text[key] = start
+                key, _, first_piece = value.partition("=")
+                text[key] = first_piece
     return text
 
 
-def _shapes(entity: Any) -> tuple[str, list[list[Any]]]:
-    kind = entity.dxftype()
-    if kind == "POINT":
-        return "point", [[entity.dxf.location]]
-    if kind == "LINE":
-        return "line", [[entity.dxf.start, entity.dxf.end]]
-    if kind == "MESH" or (kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)):
-        mesh = MeshBuilder.from_mesh(entity) if kind == "MESH" else MeshBuilder.from_polyface(entity)
-        sides = {tuple(sorted(side)) for face in mesh.faces for side in zip(face, [*face[1:], face[0]])}
-        return "mesh edge", [[mesh.vertices[u], mesh.vertices[v]] for u, v in sorted(sides)]
-    if kind in ("POLYLINE", "LWPOLYLINE") and not entity.has_arc and not entity.dxf.flags & 6:  # 6: fitted
-        points = list(entity.points_in_wcs() if kind == "POLYLINE" else entity.vertices_in_wcs())
-        return "polyline", [points + points[:1] * entity.is_closed]
-    if kind == "SPLINE" and entity.dxf.degree == 1 and len(entity.control_points):
-        return "polyline", [list(entity.control_points)]
-    return "curved line" if kind in _CURVES else kind.lower(), [[]]
+def _centre(source: DXFEntity) -> Vec3:
+    """A block's insertion point, or a circle's centre."""
+    centre = source.dxf.insert if isinstance(source, Insert) else source.dxf.center
+    with evaluating_content():
+        return source.ocs().to_wcs(centre)  # pyright: ignore[reportAttributeAccessIssue]
 
 
-class _Walk:
-    def __init__(self, document: Any) -> None:
-        unit = UNITS.get(document.header.get("$INSUNITS", 0), "")
-        self.content = Content(unit, TOLERANCE, list(document.header.custom_vars))
-        self._hidden = {layer.dxf.name.lower() for layer in document.layers if layer.is_off() or layer.is_frozen()}
-        for entity in document.modelspace():
-            self._add(entity, Matrix44(), None, 0)
-
-    def _add(self, source: Any, matrix: Any, parent: Entity | None, depth: int) -> None:
-        self.content.visit(depth)
-        layer = source.dxf.layer if source.dxf.is_supported("layer") else "0"
-        own_layer = parent.layer if parent and layer == "0" else layer  # Layer 0 takes its block's.
-        entity = Entity("block", [], own_layer, _user_text(source), layer.lower() in self._hidden).inside(parent)
-        kind, shapes = _shapes(source)
-        if source.dxftype() in ("INSERT", "CIRCLE") and self.content.is_symbol(entity):
-            centre = source.dxf.insert if source.dxftype() == "INSERT" else source.dxf.center
-            kind, shapes = "symbol", [[source.ocs().to_wcs(centre)]]
-        elif source.dxftype() == "INSERT":
-            kind, block = "linked or empty block", source.block()
-            if block is not None and len(block):
-                self.content.visit(depth, source.mcount - 1)
-                for insert in source.multi_insert() if source.mcount > 1 else [source]:
-                    placement = insert.matrix44() @ matrix
-                    for member in block:
-                        if member.dxftype() != "ATTDEF":
-                            self._add(member, placement, entity, depth + 1)
-                return
-        self.content.visit(depth, max(sum(map(len, shapes)) // 2 - 1, 0))
-        for points in shapes:
-            placed = [list(matrix.transform(Vec3(point)).xyz) for point in points]
-            self.content.entities.append(entity._replace(kind=kind, points=placed))
+def _shapes(source: DXFEntity) -> tuple[str, Shapes]:
+    """The kind and the points of the entities that an object makes."""
+    if isinstance(source, Point):
+        return "point", [[source.dxf.location]]
+    if isinstance(source, Line):
+        return "line", [[source.dxf.start, source.dxf.end]]
+    if isinstance(source, Mesh):
+        return MESH_EDGE, _mesh_lines(source)
+    if isinstance(source, Polyline) and (source.is_poly_face_mesh or source.is_polygon_mesh):
+        return MESH_EDGE, _mesh_lines(source)
+    if isinstance(source, (Polyline, LWPolyline)) and not source.has_arc and not source.dxf.flags & _SMOOTHED:
+        return "polyline", [_corners(source)]
+    if isinstance(source, Spline) and source.dxf.degree == 1 and len(source.control_points):
+        return "polyline", [list(source.control_points)]
+    kind = source.dxftype()
+    return (CURVED_LINE if kind in _CURVES else kind.lower()), [[]]
 
 
-def write(item: Any, path: Path) -> None:
+def _corners(polyline: Polyline | LWPolyline) -> list[Vec3]:
+    with evaluating_content():
+        points = list(polyline.points_in_wcs() if isinstance(polyline, Polyline) else polyline.vertices_in_wcs())
+    if points and polyline.is_closed:
+        points.append(points[0])
+    return points
+
+
+def _mesh_lines(source: Mesh | Polyline) -> Shapes:
+    build = MeshBuilder.from_mesh if isinstance(source, Mesh) else MeshBuilder.from_polyface
+    with evaluating_content():
+        mesh = build(source)  # pyright: ignore[reportArgumentType]
+    if not all(mesh.faces):
+        raise damaged("a mesh has a face without corners")
+    return [[mesh.vertices[u], mesh.vertices[v]] for u, v in sorted(mesh_edges(mesh.faces))]
+
+
+def write(item: Stored, path: Path) -> None:
+    """Write a model as marked lines and points, or a form as coloured bars."""
     sheet = sheet_of(item)
-    document: Any = filemanagement.new("R2013", units=next((key for key in UNITS if UNITS[key] == sheet.unit), 0))
+    unit_code = next((code for code, unit in UNITS.items() if unit == sheet.unit), _NO_UNIT)
+    document = filemanagement.new("R2013", units=unit_code)
     document.appids.add(APPLICATION)
-    document.header["$LWDISPLAY"], document.header["$PDMODE"] = 1, 3
+    document.header["$LWDISPLAY"] = 1  # Show the lines' widths.
+    document.header["$PDMODE"] = _POINTS_AS_CROSSES
     for key, value in sheet.document_text.items():
         document.header.custom_vars.append(key, value)
     space = document.modelspace()
@@ -132,12 +191,23 @@ def write(item: Any, path: Path) -> None:
         if baked.layer not in document.layers:
             document.layers.add(baked.layer).rgb = baked.color
         add = space.add_point if len(baked.points) == 1 else space.add_line
-        entity, tags = add(*baked.points, dxfattribs={"layer": baked.layer}), []
+        added = add(*baked.points, dxfattribs={"layer": baked.layer})
         if baked.print_width:
-            entity.dxf.lineweight = min(VALID_DXF_LINEWEIGHTS, key=lambda width: abs(width - 100 * baked.print_width))
-        for key, value in baked.text.items():
-            line = " ".join(value.split())
-            pieces = [(1000, line[start : start + LONGEST_TAG]) for start in range(0, len(line), LONGEST_TAG)]
-            tags += [(1002, "{"), (1000, key), *pieces, (1002, "}")]
-        entity.set_xdata(APPLICATION, tags)
+            added.dxf.lineweight = _line_weight(baked.print_width)
+        added.set_xdata(APPLICATION, _extended_data(baked.text))
     document.saveas(path)
+
+
+def _line_weight(millimetres: float) -> int:
+    """The nearest of DXF's fixed widths, which are in hundredths of a millimetre."""
+    return min(VALID_DXF_LINEWEIGHTS, key=lambda weight: abs(weight - 100 * millimetres))
+
+
+def _extended_data(user_text: Mapping[str, str]) -> list[tuple[int, str]]:
+    """Each key in braces with its value, which is on one line and cut into pieces."""
+    tags = []
+    for key, value in user_text.items():
+        line = " ".join(value.split())
+        pieces = [(_TEXT, line[start : start + _LONGEST_TEXT]) for start in range(0, len(line), _LONGEST_TEXT)]
+        tags += [(_BRACE, "{"), (_TEXT, key), *pieces, (_BRACE, "}")]
+    return tags

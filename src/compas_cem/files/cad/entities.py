@@ -1,87 +1,86 @@
-"""What a drawing holds, whatever its format, and what is written to one."""
+"""What is read from a drawing, whatever its format."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from compas_cem.diagrams import TopologyDiagram
+from compas_cem.codes import Code
 from compas_cem.diagrams.graph import MOST_EDGES
-from compas_cem.drawing import diagram_of, draw
-from compas_cem.files.cad.layers import meaning_of
+from compas_cem.files.cad.layers import POINT_ROLES, meaning_of
 from compas_cem.geometry import XYZ
-from compas_cem.marks.baking import Baked, baked_objects, model_objects
-from compas_cem.marks.mark import PREFIX, values_in
-from compas_cem.marks.settings import settings_of
-from compas_cem.marks.values import as_text
+from compas_cem.marks.mark import values_in
 from compas_cem.notes import CEMError
-from compas_cem.optimization import Problem
 
-DEEPEST_BLOCK, MOST_OBJECTS = 16, MOST_EDGES
+DEEPEST_BLOCK = 16
+MOST_OBJECTS = MOST_EDGES
+
+# Kinds of entity that every format has
+CURVED_LINE = "curved line"
+EMPTY_BLOCK = "linked or empty block"
+MESH_EDGE = "mesh edge"
 
 
 def check_count(objects: int) -> None:
+    """Refuse a drawing that has too many objects."""
     if objects > MOST_OBJECTS:
-        raise CEMError(f"It has more than the limit of {MOST_OBJECTS:,} objects. Save the structure alone.")
+        text = f"It has more than the limit of {MOST_OBJECTS:,} objects. Save the structure alone."
+        raise CEMError(text, code=Code.TOO_LARGE)
 
 
 class Entity(NamedTuple):
-    """In world coordinates. One without points is of a kind that cannot be used."""
+    """One object of a drawing."""
 
     kind: str  # in words, for the report of what was skipped
-    points: Sequence[XYZ]
+    points: Sequence[XYZ]  # in world coordinates; none if it is of a kind that cannot be used
     layer: str
-    text: Mapping[str, str]
+    text: Mapping[str, str]  # its user text
     is_hidden: bool = False
 
+    @property
+    def values(self) -> dict[str, str]:
+        """Our values among its user text."""
+        return values_in(self.text.items())
+
     def inside(self, block: Entity | None) -> Entity:
-        """As in a sublayer, what a block's own objects say goes first."""
+        """With what it inherits from the block that it is in. As in a sublayer, what it says itself goes first."""
         if block is None:
             return self
         layer = self.layer if self.layer == block.layer else f"{block.layer}::{self.layer}"
         return self._replace(layer=layer, text={**block.text, **self.text}, is_hidden=self.is_hidden or block.is_hidden)
 
+    def is_symbol(self) -> bool:
+        """Whether a block or a circle stands for a support or a load, and so counts as a point."""
+        values = self.values
+        return "support" in values or "load" in values or meaning_of(self.layer).role in POINT_ROLES
+
 
 @dataclass
 class Content:
-    unit: str
-    tolerance: float
+    """All that a reader finds in a drawing."""
+
+    unit: str  # of length, or "" if it states none
+    tolerance: float  # in that unit
     document_text: list[tuple[str, str]]
     entities: list[Entity] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
-    _visited: int = 0
+    _objects: int = 0
 
-    @staticmethod
-    def is_symbol(entity: Entity) -> bool:
-        """A block or a circle that stands for a support or a load counts as a point."""
-        marked = values_in(entity.text.items()).keys() & {"support", "load"}
-        return bool(marked) or meaning_of(entity.layer).role in ("support", "anchor", "load")
-
-    def visit(self, depth: int, number: int = 1) -> None:
-        """Blocks in blocks can make a tiny file expand without end."""
-        self._visited += number
+    def count_object(self, depth: int) -> None:
+        """Count an object that is so many blocks deep. Blocks in blocks can make a tiny file expand without end."""
         if depth > DEEPEST_BLOCK:
-            raise CEMError("Its blocks are nested too deeply, or contain themselves. Explode them.")
-        check_count(self._visited)
+            text = "Its blocks are nested too deeply, or contain themselves. Explode them."
+            raise CEMError(text, code=Code.TOO_LARGE)
+        self.count_more(1)
 
+    def count_more(self, objects: int) -> None:
+        """Count what an object expands to, beyond itself."""
+        self._objects += objects
+        check_count(self._objects)
 
-class Sheet(NamedTuple):
-    objects: list[Baked]
-    unit: str
-    tolerance: float
-    document_text: dict[str, str]
-
-
-def sheet_of(item: Any) -> Sheet:
-    """A model is written as marks, which can be solved again; anything else as coloured bars with their forces."""
-    diagram = diagram_of(item)
-    length, force = diagram.attributes.get("units") or ("", "")
-    settings: dict[str, Any] = {"force_unit": force} if force else {}
-    if isinstance(item, (Problem, TopologyDiagram)):
-        objects = model_objects(item)
-        settings |= settings_of(item.topology if isinstance(item, Problem) else item)
-    else:
-        objects = baked_objects(diagram, draw(diagram), "CEM Results")
-    return Sheet(objects, length, diagram.tolerance, {PREFIX + key: as_text(value) for key, value in settings.items()})
+    def count_points(self, shapes: Sequence[Sized]) -> None:
+        """Count every two points of a mesh or a polyline as an object, beyond the two of a plain line."""
+        points = sum(map(len, shapes))
+        self.count_more(max(points // 2 - 1, 0))

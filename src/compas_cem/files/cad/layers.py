@@ -10,64 +10,102 @@ from typing import NamedTuple
 from compas_cem.marks.mark import AUTO
 from compas_cem.notes import CEMError
 
-CURVE_ROLES = ("trail", "deviation", "auto")
-_ROLES = {
-    **{word: word for word in ("trail", "deviation", "support", "anchor", "load")},
-    **dict.fromkeys(["auto", "bar", "member", "edge", "structure"], "auto"),
-}
-_STATES, _SIGNS = ("tension", "compression"), "+-\u2212"
-# A dash that joins a word to a number is no minus sign, and a bare whole number may only count the layers.
+CURVE_ROLES = ("trail", "deviation", AUTO)
+POINT_ROLES = ("support", "anchor", "load")
+
+_ROLE_WORDS = {"trail", "deviation", *POINT_ROLES}
+_BAR_WORDS = {"auto", "bar", "member", "edge", "structure"}  # They leave the role to be proposed.
+_STATE_WORDS = {"tension", "compression"}
+_SIGNS = "+-\u2212"
+_LONGEST_NAME = 500  # characters that are read
+
+# Numbers at the end of a name, perhaps with a unit. A dash that joins a word to a number is no minus sign.
 _VALUE = re.compile(r"[\s_=:(]([-+\u2212]?[\d.,]*\d[-+\u2212\d.,;\s]*[A-Za-z]*)\)?\s*$")
 
 
 class Meaning(NamedTuple):
+    """What a layer's name says. Whatever it does not say is empty."""
+
     name: str
-    role: str
-    state: str
-    value: str
+    role: str  # one of CURVE_ROLES or POINT_ROLES
+    state: str  # "tension" or "compression"
+    value: str  # a length, a force or a load, as it was typed
 
     def on_point(self, own: Mapping[str, str]) -> dict[str, str]:
-        if self.role in ("support", "anchor"):
-            return {"support": "yes" if self.role == "support" else "anchor"}
-        if self.role != "load" or "load" in own:
-            return {}
-        numbers = [part for part in re.split(r"[;\s]+", self.value) if part[-1:].isdecimal()]
-        if len(numbers) > 1 or self.value.count(",") > 1:
-            return {"load": self.value}
-        if self.value[:1] not in _SIGNS:
-            raise CEMError(f"The layer '{self.name[:80]}' doesn't say which way its loads act. Write - for down.")
-        return {"load": f"0; 0; {self.value or -1}"}
+        """The values that the layer gives to a point that has ``own`` as user text."""
+        if self.role == "support":
+            return {"support": "yes"}
+        if self.role == "anchor":
+            return {"support": "anchor"}
+        if self.role == "load" and "load" not in own:
+            return {"load": self._load()}
+        return {}
 
     def on_curve(self, own: Mapping[str, str]) -> dict[str, str]:
-        # With a state, the number is a size.
-        signed = (
-            "-" * (self.state == "compression") + self.value.lstrip(_SIGNS) if self.state and self.value else self.value
-        )
+        """The values that the layer gives to a curve; none if its ``own`` user text has a value or another role."""
         role = own.get("role", self.role).lower()
-        if self.role not in CURVE_ROLES or own.keys() & {"force", "length"} or self.role not in (role, AUTO):
+        if self.role not in CURVE_ROLES or "force" in own or "length" in own or self.role not in (role, AUTO):
             return {}
-        state = {"state": self.state} if self.state else {}
+        values = {"role": role}
         if role == "trail":
-            return {"role": role, "length": signed or self.state or AUTO}
-        return {"role": role, **state, **({"force": signed or AUTO} if role == "deviation" else {})}
+            values["length"] = self._signed_value() or self.state or AUTO
+            return values
+        if self.state:
+            values["state"] = self.state
+        if role == "deviation":
+            values["force"] = self._signed_value() or AUTO
+        return values
+
+    def _load(self) -> str:
+        """As a vector. One number acts along z, and none is 1 downwards."""
+        if not self.value:
+            return "0; 0; -1"
+        numbers = [part for part in re.split(r"[;\s]+", self.value) if part[-1:].isdecimal()]
+        if len(numbers) > 1 or self.value.count(",") > 1:
+            return self.value
+        if self.value[0] not in _SIGNS:
+            raise CEMError(f"The layer '{self.name[:80]}' doesn't say which way its loads act. Write - for down.")
+        return f"0; 0; {self.value}"
+
+    def _signed_value(self) -> str:
+        """With a state, the number is only a size."""
+        if not (self.state and self.value):
+            return self.value
+        size = self.value.lstrip(_SIGNS)
+        return f"-{size}" if self.state == "compression" else size
 
 
 @lru_cache(1000)
 def meaning_of(layer: str) -> Meaning:
-    """A sublayer, after "::" or "$", has whatever its parents say and it does not."""
-    role, state, value = "", "", ""
-    for name in re.split(r"::|\$", layer[:500]):
-        words = [
-            word.removesuffix("s")
-            for word in re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower())
-        ]
-        roles = {_ROLES[word] for word in words if word in _ROLES}
-        roles, states = roles - {"auto"} or roles, set(words) & set(_STATES)
-        if len(roles) > 1 or len(states) > 1:
-            both = " and ".join(sorted(roles if len(roles) > 1 else states))
-            raise CEMError(f"The layer '{layer[:80]}' says both {both}. Rename it, or split it in two.")
-        role, state = next(iter(roles), role), next(iter(states), state)
-        found = _VALUE.search(name)
-        if found and not found[1].strip().isdecimal():
-            value = found[1].strip()
-    return Meaning(layer, role or "auto" * bool(state), state, value)
+    """Read a layer's full name. A sublayer, after "::" or "$", has whatever its parents say and it does not."""
+    role = state = value = ""
+    for name in re.split(r"::|\$", layer[:_LONGEST_NAME]):
+        words = _words_in(name)
+        own_role = _only_one(words & _ROLE_WORDS, layer)
+        if not own_role and words & _BAR_WORDS:
+            own_role = AUTO
+        role = own_role or role
+        state = _only_one(words & _STATE_WORDS, layer) or state
+        value = _value_in(name) or value
+    if state and not role:
+        role = AUTO
+    return Meaning(layer, role, state, value)
+
+
+def _words_in(name: str) -> set[str]:
+    """In lower case and in the singular. "TrailEdges" is two words."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
+    return {word.removesuffix("s") for word in re.findall(r"[a-z]+", spaced.lower())}
+
+
+def _only_one(words: set[str], layer: str) -> str:
+    if len(words) > 1:
+        both = " and ".join(sorted(words))
+        raise CEMError(f"The layer '{layer[:80]}' says both {both}. Rename it, or split it in two.")
+    return next(iter(words), "")
+
+
+def _value_in(name: str) -> str:
+    found = _VALUE.search(name)
+    value = found[1].strip() if found else ""
+    return "" if value.isdecimal() else value  # A bare whole number may only count the layers.

@@ -3,109 +3,148 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rhino3dm
 
-from compas_cem.data import disk
-from compas_cem.files.cad.entities import Content, Entity, sheet_of
+from compas_cem.arrays import Floats
+from compas_cem.codes import Code
+from compas_cem.data import Stored, disk
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Entity
 from compas_cem.files.cad.reading import model_in
-from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS, corners, is_curve, mesh_lines
+from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS, RhinoObject, is_curve, mesh_lines, straight_corners
+from compas_cem.files.cad.writing import sheet_of
+from compas_cem.files.formats import FilePath
 from compas_cem.geometry import XYZ, as_xyz
+from compas_cem.marks.baking import Baked
 from compas_cem.notes import CEMError
+from compas_cem.optimization import Problem
 
-rh: Any = rhino3dm  # Its stubs lack most members.
-_SIGNATURE, _END_OF_FILE = b"3D Geometry File Format", b"\xff\x7f\x00\x00"
+rh: RhinoObject = rhino3dm
+
+_SIGNATURE = b"3D Geometry File Format"
+_END_OF_FILE = b"\xff\x7f\x00\x00"  # the type of the last chunk
+_LAST_CHUNK_BYTES = 64
+_DEFAULT_TOLERANCE = 1e-3
+_WRITTEN_VERSION = 7  # of Rhino
+_OPAQUE = 255
 
 
-def read(path: Any) -> Any:
-    content = disk.read_bytes(path)
-    if not content.startswith(_SIGNATURE):
-        raise CEMError("This is no Rhino file. Save it from Rhino as .3dm.")
-    file = rh.File3dm.FromByteArray(content) if _END_OF_FILE in content[-64:] else None
-    if file is None:
-        raise CEMError("The Rhino file is cut off, damaged or too new. Save it again, as a Rhino 8 file.")
+def read(path: FilePath) -> Problem | TopologyDiagram:
+    """The model in a Rhino file."""
+    file = _parse(disk.read_bytes(path))
     try:
-        return model_in(_Walk(file).content)
-    except UnicodeDecodeError:
-        raise CEMError("The Rhino file has damaged text. Save it again.") from None
+        content = _Collector(file).collect()
+    except UnicodeDecodeError:  # rhino3dm decodes each text as it is asked for it; we decode none.
+        raise CEMError("The Rhino file has damaged text. Save it again.", code=Code.DAMAGED_FILE) from None
+    return model_in(content)
 
 
-class _Walk:
-    def __init__(self, file: Any) -> None:
+def _parse(data: bytes) -> RhinoObject:
+    if not data.startswith(_SIGNATURE):
+        raise CEMError("This is no Rhino file. Save it from Rhino as .3dm.")
+    is_whole = _END_OF_FILE in data[-_LAST_CHUNK_BYTES:]
+    file = rh.File3dm.FromByteArray(data) if is_whole else None
+    if file is None:
+        text = "The Rhino file is cut off, damaged or too new. Save it again, as a Rhino 8 file."
+        raise CEMError(text, code=Code.DAMAGED_FILE)
+    return file
+
+
+class _Collector:
+    """Turns a file's objects into entities, with its blocks expanded."""
+
+    def __init__(self, file: RhinoObject) -> None:
         unit = LENGTH_UNITS.get(file.Settings.ModelUnitSystem.name, "")
-        strings = [file.Strings[index] for index in range(len(file.Strings))]
-        self.content = Content(unit, file.Settings.ModelAbsoluteTolerance or 1e-3, strings)
-        self._layers = {layer.Index: (layer.FullPath, not layer.Visible) for layer in file.Layers}
+        document_text = [file.Strings[index] for index in range(len(file.Strings))]
+        self._content = Content(unit, file.Settings.ModelAbsoluteTolerance or _DEFAULT_TOLERANCE, document_text)
+        self._layers = {layer.Index: (layer.FullPath, layer.Visible) for layer in file.Layers}
         self._objects = {item.Attributes.Id: item for item in file.Objects}
-        self._blocks = {block.Id: block.GetObjectIds() for block in file.InstanceDefinitions}
+        self._block_members = {block.Id: block.GetObjectIds() for block in file.InstanceDefinitions}
+
+    def collect(self) -> Content:
         for item in self._objects.values():
             if not item.Attributes.IsInstanceDefinitionObject:
                 self._add(item, np.eye(4), None, 0)
+        return self._content
 
-    def _add(self, item: Any, matrix: np.ndarray, parent: Entity | None, depth: int) -> None:
-        self.content.visit(depth)
-        geometry, attributes = item.Geometry, item.Attributes
-        layer, is_hidden = self._layers.get(attributes.LayerIndex, ("", False))
-        text = dict([*(geometry.GetUserStrings() if geometry else ()), *attributes.GetUserStrings()])
-        entity = Entity(type(geometry).__name__.lower(), [], layer, text, is_hidden or not attributes.Visible).inside(
-            parent
-        )
+    def _add(self, item: RhinoObject, to_world: Floats, parent: Entity | None, depth: int) -> None:
+        """Add an object, which is in the block ``parent``, so many blocks deep. ``to_world`` is (4, 4)."""
+        self._content.count_object(depth)
+        geometry = item.Geometry
+        entity = self._without_points(geometry, item.Attributes).inside(parent)
         if isinstance(geometry, rh.InstanceReference):
-            matrix = matrix @ [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
-            members = [
-                self._objects[key] for key in self._blocks.get(geometry.ParentIdefId, ()) if key in self._objects
-            ]
-            if self.content.is_symbol(entity):
-                self.content.entities.append(entity._replace(kind="block", points=[matrix[:3, 3].tolist()]))
-            elif not members:
-                self.content.entities.append(entity._replace(kind="linked or empty block"))
-            else:
-                for member in members:
-                    self._add(member, matrix, entity, depth + 1)
+            self._add_block(geometry, entity, to_world, depth)
             return
         kind, shapes = _shapes(geometry)
-        self.content.visit(depth, max(sum(map(len, shapes)) // 2 - 1, 0))
+        self._content.count_points(shapes)
         for points in shapes:
-            placed = np.reshape(points, (-1, 3)) @ matrix[:3, :3].T + matrix[:3, 3]
-            self.content.entities.append(entity._replace(kind=kind or entity.kind, points=placed.tolist()))
+            placed = np.reshape(points, (-1, 3)) @ to_world[:3, :3].T + to_world[:3, 3]
+            self._content.entities.append(entity._replace(kind=kind, points=placed.tolist()))
+
+    def _without_points(self, geometry: RhinoObject, attributes: RhinoObject) -> Entity:
+        layer, is_layer_visible = self._layers.get(attributes.LayerIndex, ("", True))
+        text = dict(geometry.GetUserStrings()) if geometry else {}
+        text.update(attributes.GetUserStrings())
+        return Entity("block", [], layer, text, is_hidden=not (is_layer_visible and attributes.Visible))
+
+    def _add_block(self, reference: RhinoObject, entity: Entity, to_world: Floats, depth: int) -> None:
+        transform = reference.Xform
+        to_world = to_world @ [[getattr(transform, f"M{row}{column}") for column in range(4)] for row in range(4)]
+        keys = self._block_members.get(reference.ParentIdefId, ())
+        members = [self._objects[key] for key in keys if key in self._objects]
+        if entity.is_symbol():
+            self._content.entities.append(entity._replace(points=[to_world[:3, 3].tolist()]))
+        elif not members:
+            self._content.entities.append(entity._replace(kind=EMPTY_BLOCK))
+        else:
+            for member in members:
+                self._add(member, to_world, entity, depth + 1)
 
 
-def _shapes(geometry: Any) -> tuple[str, list[list[XYZ]]]:
+def _shapes(geometry: RhinoObject) -> tuple[str, list[list[XYZ]]]:
+    """The kind and the points of each entity that some geometry makes. One that cannot be used has no points."""
     if isinstance(geometry, rh.Point):
         return "point", [[as_xyz(geometry.Location)]]
     if isinstance(geometry, rh.PointCloud):
         return "point", [[as_xyz(point)] for point in geometry.GetPoints()]
     if isinstance(geometry, rh.Mesh):
-        return "mesh edge", mesh_lines(geometry, "A mesh")
+        return MESH_EDGE, mesh_lines(geometry, "A mesh")
     if not is_curve(geometry):
-        return "", [[]]
-    try:
-        return "line", [corners(geometry, "A curve")]
-    except CEMError:
-        return "curved line", [[]]
+        return type(geometry).__name__.lower(), [[]]
+    points = straight_corners(geometry)
+    return (CURVED_LINE, [[]]) if points is None else ("line", [points])
 
 
-def write(item: Any, path: Path) -> None:
-    sheet, file, layers = sheet_of(item), rh.File3dm(), {}
+def write(item: Stored, path: Path) -> None:
+    """Write a model as marked lines and points, or a form as coloured bars."""
+    sheet = sheet_of(item)
+    file = rh.File3dm()
     system = next((name for name, unit in LENGTH_UNITS.items() if unit == sheet.unit), "None")
     file.Settings.ModelUnitSystem = rh.UnitSystem.__members__[system]
     file.Settings.ModelAbsoluteTolerance = sheet.tolerance
     for key, value in sheet.document_text.items():
         file.Strings[key] = value
+    layer_indices: dict[str, int] = {}
     for baked in sheet.objects:
-        if baked.layer not in layers:
-            layers[baked.layer] = file.Layers.AddLayer(baked.layer, (*baked.color, 255))
-        attributes, points = rh.ObjectAttributes(), [rh.Point3d(*point) for point in baked.points]
-        attributes.LayerIndex = layers[baked.layer]
-        if baked.print_width:
-            attributes.PlotWeight = baked.print_width
-            attributes.PlotWeightSource = rh.ObjectPlotWeightSource.PlotWeightFromObject
-        if baked.is_arrow:
-            attributes.ObjectDecoration = rh.ObjectDecoration.EndArrowhead
-        for key, value in baked.text.items():
-            attributes.SetUserString(key, value)
-        file.Objects.Add(rh.Point(*points) if len(points) == 1 else rh.LineCurve(*points), attributes)
-    if not file.Write(str(path), 7):
+        if baked.layer not in layer_indices:
+            layer_indices[baked.layer] = file.Layers.AddLayer(baked.layer, (*baked.color, _OPAQUE))
+        points = [rh.Point3d(*point) for point in baked.points]
+        geometry = rh.Point(*points) if len(points) == 1 else rh.LineCurve(*points)
+        file.Objects.Add(geometry, _attributes(baked, layer_indices[baked.layer]))
+    if not file.Write(str(path), _WRITTEN_VERSION):
         raise OSError("rhino3dm could not write it")
+
+
+def _attributes(baked: Baked, layer_index: int) -> RhinoObject:
+    attributes = rh.ObjectAttributes()
+    attributes.LayerIndex = layer_index
+    if baked.print_width:
+        attributes.PlotWeight = baked.print_width
+        attributes.PlotWeightSource = rh.ObjectPlotWeightSource.PlotWeightFromObject
+    if baked.is_arrow:
+        attributes.ObjectDecoration = rh.ObjectDecoration.EndArrowhead
+    for key, value in baked.text.items():
+        attributes.SetUserString(key, value)
+    return attributes

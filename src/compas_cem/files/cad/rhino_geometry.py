@@ -1,74 +1,96 @@
-"""Rhino's geometry as plain numbers, through the members that RhinoCommon and rhino3dm have in common."""
+"""Rhino's geometry as plain numbers, through the members that RhinoCommon and rhino3dm have in common.
+
+Throughout, ``what`` names a value for the user, in case it is wrong.
+"""
 
 from __future__ import annotations
 
 import re
 import reprlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from compas_cem.files.cad.meshes import mesh_edges
 from compas_cem.geometry import XYZ, as_polyline, as_xyz
 from compas_cem.notes import CEMError, Note, coordinates
 
-if TYPE_CHECKING:
-    from Rhino.Geometry import Curve, Mesh
+# An object of RhinoCommon's or of rhino3dm's. Their stubs differ, and rhino3dm's lack most members.
+RhinoObject = Any
 
 CURVE_SAMPLES = 400
+_SEGMENTS_IN_NOTE = 20  # that show the user a curve
+
 # By the names of Rhino's UnitSystem
-LENGTH_UNITS = {"Millimeters": "mm", "Centimeters": "cm", "Decimeters": "dm", "Meters": "m", "Kilometers": "km"}
-LENGTH_UNITS |= {"Inches": "in", "Feet": "ft", "Yards": "yd"}
+LENGTH_UNITS = {
+    "Millimeters": "mm",
+    "Centimeters": "cm",
+    "Decimeters": "dm",
+    "Meters": "m",
+    "Kilometers": "km",
+    "Inches": "in",
+    "Feet": "ft",
+    "Yards": "yd",
+}
 
 
-def is_curve(value: Any) -> bool:
+def is_curve(value: object) -> bool:
+    """Whether it is any kind of Rhino curve."""
     return hasattr(value, "TryGetPolyline")
 
 
-def point_of(value: Any, what: str) -> XYZ:
+def point_of(value: object, what: str) -> XYZ:
     """A point or a vector, also as text such as ``{0, 0, -1}``."""
     if isinstance(value, str):
         value = re.split(r"\s*[,;]\s*|\s+", value.strip().strip("{}()[] "))
     return as_xyz(getattr(value, "Location", value), what)
 
 
-def _corners(curve: Curve) -> list[XYZ] | None:
-    found: Any = curve.TryGetPolyline()
-    if isinstance(found, tuple):  # RhinoCommon adds a flag.
-        found = found[1] if found[0] else None
-    if found is not None:
-        return [as_xyz(point) for point in found]
-    return [as_xyz(curve.PointAtStart), as_xyz(curve.PointAtEnd)] if curve.IsLinear() else None
+def straight_corners(curve: RhinoObject) -> list[XYZ] | None:
+    """The corners of a curve that is straight between them; None for any other."""
+    polyline = curve.TryGetPolyline()
+    if isinstance(polyline, tuple):  # RhinoCommon adds a flag.
+        polyline = polyline[1] if polyline[0] else None
+    if polyline is not None:
+        return [as_xyz(point) for point in polyline]
+    if curve.IsLinear():
+        return [as_xyz(curve.PointAtStart), as_xyz(curve.PointAtEnd)]
+    return None
 
 
-def samples(curve: Curve) -> list[XYZ]:
+def samples(curve: RhinoObject) -> list[XYZ]:
     """A polyline's corners, or close points along any other curve."""
+    points = straight_corners(curve)
+    if points:
+        return points
     start, end = curve.Domain.T0, curve.Domain.T1
-    steps = range(CURVE_SAMPLES + 1)
-    return _corners(curve) or [as_xyz(curve.PointAt(start + (end - start) * step / CURVE_SAMPLES)) for step in steps]
+    return [as_xyz(curve.PointAt(start + (end - start) * step / CURVE_SAMPLES)) for step in range(CURVE_SAMPLES + 1)]
 
 
-def corners(value: Any, what: str) -> list[XYZ]:
-    """The points of a line or a polyline."""
+def corners(value: object, what: str) -> list[XYZ]:
+    """The points of a line or a polyline. Raises ``CEMError`` for anything else."""
     if isinstance(value, str):
         raise CEMError(f"{what} is the text {reprlib.repr(value)}. Give a line or a polyline.")
     if not is_curve(value):
         return as_polyline(value, what)
-    if (points := _corners(value)) is not None:
+    points = straight_corners(value)
+    if points is not None:
         return points
-    points = samples(value)[:: CURVE_SAMPLES // 20]
-    text = f"{what} from {coordinates(points[0])} is curved, and bars are straight. Convert it to a polyline."
-    raise CEMError(Note(text, lines=list(zip(points, points[1:]))))
+    outline = samples(value)[:: CURVE_SAMPLES // _SEGMENTS_IN_NOTE]
+    text = f"{what} from {coordinates(outline[0])} is curved, and bars are straight. Convert it to a polyline."
+    raise CEMError(Note(text, lines=list(zip(outline, outline[1:]))))
 
 
-def mesh_of(mesh: Mesh, what: str) -> tuple[list[XYZ], list[list[int]]]:
-    """Vertices and faces."""
+def mesh_of(mesh: RhinoObject, what: str) -> tuple[list[XYZ], list[list[int]]]:
+    """A mesh's vertices, and its faces as their indices."""
     if not hasattr(mesh, "VertexColors"):
         raise CEMError(f"{what} is a surface or a solid. Mesh it first, finely.")
-    found: list[Any] = list(mesh.Faces)
-    faces = [face if isinstance(face, tuple) else (face.A, face.B, face.C, face.D) for face in found]
-    return [as_xyz(vertex) for vertex in mesh.Vertices], [list(dict.fromkeys(face)) for face in faces]
+    faces = []
+    for face in mesh.Faces:
+        indices = face if isinstance(face, tuple) else (face.A, face.B, face.C, face.D)
+        faces.append(list(dict.fromkeys(indices)))  # A triangle repeats its last corner.
+    return [as_xyz(vertex) for vertex in mesh.Vertices], faces
 
 
-def mesh_lines(mesh: Mesh, what: str) -> list[list[XYZ]]:
-    """Each edge once, also where the mesh is not welded."""
+def mesh_lines(mesh: RhinoObject, what: str) -> list[list[XYZ]]:
+    """The two ends of each edge, once, also where the mesh is not welded."""
     vertices, faces = mesh_of(mesh, what)
-    sides = (sorted([vertices[u], vertices[v]]) for face in faces for u, v in zip(face, face[1:] + face[:1]))
-    return list({str(side): side for side in sides}.values())
+    return mesh_edges([vertices[index] for index in face] for face in faces)

@@ -7,55 +7,70 @@ import io
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
-from typing import Any
+
+from matplotlib.figure import Figure
 
 from compas_cem import __version__
-from compas_cem.files.schedules import Table
+from compas_cem.files.schedules import Cell, Table
 
 ASSETS = Path(__file__).parent / "assets"
 OPEN_ROWS = 60  # A longer table starts folded, so that the browser need not lay it out.
+
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+_VOID_ELEMENTS = ("img", "meta")  # have no content and no end tag
+_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 
 class Markup(str):
-    """Safe as it is."""
+    """Text that is HTML already, and is not escaped again."""
 
 
-def tag(name: str, /, *children: Any, **attributes: Any) -> Markup:
-    inner = "".join(child if isinstance(child, Markup) else escape(str(child)) for child in children)
-    listed = "".join(f' {key.rstrip("_")}="{escape(str(value))}"' for key, value in attributes.items() if value)
-    return Markup(f"<{name}{listed}>" + ("" if name in ("img", "meta") else f"{inner}</{name}>"))
+def tag(name: str, /, *children: object, **attributes: str) -> Markup:
+    """An element. An empty attribute is left out, and ``class_`` stands for ``class``."""
+    listed = "".join(f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items() if value)
+    if name in _VOID_ELEMENTS:
+        return Markup(f"<{name}{listed}>")
+    content = "".join(child if isinstance(child, Markup) else escape(str(child)) for child in children)
+    return Markup(f"<{name}{listed}>{content}</{name}>")
 
 
 def asset(name: str) -> Markup:
+    """The text of one of our own scripts or styles."""
     return Markup((ASSETS / name).read_text("utf-8"))
 
 
-def _cell(value: Any) -> Markup:
-    if isinstance(value, float):
-        return tag("td", f"{value + 0.0:.5g}", class_="number")
-    return tag("td", value, class_="number" * isinstance(value, int) or "bad" * str(value).startswith("NOT "))
-
-
 def table(title: str, content: Table) -> Markup:
-    """Columns with nothing in them are left out."""
-    used = [index for index in range(len(content.header)) if any(row[index] != "" for row in content.rows)]
-    head = tag(
-        "tr", *(tag("th", content.header[i], class_="number" * (not isinstance(content.rows[0][i], str))) for i in used)
-    )
-    rows = [tag("tr", *(_cell(row[index]) for index in used)) for row in content.rows]
+    """A table that can be folded. Columns with nothing in them are left out."""
+    columns = [index for index in range(len(content.header)) if any(row[index] != "" for row in content.rows)]
+    head = tag("tr", *(_header_cell(content.header[index], content.rows[0][index]) for index in columns))
+    rows = [tag("tr", *(_cell(row[index]) for index in columns)) for row in content.rows]
     body = tag("div", tag("table", tag("thead", head), tag("tbody", *rows)), class_="scroll")
     heading = tag("summary", f"{title} ({len(rows):,})")
-    return tag("details", heading, body, open="open" * (len(rows) <= OPEN_ROWS), id=title.lower())
+    return tag("details", heading, body, open="open" if len(rows) <= OPEN_ROWS else "", id=title.lower())
 
 
-def picture(figure: Any, description: str, kind: str = "svg") -> Markup:
-    figure.savefig(buffer := io.BytesIO(), format=kind)
-    source = f"data:image/{kind.replace('svg', 'svg+xml')};base64,{base64.b64encode(buffer.getvalue()).decode()}"
-    return tag("img", src=source, alt=description)
+def _header_cell(name: str, first_value: Cell) -> Markup:
+    return tag("th", name, class_="" if isinstance(first_value, str) else "number")
+
+
+def _cell(value: Cell) -> Markup:
+    if isinstance(value, float):
+        return tag("td", f"{value + 0.0:.5g}", class_="number")
+    if isinstance(value, int):
+        return tag("td", value, class_="number")
+    return tag("td", value, class_="bad" if str(value).startswith("NOT ") else "")
+
+
+def picture(figure: Figure, description: str, kind: str = "svg") -> Markup:
+    """A figure as an image inside the page, as "svg" or "png"."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind)
+    content = base64.b64encode(buffer.getvalue()).decode()
+    return tag("img", src=f"data:{_MEDIA_TYPES[kind]};base64,{content}", alt=description)
 
 
 def page(title: str, body: Iterable[Markup]) -> str:
+    """A whole document, which may load nothing from elsewhere."""
     head = [
         tag("meta", charset="utf-8"),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),

@@ -2,119 +2,90 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
-from compas_cem.drawing import LAYERS, diagram_of, draw
+from compas_cem.data import Stored
+from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
+from compas_cem.drawing import diagram_of
 from compas_cem.engineering import LoadCase
-from compas_cem.files.report.markup import Markup, asset, page, picture, table, tag
-from compas_cem.files.schedules import Table, schedules
-from compas_cem.notes import CEMError
+from compas_cem.files.report.markup import Markup, page, picture, table, tag
+from compas_cem.files.report.viewer import viewer_elements, viewer_scripts, views_of
+from compas_cem.files.schedules import WARNING_COLUMN, Row, Table, schedules
 from compas_cem.optimization import Result
 from compas_cem.optimization.picks import describe
+from compas_cem.optimization.result import ConstraintOutcome
+
+_LEAST_OBJECTIVE = 1e-30  # A logarithmic axis has no zero.
+_MOST_MARKERS = 40  # A longer history is a plain line.
 
 
-def report(item: Any, topology: TopologyDiagram | None = None) -> str:
+def report(item: Stored, topology: TopologyDiagram | None = None) -> str:
+    """The page: the verdict, the 3D view, a result's constraints and convergence, and the schedules."""
     diagram = diagram_of(item)
-    length, force = diagram.attributes.get("units") or ("", "")
-    views = dict(_views(diagram, topology or getattr(item, "topology", None)))
-    # "<" is escaped so that no text can end the script.
-    data = json.dumps({"views": views, "layers": LAYERS, "length": length, "force": force}, separators=(",", ":"))
-    body = [
-        *_verdict(item, diagram),
-        tag("nav", *(tag("button", name) for name in views)),
-        tag("div", tag("canvas"), tag("div", id="tip"), tag("p", id="excuse"), tag("div", id="legend"), id="view"),
-        tag("p", "Drag to orbit, scroll to zoom, right-drag to pan. Point at a member for its force.", class_="hint"),
-        *(_solve(item) if isinstance(item, Result) else ()),
-        *(table(name.capitalize(), _without_warnings(content)) for name, content in schedules(item).items()),
-        tag("script", Markup(data.replace("<", "\\u003c")), type="application/json", id="data"),
-        tag("script", Markup(f"/* three.js\n{asset('three/LICENSE')}*/\n"), asset("three/three.min.js")),
-        tag("script", asset("viewer.js")),
-    ]
+    length_unit, force_unit = diagram.attributes.get("units") or ("", "")
+    views = views_of(diagram, topology or getattr(item, "topology", None))
+    body = _verdict_and_notes(item, diagram) + viewer_elements(views)
+    if isinstance(item, Result):
+        body += [_constraints(item), _convergence(item)]
+    body += [table(name.capitalize(), _without_warnings(content)) for name, content in schedules(item).items()]
+    body += viewer_scripts(views, length_unit, force_unit)
+    # Not ``name``, which falls back on the class's.
     return page(str(item._name or diagram._name or "Form-finding report"), body)
 
 
 def _without_warnings(content: Table) -> Table:
-    return Table([name for name in content.header if name != "warning"], content.rows)
+    """They stand at the top of the page. Only the columns that the header names are shown."""
+    return Table([name for name in content.header if name != WARNING_COLUMN], content.rows)
 
 
-def _verdict(item: Any, diagram: Diagram) -> list[Markup]:
-    if isinstance(item, (Result, LoadCase)):
-        text, is_sound = str(item), item.converged if isinstance(item, Result) else item.carried
-    elif isinstance(diagram, FormDiagram):
-        is_sound = not diagram.warnings
-        text = "The form is in equilibrium." if is_sound else "Read the warnings before you rely on this form."
-    else:
-        text, is_sound = f"This is a {type(diagram).__name__}, and no solved form.", False
-    notes = [
-        tag("p", f"{note.level.capitalize()}: {note.text}", class_=note.level)
-        for note in diagram.notes
-        if note.text != text
-    ]
-    return [tag("p", text, id="verdict", class_="good" if is_sound else "bad"), *notes]
-
-
-def _views(diagram: Diagram, topology: TopologyDiagram | None) -> Iterator[tuple[str, Any]]:
-    """A view that cannot be drawn is the reason why."""
+def _verdict(item: Stored, diagram: Diagram) -> tuple[str, bool]:
+    """One sentence, and whether it is good news."""
+    if isinstance(item, Result):
+        return str(item), item.converged
+    if isinstance(item, LoadCase):
+        return str(item), item.carried
     if not isinstance(diagram, FormDiagram):
-        yield "Topology" if isinstance(diagram, TopologyDiagram) else "Force diagram", _view(diagram)
-        return
-    yield "Form", _view(diagram)
-    yield "Topology", _view(topology) if topology else "This form was stored without its topology."
-    try:
-        yield "Force diagram", _view(ForceDiagram.from_form(diagram))
-    except CEMError as error:
-        yield "Force diagram", str(error)
+        return f"This is a {type(diagram).__name__}, and no solved form.", False
+    if diagram.warnings:
+        return "Read the warnings before you rely on this form.", False
+    return "The form is in equilibrium.", True
 
 
-def _view(diagram: Diagram) -> dict[str, Any]:
-    """Coordinates are about the centre and at most 1, because graphics cards have single precision."""
-    drawing = draw(diagram)
-    points = drawing.points()
-    centre, size = (points.min(axis=0) + points.max(axis=0)) / 2, float(np.ptp(points, axis=0).max()) or 1.0
-
-    def placed(*ends: Any) -> list[float]:
-        return np.round((np.array(ends) - centre) / size, 5).ravel().tolist()
-
-    bars = []
-    for bar in drawing.bars:
-        row = diagram.edge[bar.edge[0]][bar.edge[1]]
-        key = row.get("form_edge") or bar.edge
-        is_open = isinstance(diagram, TopologyDiagram) and diagram.is_trail_edge(bar.edge)
-        length = None if isinstance(diagram, ForceDiagram) else abs(diagram.edge_length_2(bar.edge)) or None
-        numbers = [value and float(f"{value:.5g}") for value in (None if is_open else bar.force, length)]
-        name = f"{row.get('name') or 'Member'} {key[0]}-{key[1]}"
-        bars.append([placed(bar.start, bar.end), bar.layer, round(bar.width, 3), bar.dashed, name, *numbers])
-    return {
-        "bars": bars,
-        "arrows": [[placed(arrow.start, arrow.end), arrow.layer] for arrow in drawing.arrows],
-        "dots": [[placed(dot.xyz), dot.layer] for dot in drawing.dots],
-    }
+def _verdict_and_notes(item: Stored, diagram: Diagram) -> list[Markup]:
+    verdict, is_good = _verdict(item, diagram)
+    paragraphs = [tag("p", verdict, id="verdict", class_="good" if is_good else "bad")]
+    for note in diagram.notes:
+        if note.text != verdict:  # The same sentence is not printed twice.
+            paragraphs.append(tag("p", f"{note.level.capitalize()}: {note.text}", class_=note.level))
+    return paragraphs
 
 
-def _solve(result: Result) -> list[Markup]:
-    rows = [
-        [
-            "minimized" if outcome.is_aim else "met" if outcome.met else "NOT met",
-            outcome.kind + " (hard)" * outcome.hard,
-            "" if outcome.key is None else describe(outcome.key),
-            float(outcome.error),
-            outcome.unit,
-        ]
-        for outcome in sorted(result.errors, key=lambda outcome: (outcome.met or outcome.is_aim, -outcome.share))
+def _constraints(result: Result) -> Markup:
+    """Those that are not met come first, and then the larger shares of the objective."""
+    outcomes = sorted(result.errors, key=lambda outcome: (outcome.met or outcome.is_aim, -outcome.share))
+    rows = [_constraint_row(outcome) for outcome in outcomes]
+    return table("Constraints", Table(["status", "constraint", "on", "off by", "unit"], rows))
+
+
+def _constraint_row(outcome: ConstraintOutcome) -> Row:
+    status = "met" if outcome.met else "NOT met"
+    return [
+        "minimized" if outcome.is_aim else status,
+        f"{outcome.kind} (hard)" if outcome.hard else outcome.kind,
+        "" if outcome.key is None else describe(outcome.key),
+        float(outcome.error),
+        outcome.unit,
     ]
+
+
+def _convergence(result: Result) -> Markup:
     figure = Figure(figsize=(6.4, 2.6), layout="constrained")
     axes = figure.add_subplot(xlabel="Iteration", ylabel="Objective", yscale="log")
-    axes.plot(np.maximum(result.history, 1e-30), color="#0c78b8", marker="o" * (result.iterations < 40), markersize=4)
+    marker = "o" if result.iterations < _MOST_MARKERS else ""
+    axes.plot(np.maximum(result.history, _LEAST_OBJECTIVE), color="#0c78b8", marker=marker, markersize=4)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.spines[["top", "right"]].set_visible(False)
-    return [
-        table("Constraints", Table(["status", "constraint", "on", "off by", "unit"], rows)),
-        tag("details", tag("summary", "Convergence"), picture(figure, "The objective at each iteration"), open="open"),
-    ]
+    image = picture(figure, "The objective at each iteration")
+    return tag("details", tag("summary", "Convergence"), image, open="open")

@@ -9,6 +9,9 @@ from compas_cem.plotters.gallery import gallery
 
 
 def report(study: Study) -> str:
-    verdict = tag("p", study, id="verdict", class_="good" if study.solved else "bad")
-    shown = [picture(gallery(study), "The best variants", "png")] if study.variants else []
-    return page("Design study", [verdict, *shown, table("Variants", schedules(study)["variants"])])
+    """The page: how many variants were solved, a picture of the best, and a table of all."""
+    body = [tag("p", study, id="verdict", class_="good" if study.solved else "bad")]
+    if study.variants:
+        body.append(picture(gallery(study), "The best variants", "png"))
+    body.append(table("Variants", schedules(study)["variants"]))
+    return page("Design study", body)
