@@ -1,3 +1,5 @@
+"""Lets ``python -m compas_cem`` stand for the ``compas-cem`` command."""
+
 import sys
 
 from compas_cem.cli import main

@@ -17,7 +17,8 @@ from compas.rpc import Proxy, RPCServerError
 from helpers import ENDLESS, arch, braced, endless_problem, eventually, positions, run_python
 from problems import reach
 
-from compas_cem import CEMError, demos, optimize, static_equilibrium
+from compas_cem import CEMError, Code, demos, optimize, static_equilibrium
+from compas_cem.data import codec
 from compas_cem.equilibrium.compile import compile_topology
 from compas_cem.notes import EquilibriumError
 from compas_cem.rpc import Client, ServiceError, connection, home, service_url, wire
@@ -63,6 +64,36 @@ def test_errors_arrive_with_their_geometry(client):
     assert len(caught.value.notes[0].points) == 1
     with pytest.raises(CEMError, match="arguments are wrong"):
         client.optimize(reach(), speed="high")
+
+
+def test_errors_arrive_with_their_codes(client):
+    with pytest.raises(CEMError, match="cut off") as caught:
+        client.call("decode_file", base64.b64encode(b"0\nSECTION\n").decode(), ".dxf")
+    assert [note.code for note in caught.value.notes] == [Code.DAMAGED_FILE]
+    with pytest.raises(ServiceError) as caught:
+        client.call("poll", "no such job")
+    assert [note.code for note in caught.value.notes] == [Code.SERVICE_FAILED]
+
+
+def test_codes_stand_beside_the_notes_and_may_be_missing(client):
+    with xmlrpc.client.ServerProxy(f"{service_url()}:{client.status()['port']}") as proxy:
+        answer = codec.loads(proxy.peek('{"args": ["no such job"]}'))
+    assert answer["notes"] == [[answer["error"], "error", [], []]] and answer.pop("codes") == ["service-failed"]
+    error = wire.unpack_error(answer)
+    assert type(error) is ServiceError and error.notes[0].code == Code.SERVICE_FAILED
+
+
+@pytest.mark.parametrize("is_connected", [True, False])
+def test_a_fault_in_the_client_is_not_blamed_on_the_service(client, monkeypatch, is_connected):
+    def fail(*_):
+        raise AttributeError("ours")
+
+    with Client(client.status()["port"]) as own:
+        if is_connected:
+            own.status()
+        monkeypatch.setattr(connection.Connection, "_post", fail)
+        with pytest.raises(AttributeError, match="ours"):
+            own.status()
 
 
 def test_a_solve_reports_progress_and_can_be_cancelled(client):

@@ -5,58 +5,80 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
-from typing import Any
 
+from compas_cem import exploration, files
+from compas_cem.cli.exit_codes import NOT_MET, SUCCESS
 from compas_cem.cli.progress import counting_bar
-from compas_cem.cli.solving import NOT_MET, SOLVED, check_outputs, model_in, solver_settings, write_outputs
+from compas_cem.cli.solving import check_outputs, prepared_model, solver_settings, write_outputs
 from compas_cem.data import disk
-from compas_cem.exploration import explore as run_study
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.keys import EdgeKey
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
 
-SHOWN = 5
+MOST_LISTED = 5  # variants, and failures
+
+
+def explore(options: Namespace) -> int:
+    """Solve variants of the input, list the best, and write the outputs."""
+    check_outputs(options)
+    model = prepared_model(files.load(options.input), options)
+    problem = model if isinstance(model, Problem) else Problem(model)
+    states = _edges_to_flip(problem.topology, options.states)
+    settings = solver_settings(options)
+    if states:
+        settings["keep_states"] = True
+    with _executor(options.dask) as executor, counting_bar(options.count) as callback, disk.naming(options.input):
+        study = exploration.explore(
+            problem,
+            options.count,
+            states=states,
+            measure=options.measure,
+            seed=options.seed,
+            executor=executor,
+            callback=callback,
+            **settings,
+        )
+    _print_study(study)
+    write_outputs(study, options, {})
+    return SUCCESS if study.solved else NOT_MET
+
+
+def _edges_to_flip(topology: TopologyDiagram, choice: str | None) -> list[list[EdgeKey]]:
+    """The groups of edges that ``--states`` varies: each trail as a whole, and each deviation edge by itself."""
+    groups: list[list[EdgeKey]] = []
+    if choice in ("trails", "all"):
+        auxiliary = set(topology.auxiliary_trails())
+        groups += [list(zip(trail, trail[1:])) for trail in topology.trails() if trail not in auxiliary]
+    if choice in ("deviations", "all"):
+        groups += [[edge] for edge in topology.deviation_edges()]
+    return groups
 
 
 @contextmanager
-def _executor(scheduler: str | None) -> Iterator[Any]:
+def _executor(scheduler: str | None) -> Iterator[Executor | None]:
+    """That of the Dask scheduler at an address; without one, None for local processes."""
     if not scheduler:
         yield None
         return
     try:
         from distributed import Client  # pyright: ignore[reportPrivateImportUsage]
-
-        client = Client(scheduler, timeout="10s", set_as_default=False)
     except ImportError:
         raise CEMError(f'--dask needs Dask. In the clone, run: "{sys.executable}" -m pip install ".[dask]"') from None
+    try:
+        client = Client(scheduler, timeout="10s", set_as_default=False)
     except (OSError, ValueError) as error:
         raise CEMError(f"There is no Dask scheduler at {scheduler} ({error}). Check its address.") from None
     with client:
         yield client.get_executor()
 
 
-def explore(options: Namespace) -> int:
-    check_outputs(options)
-    item = model_in(options)
-    problem = item if isinstance(item, Problem) else Problem(getattr(item, "topology", item))
-    topology, states = problem.topology, []
-    if options.states in ("trails", "all"):
-        auxiliary = set(topology.auxiliary_trails())
-        states += [list(zip(trail, trail[1:])) for trail in topology.trails() if trail not in auxiliary]
-    if options.states in ("deviations", "all"):
-        states += [[edge] for edge in topology.deviation_edges()]
-    settings = {**solver_settings(options), "keep_states": options.keep_states or bool(states)}
-    with _executor(options.dask) as executor, counting_bar(options.count) as callback, disk.naming(options.input):
-        study = run_study(
-            problem, options.count, None, states, options.measure, options.seed, executor, callback, **settings
-        )
+def _print_study(study: exploration.Study) -> None:
     print(study)
-    for rank, variant in enumerate(study.solved[:SHOWN], 1):
-        print(
-            f"  {rank}. variant {variant.number}: {variant.score:.5g}"
-            + ", with warnings" * bool(variant.result.warnings)
-        )
-    for failure in study.failures[:SHOWN]:
+    for rank, variant in enumerate(study.solved[:MOST_LISTED], 1):
+        caveat = ", with warnings" if variant.result.warnings else ""
+        print(f"  {rank}. variant {variant.number}: {variant.score:.5g}{caveat}")
+    for failure in study.failures[:MOST_LISTED]:
         print(f"  Variant {failure.number} failed: {failure.reason}")
-    write_outputs(study, options)
-    return SOLVED if study.solved else NOT_MET

@@ -1,15 +1,17 @@
-"""The commands ``demo``, ``solve`` and ``check``."""
+"""The commands ``demo``, ``solve`` and ``check``, and what ``explore`` shares with them."""
 
 from __future__ import annotations
 
 import os
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable, TypedDict
 
 from compas_cem import files
+from compas_cem.cli.exit_codes import NOT_MET, SUCCESS
 from compas_cem.cli.progress import progress_bar
-from compas_cem.data import disk
+from compas_cem.data import Stored, disk
 from compas_cem.demos import DEMOS
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
@@ -17,27 +19,80 @@ from compas_cem.hosts.summary import summary
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize
 from compas_cem.proposal import nearest_equilibrium
-
-SOLVED, NOT_MET = 0, 3
-
-
-def solver_settings(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("algorithm", "grad", "iters", "eps", "keep_states")}
+from compas_cem.rpc import Client
 
 
-def _optimize(run: Callable[..., Result], problem: Problem, options: Namespace) -> Result:
-    with progress_bar(options.iters) as callback:
-        return run(problem, callback=callback, **solver_settings(options))
+class SolverSettings(TypedDict):
+    """The keywords of ``optimize`` that have flags."""
+
+    algorithm: str | None
+    grad: str
+    iters: int
+    eps: float
+    keep_states: bool
 
 
-def _report(item: FormDiagram | Result) -> int:
-    print("\n".join(summary(item)))
-    return NOT_MET if isinstance(item, Result) and not item.converged else SOLVED
+def solve(options: Namespace) -> int:
+    """Solve the input, say what came of it, and write the outputs."""
+    check_outputs(options)
+    solved, topology = _solve_file(options)
+    exit_code = _report(solved)
+    if topology and isinstance(solved, FormDiagram):  # What was said of the drawing goes with its form.
+        solved.notes.extend(topology.notes)
+    keywords = {
+        "pictures": {"topology": topology, "force_diagram": options.force_diagram},
+        "pages": {"topology": topology},
+    }
+    write_outputs(solved, options, keywords)
+    return exit_code
 
 
-def model_in(options: Namespace, item: Any = None) -> Problem | TopologyDiagram:
-    """The input's problem or topology, with its trails. It says what it has."""
-    item = item or files.load(options.input)
+def check(options: Namespace) -> int:
+    """Solve the input, and only say what came of it."""
+    solved, _ = _solve_file(options)
+    return _report(solved)
+
+
+def demo(options: Namespace) -> int:
+    """Solve one of the paper's structures in the service, and write its files."""
+    from compas_cem.plotters import plot  # Matplotlib would slow the start of every command.
+
+    make_problem = DEMOS[options.name]
+    problem = make_problem()
+    print(make_problem.__doc__)
+    _print_summary(problem)
+    print("Starting the service. The very first start compiles the solver, which takes some seconds.", flush=True)
+    with Client() as client:
+        form = client.static_equilibrium(problem.topology)
+        print(f"Form-found over COMPAS RPC, on port {client.status()['port']}.")
+        result = _optimize_with_bar(client.optimize, problem, options)
+    exit_code = _report(result)
+
+    paths = [Path(options.to, options.name + ending) for ending in ("_problem.json", ".json", ".png", ".html")]
+    problem_path, result_path, picture_path, report_path = paths
+    files.save(problem, problem_path)
+    files.save(result, result_path)
+    files.save(result, report_path)
+    with disk.replacing(picture_path) as temporary:
+        plot(problem, form, result).savefig(temporary)
+    for path in paths:
+        print(f"Wrote {path}")
+    return exit_code
+
+
+def solver_settings(options: Namespace) -> SolverSettings:
+    """The solver's flags, as keywords."""
+    return SolverSettings(
+        algorithm=options.algorithm,
+        grad=options.grad,
+        iters=options.iters,
+        eps=options.eps,
+        keep_states=options.keep_states,
+    )
+
+
+def prepared_model(item: Stored, options: Namespace) -> Problem | TopologyDiagram:
+    """The input's problem or topology, with its trails built and ``--nearest`` applied. Prints its summary."""
     with disk.naming(options.input):
         if not isinstance(item, (Problem, TopologyDiagram)):
             raise CEMError(f"It holds a {type(item).__name__}, which cannot be solved. Give a topology or a problem.")
@@ -47,69 +102,49 @@ def model_in(options: Namespace, item: Any = None) -> Problem | TopologyDiagram:
         if options.nearest:
             topology = nearest_equilibrium(topology)
             item = Problem(topology, item.constraints, item.parameters) if isinstance(item, Problem) else topology
-    print("\n".join(summary(item)))
+    _print_summary(item)
     return item
 
 
-def _solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagram | None]:
-    item: Any = files.load(options.input)
-    if isinstance(item, (FormDiagram, Result)):
-        print(f"{options.input} holds a {type(item).__name__}, which is taken as it was stored.")
-        return item, None
-    item = model_in(options, item)
-    with disk.naming(options.input):
-        if isinstance(item, Problem):
-            return _optimize(optimize, item, options), None
-        return static_equilibrium(item), item
-
-
 def check_outputs(options: Namespace) -> None:
+    """Refuse outputs that could not or must not be written, before any work is spent on them."""
     for path in options.output:
         files.check_output(path)
         if os.path.exists(path) and os.path.exists(options.input) and os.path.samefile(path, options.input):
             raise CEMError(f"{path} is the input too, and would be lost. Choose another name for the output.")
 
 
-def write_outputs(item: Any, options: Namespace, **by_format: dict[str, Any]) -> None:
+def write_outputs(item: Stored, options: Namespace, keywords: Mapping[str, Mapping[str, object]]) -> None:
+    """Save an item to each output. ``keywords`` has those for ``save``, by the writer's name in ``files.WRITERS``."""
     for path in options.output:
-        files.save(item, path, **by_format.get(files.WRITERS[Path(path).suffix.lower()], {}))
+        writer = files.WRITERS[Path(path).suffix.lower()]
+        files.save(item, path, **keywords.get(writer, {}))
         print(f"Wrote {path}")
 
 
-def solve(options: Namespace) -> int:
-    check_outputs(options)
-    solved, topology = _solve_file(options)
-    code = _report(solved)
-    if topology:  # What was said of the drawing goes with its form.
-        solved.notes.extend(topology.notes)
-    beside = {"topology": topology}
-    write_outputs(solved, options, pictures={"force_diagram": options.force_diagram, **beside}, pages=beside)
-    return code
+def _solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagram | None]:
+    """The input's form or result; and for a form that was found here, its topology."""
+    item = files.load(options.input)
+    if isinstance(item, (FormDiagram, Result)):
+        print(f"{options.input} holds a {type(item).__name__}, which is taken as it was stored.")
+        return item, None
+    model = prepared_model(item, options)
+    with disk.naming(options.input):
+        if isinstance(model, Problem):
+            return _optimize_with_bar(optimize, model, options), None
+        return static_equilibrium(model), model
 
 
-def check(options: Namespace) -> int:
-    return _report(_solve_file(options)[0])
+def _optimize_with_bar(run: Callable[..., Result], problem: Problem, options: Namespace) -> Result:
+    with progress_bar(options.iters) as callback:
+        return run(problem, callback=callback, **solver_settings(options))
 
 
-def demo(options: Namespace) -> int:
-    from compas_cem.plotters import plot
-    from compas_cem.rpc import Client
+def _print_summary(item: TopologyDiagram | Problem | FormDiagram | Result) -> None:
+    print("\n".join(summary(item)))
 
-    problem = DEMOS[options.name]()
-    print(DEMOS[options.name].__doc__)
-    print("\n".join(summary(problem)))
-    print("Starting the service. The very first start compiles the solver, which takes some seconds.", flush=True)
-    with Client() as client:
-        form = client.static_equilibrium(problem.topology)
-        print(f"Form-found over COMPAS RPC, on port {client.status()['port']}.")
-        result = _optimize(client.optimize, problem, options)
-    code = _report(result)
 
-    paths = [Path(options.to, options.name + ending) for ending in ("_problem.json", ".json", ".png", ".html")]
-    files.save(problem, paths[0])
-    files.save(result, paths[1])
-    files.save(result, paths[3])
-    with disk.replacing(paths[2]) as temporary:
-        plot(problem, form, result).savefig(temporary)
-    print("\n".join(f"Wrote {path}" for path in paths))
-    return code
+def _report(item: FormDiagram | Result) -> int:
+    """Print what came of a solve, and return its exit code."""
+    _print_summary(item)
+    return NOT_MET if isinstance(item, Result) and not item.converged else SUCCESS

@@ -6,7 +6,7 @@ import contextlib
 import os
 import threading
 import weakref
-from typing import Any, Callable
+from typing import Callable
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium.forms import find_form
@@ -14,133 +14,222 @@ from compas_cem.exploration import Study
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Progress, Result
 from compas_cem.optimization.result import WarmStart
-from compas_cem.rpc import home, wire
 from compas_cem.rpc.connection import Connection, Dropped, Unanswered, encode
+from compas_cem.rpc.home import log_path, token
 from compas_cem.rpc.process import ServiceProcess, service_python
+from compas_cem.rpc.wire import Payload, ServiceError, pack_structure, unpack_equilibrium
 from compas_cem.solver.trails.structure import Equilibrium, Structure
 
 POLL_SECONDS = 0.1
+_ANY_PORT = 0
+_LAST_PORT = 65535
+_DEFAULT_VARIANTS = 50  # as in ``explore``
 
 
 class Client:
-    """Starts the service when it is needed, and again after a crash. Threads may share one client.
+    """Calls the service. It starts one when it is needed, and again after a crash. Threads may share one client.
 
-    Without a port it has a service of its own, on a free port. With one it uses the service there, or starts it.
-    A service that it started ends with ``close``, and at the latest with this process.
+    A service that it started ends with ``close`` or its ``with`` block, and at the latest with this process.
+
+    Args:
+        port: It uses the service on this port, or starts one there. By default that is ``COMPAS_CEM_PORT``; without
+            either, it has a service of its own on a free port.
+        python: The path of the Python that runs the service. By default that is ``COMPAS_CEM_PYTHON``, or else the
+            one that installed the plugin, or else this one.
+        timeout: How long to wait for one answer, in seconds. An optimization may take longer, since it is polled.
+        start_timeout: How long to wait for the service to start, in seconds. The first start compiles the solver.
+
+    Raises:
+        ServiceError: If the port is no port. Any method raises it if the service cannot be reached, or fails.
     """
 
     def __init__(
         self, port: int | None = None, python: str | None = None, timeout: float = 60.0, start_timeout: float = 180.0
     ) -> None:
-        chosen = port or os.environ.get("COMPAS_CEM_PORT") or 0
-        if not str(chosen).isdecimal() or int(chosen) > 65535:
-            raise wire.ServiceError(f"The service's port is {chosen!r}. Give a number up to 65535, or none.")
-        self._port, self._python, self._timeout, self._start_timeout = int(chosen), python, timeout, start_timeout
-        self._process: ServiceProcess | None = None
-        self._idle: Connection | None = None  # kept for the next call, which then needs no greeting
-        self._stop: Callable[[], Any] = lambda: None
-        self._lock, self._token = threading.RLock(), home.token()
+        chosen = port or os.environ.get("COMPAS_CEM_PORT") or _ANY_PORT
+        if not str(chosen).isdecimal() or int(chosen) > _LAST_PORT:
+            raise ServiceError(f"The service's port is {chosen!r}. Give a number up to {_LAST_PORT}, or none.")
+        self._port = int(chosen)
+        self._python = python
+        self._timeout = timeout
+        self._start_timeout = start_timeout
+        self._token = token()
+        self._lock = threading.RLock()
+        self._process: ServiceProcess | None = None  # if this client started the service
+        self._stop_process: Callable[[], object] = lambda: None
+        self._idle: Connection | None = None  # kept for the next call, which then needs no handshake
 
     def __enter__(self) -> Client:
         return self
 
-    def __exit__(self, *_: Any) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
 
     def close(self) -> None:
         """End the service, if this client started it. A later call starts it again."""
         with self._lock:
-            self._keep(None)
-            self._stop()
+            self._replace_idle(None)
+            self._stop_process()
             self._process = None
 
     def static_equilibrium(
         self, topology: TopologyDiagram, kmax: int | None = None, tmax: int = 100, eta: float = 1e-6
     ) -> FormDiagram:
-        """As ``compas_cem.static_equilibrium``. Warnings are in the form's ``notes`` alone."""
+        """Form-find a topology, as ``compas_cem.static_equilibrium`` does.
+
+        Args:
+            topology: The structure. It is not changed.
+            kmax: The last sequence to solve; by default all.
+            tmax: The most iterations, where indirect deviation edges or loads on bars need any.
+            eta: The tolerance at which those iterations stop.
+
+        Returns:
+            The form. Its warnings are in its ``notes`` alone, and are not issued as Python's.
+
+        Raises:
+            CEMError: If the topology is not valid, or no equilibrium is found.
+        """
 
         def solve(structure: Structure) -> Equilibrium:
-            return wire.unpack_equilibrium(structure, self.call("sweep", wire.pack_structure(structure), tmax, eta))
+            return unpack_equilibrium(structure, self.call("sweep", pack_structure(structure), tmax, eta))
 
         return find_form(topology, kmax, solve)
 
     def optimize(
-        self, problem: Problem, callback: Callable[[Progress], object] | None = None, **options: Any
+        self, problem: Problem, callback: Callable[[Progress], object] | None = None, **options: object
     ) -> Result:
-        """As ``compas_cem.optimize``. The callback is called some ten times a second, and not at each iteration."""
+        """Solve a problem, as ``compas_cem.optimize`` does.
+
+        Args:
+            problem: The topology, constraints and parameters. It is not changed.
+            callback: Gets the progress some ten times a second, and not at each iteration. It cancels the solve by
+                returning True.
+            **options: The other keywords of ``compas_cem.optimize``.
+
+        Returns:
+            The best form that was found, and whether it meets the constraints.
+
+        Raises:
+            CEMError: If the problem or an option is not valid.
+        """
         if options.get("start") is not None:
             options["start"] = WarmStart.of(options["start"])
-        return self._follow(self.call("start", problem, **options), callback)
+        return self._wait_for(self.call("start", problem, **options), callback)
 
-    def explore(self, problem: Problem, callback: Callable[[int, int], object] | None = None, **options: Any) -> Study:
-        """As ``compas_cem.exploration.explore``, with a measure by name."""
-        job, count = self.call("start_study", problem, **options), options.get("count", 50)
-        return self._follow(job, (lambda progress: callback(progress.iteration, count)) if callback else None)
+    def explore(
+        self, problem: Problem, callback: Callable[[int, int], object] | None = None, **options: Payload
+    ) -> Study:
+        """Solve and rank variants of a problem, as ``compas_cem.exploration.explore`` does.
 
-    def _follow(self, job: str, callback: Callable[[Progress], object] | None) -> Any:
+        Args:
+            problem: The problem to vary. It is not changed.
+            callback: Gets the number of variants that are done, and of all. It cancels by returning True.
+            **options: The other keywords of ``explore``, with a ``measure`` by its name, and no ``executor``.
+
+        Returns:
+            The ranked variants.
+        """
+        job = self.call("start_study", problem, **options)
+        if callback is None:
+            return self._wait_for(job, None)
+        count = options.get("count", _DEFAULT_VARIANTS)
+        return self._wait_for(job, lambda progress: callback(progress.iteration, count))
+
+    def status(self) -> dict[str, Payload]:
+        """The service's version, python, pid, port, uptime in seconds, threads, running jobs and log, by those keys."""
+        status = self.call("status")
+        return {**status, "port": self._process.port if self._process else self._port}
+
+    def call(self, name: str, /, *args: object, **kwargs: object) -> Payload:
+        """Make any call of the service's table.
+
+        Args:
+            name: The call, such as ``"nearest_equilibrium"``.
+            *args: Its arguments: plain data, COMPAS geometry, or our own diagrams, problems and results.
+            **kwargs: Its keywords, likewise.
+
+        Returns:
+            What the call returns.
+
+        Raises:
+            CEMError: As the call raised it in the service, with its notes' geometry and codes.
+        """
+        return self._send(encode(name, args, kwargs), may_start=True)
+
+    # Jobs
+
+    def _wait_for(self, job: str, callback: Callable[[Progress], object] | None) -> Payload:
+        """Poll a job until it has its result. Whatever interrupts that cancels the job."""
         try:
-            while (answer := self._call(False, "poll", job, POLL_SECONDS))["result"] is None:
-                if callback and answer["objective"] is not None:
-                    progress = Progress(
-                        answer["iteration"], answer["objective"], lambda: self._call(False, "peek", job)
-                    )
-                    if callback(progress) is True:
-                        self._call(False, "cancel", job)
+            while True:
+                answer = self._call_on_job("poll", job, POLL_SECONDS)
+                if answer["result"] is not None:
+                    return answer["result"]
+                if callback is None or answer["objective"] is None:
+                    continue
+                progress = Progress(answer["iteration"], answer["objective"], lambda: self._call_on_job("peek", job))
+                if callback(progress) is True:
+                    self._call_on_job("cancel", job)
         except BaseException:
             with contextlib.suppress(CEMError):
-                self._call(False, "cancel", job)
+                self._call_on_job("cancel", job)
             raise
-        return answer["result"]
 
-    def status(self) -> dict[str, Any]:
-        """The service's version, Python, process id, port, running jobs and log file."""
-        return {**self.call("status"), "port": self._process.port if self._process else self._port}
+    def _call_on_job(self, name: str, *args: object) -> Payload:
+        """A new service would not know the job, so none is started."""
+        return self._send(encode(name, args, {}), may_start=False)
 
-    def call(self, name: str, /, *args: Any, **kwargs: Any) -> Any:
-        """Any call of the service's table."""
-        return self._call(True, name, *args, **kwargs)
+    # Connections
 
-    def _call(self, may_start: bool, name: str, /, *args: Any, **kwargs: Any) -> Any:
-        request = encode(name, args, kwargs)
-        kept = self._idle
+    def _send(self, request: bytes, may_start: bool) -> Payload:
+        was_idle = self._idle
         connection, process = self._connect(may_start)
         try:
             answer = connection.call(request)
         except BaseException as error:
             connection.close()
             with self._lock:
-                # It may hang; the next call gets a new one.
+                # The service may hang; the next call gets a new one.
                 if isinstance(error, Unanswered) and process is self._process:
                     self.close()
             # A service that has only just died leaves a connection that still looks open.
-            if isinstance(error, Dropped) and may_start and connection is kept:
-                return self._call(may_start, name, *args, **kwargs)
+            if isinstance(error, Dropped) and may_start and connection is was_idle:
+                return self._send(request, may_start)
             raise
         with self._lock:
-            self._keep(connection)
+            self._replace_idle(connection)
         return answer
 
-    def _keep(self, connection: Connection | None) -> None:
+    def _replace_idle(self, connection: Connection | None) -> None:
         if self._idle:
             self._idle.close()
         self._idle = connection
 
     def _connect(self, may_start: bool) -> tuple[Connection, ServiceProcess | None]:
+        """A connection for one call, and the process behind it if that is ours. The cheapest way is tried first."""
         with self._lock:
             if self._idle and self._idle.is_open() and (self._process is None or self._process.is_alive):
-                connection, self._idle = self._idle, None
+                connection = self._idle
+                self._idle = None
                 return connection, self._process
             if self._process and self._process.is_alive:
                 with contextlib.suppress(ConnectionRefusedError, Unanswered):
-                    return Connection(self._process.port, self._token, self._timeout), self._process
+                    return self._open(self._process.port), self._process
             self.close()
-            if self._port:
+            if self._port != _ANY_PORT:
                 with contextlib.suppress(ConnectionRefusedError):
-                    return Connection(self._port, self._token, self._timeout), None
+                    return self._open(self._port), None
             if may_start:
-                self._token = home.token()
-                self._process = ServiceProcess(self._python or service_python(), self._port, self._start_timeout)
-                self._stop = weakref.finalize(self, self._process.stop)
+                process = self._start_process()
                 with contextlib.suppress(ConnectionRefusedError):
-                    return Connection(self._process.port, self._token, self._timeout), self._process
-            raise wire.ServiceError(f"The service stopped before it answered. Try again; see {home.log_path()}.")
+                    return self._open(process.port), process
+            raise ServiceError(f"The service stopped before it answered. Try again; see {log_path()}.")
+
+    def _open(self, port: int) -> Connection:
+        return Connection(port, self._token, self._timeout)
+
+    def _start_process(self) -> ServiceProcess:
+        self._token = token()  # The user may have replaced it.
+        self._process = ServiceProcess(self._python or service_python(), self._port, self._start_timeout)
+        self._stop_process = weakref.finalize(self, self._process.stop)
+        return self._process

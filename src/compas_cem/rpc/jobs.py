@@ -6,51 +6,107 @@ import secrets
 import threading
 import time
 from concurrent.futures import Future, wait
-from typing import Any, Callable
+from typing import Callable, NamedTuple, TypedDict, Union
 
-from compas_cem.optimization import Progress
+from compas_cem.diagrams import FormDiagram
+from compas_cem.exploration import Study
+from compas_cem.optimization import Progress, Result
 from compas_cem.rpc.wire import ServiceError
 
-MOST_RUNNING, MOST_KEPT = 16, 64
-# A job that nobody has asked about for this many seconds has lost its client.
-ABANDONED = 120.0
+MOST_RUNNING = 16
+MOST_KEPT = 64  # finished jobs whose results nobody has fetched
+ABANDONED_SECONDS = 120.0  # A job that nobody has asked about for so long has lost its client.
+LONGEST_POLL_SECONDS = 10.0
+
+
+class JobProgress(NamedTuple):
+    """As ``Progress``, for a job that has not begun, or is a study. A study counts its variants as iterations."""
+
+    iteration: int = 0
+    objective: float | None = None
+    form: Callable[[], FormDiagram] | None = None
+
+
+Outcome = Union[Result, Study]
+ProgressCallback = Callable[[Union[Progress, JobProgress]], bool]  # True cancels
+Task = Callable[[ProgressCallback], Outcome]
+
+
+class PollAnswer(TypedDict):
+    """How far a job is. It has a result once it has ended."""
+
+    iteration: int
+    objective: float | None
+    result: Outcome | None
 
 
 class Job:
-    def __init__(self, solve: Callable[[Callable[[Progress], bool]], Any]) -> None:
-        self.progress: Progress | None = None
-        self.is_cancelled, self.last_asked = False, time.monotonic()
-        self.future: Future[Any] = Future()
-        threading.Thread(target=self._run, args=[solve], daemon=True).start()
+    """A task in a thread of its own, which starts at once."""
 
-    def _run(self, solve: Callable[[Callable[[Progress], bool]], Any]) -> None:
+    def __init__(self, task: Task) -> None:
+        self.progress: Progress | JobProgress = JobProgress()
+        self.is_cancelled = False
+        self.last_asked = time.monotonic()
+        self.future: Future[Outcome] = Future()
+        threading.Thread(target=self._run, args=[task], daemon=True).start()
+
+    def _run(self, task: Task) -> None:
         try:
-            self.future.set_result(solve(self._hear))
+            self.future.set_result(task(self._on_progress))
         except Exception as error:
             self.future.set_exception(error)
 
-    def _hear(self, progress: Progress) -> bool:
+    def _on_progress(self, progress: Progress | JobProgress) -> bool:
         self.progress = progress
-        return self.is_cancelled or time.monotonic() - self.last_asked > ABANDONED
+        return self.is_cancelled or time.monotonic() - self.last_asked > ABANDONED_SECONDS
 
 
 class Jobs:
+    """The service's jobs, each under a name that cannot be guessed."""
+
     def __init__(self) -> None:
         self._jobs: dict[str, Job] = {}
         self._lock = threading.Lock()
 
     def running(self) -> int:
-        return sum(not job.future.done() for job in list(self._jobs.values()))
+        """How many have not ended."""
+        jobs = list(self._jobs.values())  # Another thread may add one meanwhile.
+        return len([job for job in jobs if not job.future.done()])
 
-    def start(self, solve: Callable[[Callable[[Progress], bool]], Any]) -> str:
+    def start(self, task: Task) -> str:
+        """Start a job, and return its name."""
         with self._lock:
             if self.running() >= MOST_RUNNING:
                 raise ServiceError(f"The service is busy with {MOST_RUNNING} solves. Cancel one, or wait.")
-            for name in [name for name, job in self._jobs.items() if job.future.done()][:-MOST_KEPT]:
+            finished = [name for name, job in self._jobs.items() if job.future.done()]
+            for name in finished[:-MOST_KEPT]:
                 del self._jobs[name]
             name = secrets.token_hex(8)
-            self._jobs[name] = Job(solve)
+            self._jobs[name] = Job(task)
             return name
+
+    def poll(self, job: str, seconds: float = 0.0) -> PollAnswer:
+        """How far a job is, after waiting some seconds for its end. Its result or its error is given once."""
+        found = self._find(job)
+        wait([found.future], min(max(float(seconds), 0.0), LONGEST_POLL_SECONDS))
+        progress = found.progress
+        result = None
+        if found.future.done():
+            with self._lock:
+                self._jobs.pop(job, None)
+            result = found.future.result()
+        return {"iteration": progress.iteration, "objective": progress.objective, "result": result}
+
+    def peek(self, job: str) -> FormDiagram | None:
+        """The best form so far, or None before the first."""
+        build_form = self._find(job).progress.form
+        return None if build_form is None else build_form()
+
+    def cancel(self, job: str) -> None:
+        """The next ``poll`` gives the best result so far."""
+        found = self._jobs.get(job)
+        if found is not None:
+            found.is_cancelled = True
 
     def _find(self, name: str) -> Job:
         job = self._jobs.get(name)
@@ -60,25 +116,3 @@ class Jobs:
             )
         job.last_asked = time.monotonic()
         return job
-
-    def poll(self, job: str, seconds: float = 0.0) -> dict[str, Any]:
-        """How far a job is, after waiting some seconds for its end. The result is given once."""
-        found = self._find(job)
-        wait([found.future], min(max(float(seconds), 0.0), 10.0))
-        iteration, objective, _ = found.progress or (0, None, None)
-        answer = {"iteration": iteration, "objective": objective, "result": None}
-        if found.future.done():
-            with self._lock:
-                self._jobs.pop(job, None)
-            answer["result"] = found.future.result()
-        return answer
-
-    def peek(self, job: str) -> Any:
-        """The best form so far, or None before the first."""
-        _, _, form = self._find(job).progress or (0, None, None)
-        return form and form()
-
-    def cancel(self, job: str) -> None:
-        """The next ``poll`` gives the best result so far."""
-        if found := self._jobs.get(job):
-            found.is_cancelled = True

@@ -12,11 +12,11 @@ from logging.handlers import RotatingFileHandler
 
 from compas_cem import PROXY_PORT, __version__
 from compas_cem.notes import CEMError, CEMWarning
-from compas_cem.rpc import home
+from compas_cem.rpc.home import log_path
 from compas_cem.rpc.server import LoopbackServer, log
 from compas_cem.rpc.wire import READY, ServiceError
 
-LARGEST_LOG = 512 * 2**10
+LARGEST_LOG = 512 * 2**10  # bytes
 
 
 def serve(port: int = PROXY_PORT) -> None:
@@ -27,6 +27,7 @@ def serve(port: int = PROXY_PORT) -> None:
         raise ServiceError(f"Port {port} cannot be used ({error}). Choose another, or stop what is using it.") from None
     with server:
         _open_log()
+        # Only now, because this loads numba: a stock proxy gives up on a port that is not bound soon.
         from compas_cem.rpc.calls import Calls
 
         server.register_instance(Calls())
@@ -37,13 +38,13 @@ def serve(port: int = PROXY_PORT) -> None:
 
 
 def _open_log() -> None:
-    handler = RotatingFileHandler(home.log_path(), maxBytes=LARGEST_LOG, backupCount=1, encoding="utf-8")
+    handler = RotatingFileHandler(log_path(), maxBytes=LARGEST_LOG, backupCount=1, encoding="utf-8")
     handler.setFormatter(logging.Formatter("%(asctime)s [%(process)d] %(message)s"))
     logging.raiseExceptions = False
     logging.captureWarnings(True)
     logging.getLogger().addHandler(handler)
     log.setLevel(logging.INFO)
-    # These travel with the form.
+    # Our warnings reach the client as the form's notes.
     warnings.simplefilter("ignore", CEMWarning)
 
 
@@ -55,14 +56,14 @@ def warm_up() -> None:
     solve_once()
 
 
-def _leave_with_parent() -> None:
-    """The parent holds our standard input open. However it ends, that closes."""
+def _exit_with_parent() -> None:
+    """End this process when its standard input closes: the parent holds that open, however it ends itself."""
     # On Windows, a read that waits on standard input itself would block the loading of libraries.
-    lifeline = os.dup(0)
+    from_parent = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def watch() -> None:
-        while os.read(lifeline, 1024):
+        while os.read(from_parent, 1024):
             pass
         os._exit(0)
 
@@ -70,13 +71,14 @@ def _leave_with_parent() -> None:
 
 
 def main() -> None:
+    """Run the service with the options on the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--port", type=int, default=PROXY_PORT)
     parser.add_argument("--attached", action="store_true", help="end when standard input closes")
     parser.add_argument("--autoreload", "--no-autoreload", action="store_true", help="ignored; a stock proxy passes it")
     options = parser.parse_args()
     if options.attached:
-        _leave_with_parent()
+        _exit_with_parent()
     try:
         serve(options.port)
     except CEMError as error:
