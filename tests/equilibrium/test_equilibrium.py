@@ -81,7 +81,7 @@ def test_random_structures_balance_and_satisfy_the_equations(seed):
     assert unbalanced(static_equilibrium(topology, eta=1e-11)) < 1e-8
     assert snapshot(topology) == before
     structure = compile_topology(topology).structure
-    assert np.abs(Equations(structure)(equilibrate(structure, eta=1e-11).state)).max() < 1e-8
+    assert np.abs(Equations(structure)(equilibrate(structure, eta=1e-11).state.flat)).max() < 1e-8
 
 
 def test_shifting_a_trail_changes_the_order_and_not_the_form():

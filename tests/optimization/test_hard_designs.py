@@ -19,7 +19,7 @@ from compas_cem.diagrams import build_topology, graph
 from compas_cem.elements import DeviationEdge
 from compas_cem.notes import EquilibriumError
 from compas_cem.solver.factorization.multifrontal import Multifrontal
-from compas_cem.solver.trails.form_finding import Solver
+from compas_cem.solver.trails.form_finding import TrailSystem
 from compas_cem.supports import NodeSupport
 
 
@@ -66,7 +66,7 @@ def stiff(seed):
 def test_a_root_finder_takes_over_where_sweeps_do_not_settle(monkeypatch):
     unsettled = []
     with monkeypatch.context() as patch:
-        patch.setattr(Solver, "_find_root", lambda *_: None)
+        patch.setattr(TrailSystem, "_find_root", lambda *_: None)
         for topology in map(stiff, range(120)):
             try:
                 static_equilibrium(topology, tmax=1000)

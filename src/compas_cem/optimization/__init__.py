@@ -1,39 +1,12 @@
-"""Constrained form-finding.
+"""Constrained form-finding, in the user's words: ``constraints``, ``parameters``, ``problem`` and ``result``.
 
-``constraints``, ``parameters``, ``problem`` and ``result`` are the model, which hosts import. The other modules are
-the solver, imported on the first solve: ``objective`` evaluates, ``jacobians`` differentiates, ``search`` minimizes.
+``optimize`` goes through ``solve``: ``to_arrays`` translates the problem, the solver runs, and ``from_arrays`` and
+``verdict`` translate its answer. Hosts import this package, so the solver is imported on the first solve.
 """
 
+from compas_cem.optimization import constraints
 from compas_cem.optimization.api import optimize
-from compas_cem.optimization.constraints import (
-    Constraint,
-    CoplanarConstraint,
-    CurveConstraint,
-    DeviationEdgeLengthConstraint,
-    EdgeConstraint,
-    EdgeDirectionConstraint,
-    EdgeForceConstraint,
-    EdgeForceRangeConstraint,
-    EdgeLengthConstraint,
-    EdgeLengthRangeConstraint,
-    EqualForceConstraint,
-    EqualLengthConstraint,
-    FloatConstraint,
-    LeastLoadPath,
-    LineConstraint,
-    LoadPathConstraint,
-    MeshConstraint,
-    NodeConstraint,
-    PlaneConstraint,
-    PlaneSideConstraint,
-    PointConstraint,
-    PolylineConstraint,
-    ReactionForceConstraint,
-    ReactionRangeConstraint,
-    StayNearStart,
-    TrailEdgeForceConstraint,
-    VectorConstraint,
-)
+from compas_cem.optimization.constraints import *  # noqa: F403  Their names are listed there, and only there.
 from compas_cem.optimization.optimizer import Optimizer, solve_proxy
 from compas_cem.optimization.parameters import (
     DeviationEdgeParameter,
@@ -50,30 +23,13 @@ from compas_cem.optimization.parameters import (
     TrailEdgeParameter,
 )
 from compas_cem.optimization.problem import Problem
-from compas_cem.optimization.result import Progress, Result
+from compas_cem.optimization.result import ConstraintOutcome, ParameterOutcome, Progress, Result
 
 __all__ = [
-    "Constraint",
-    "CoplanarConstraint",
-    "CurveConstraint",
-    "DeviationEdgeLengthConstraint",
+    "ConstraintOutcome",
     "DeviationEdgeParameter",
-    "EdgeConstraint",
-    "EdgeDirectionConstraint",
-    "EdgeForceConstraint",
-    "EdgeForceRangeConstraint",
-    "EdgeLengthConstraint",
-    "EdgeLengthRangeConstraint",
     "EdgeParameter",
-    "EqualForceConstraint",
-    "EqualLengthConstraint",
-    "FloatConstraint",
-    "LeastLoadPath",
-    "LineConstraint",
     "LinkedParameter",
-    "LoadPathConstraint",
-    "MeshConstraint",
-    "NodeConstraint",
     "NodeLoadXParameter",
     "NodeLoadYParameter",
     "NodeLoadZParameter",
@@ -83,19 +39,12 @@ __all__ = [
     "OriginNodeYParameter",
     "OriginNodeZParameter",
     "Parameter",
-    "PlaneConstraint",
-    "PlaneSideConstraint",
-    "PointConstraint",
-    "PolylineConstraint",
+    "ParameterOutcome",
     "Problem",
     "Progress",
-    "ReactionForceConstraint",
-    "ReactionRangeConstraint",
     "Result",
-    "StayNearStart",
-    "TrailEdgeForceConstraint",
     "TrailEdgeParameter",
-    "VectorConstraint",
     "optimize",
     "solve_proxy",
 ]
+__all__ += constraints.__all__

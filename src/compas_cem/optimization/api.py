@@ -26,10 +26,29 @@ def optimize(
 ) -> Result:
     """Change the parameters until the form meets the constraints and the auxiliary trails carry nothing.
 
-    The problem is not changed. The constraints are met at an objective of ``eps``; a projected gradient of ``kappa``
-    ends the solve in a compromise. ``keep_states`` forbids changes between tension and compression.
-    ``callback`` gets a ``Progress`` at each iteration, and cancels by returning True.
-    ``start`` is the result of a similar problem: the solve then begins with that one's changes to the parameters.
+    The objective is half the sum of each constraint's weight times its squared error, in the model's own units.
+
+    Args:
+        problem: The topology, its constraints and its parameters. It is not changed.
+        algorithm: ``"GN"``, bounded Gauss-Newton, which is the default; or NLopt's ``"SLSQP"``, ``"LBFGS"``, ``"MMA"``,
+            ``"TNEWTON"``, ``"AUGLAG"`` or ``"VAR"``.
+        grad: ``"AD"`` for exact derivatives, ``"FD"`` for finite differences.
+        iters: The most steps; for NLopt, the most evaluations.
+        eps: The objective at which the constraints count as met.
+        kappa: The norm of the projected gradient at which the solve ends in a compromise. For NLopt it is a change
+            of the objective.
+        keep_states: Whether to forbid changes between tension and compression.
+        callback: Gets a ``Progress`` at each iteration, and cancels the solve by returning True.
+        start: The result of a similar problem. The solve then begins with that one's changes to the parameters.
+        tmax: The most sweeps of each form-finding.
+        eta: Sweeps stop when the nodes move no more than this in sum. Above 1e-9 it has no effect here.
+        step_size: The step of finite differences, in each parameter's own unit.
+
+    Returns:
+        The best form that was found, with all that is known of it. Rely on it only if it has ``converged``.
+
+    Raises:
+        CEMError: If the problem is at fault, or as ``EquilibriumError`` if its topology has no form to start from.
     """
     from compas_cem.optimization.solve import solve
 

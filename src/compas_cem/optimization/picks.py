@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Union
 
 from compas_cem.diagrams import Diagram
 from compas_cem.geometry import as_point, as_polyline
-from compas_cem.keys import is_key
+from compas_cem.keys import EdgeKey, Key, NodeKey, is_key
 from compas_cem.notes import CEMError, some
 
 NODE, EDGE = "node", "edge"
 
+# A tuple for each member, so that a group of two nodes is not taken for an edge
+GroupKey = tuple[tuple[int, ...], ...]
+# What a constraint or a parameter is on, once that is looked up in a topology
+FoundKey = Union[Key, GroupKey]
+# A pick in plain numbers. Whether that is a key, a point, a line or a list of them depends on what the user gave.
+PlainPick = Any
 
-def plain_pick(value: Any, element: str, what: str) -> Any:
-    """A key or some geometry as plain numbers that can be stored."""
-    if value is None or is_key(value):
-        return value if value is None else int(value)
+
+def plain_pick(value: object, element: str, what: str) -> PlainPick:
+    """A key or some geometry as plain numbers that can be stored. ``what`` names its owner in an error."""
+    if value is None:
+        return None
+    if is_key(value):
+        return int(value)
     if element == NODE:
         return as_point(value, f"The node of {what}")
     if isinstance(value, (tuple, list)) and len(value) == 2 and is_key(value[0]) and is_key(value[1]):
@@ -25,38 +34,43 @@ def plain_pick(value: Any, element: str, what: str) -> Any:
     return [points[0], points[-1]]
 
 
-def find(diagram: Diagram, pick: Any, element: str, what: str) -> Any:
-    """The stored key of a picked node or edge."""
-    if pick is None:
-        raise CEMError(f"A {what} has no {element}. Give it one.")
-    return diagram.find_node(pick, f"A {what}") if element == NODE else diagram.find_edge(pick, f"A {what}")
-
-
-def plain_picks(values: Any, element: str, what: str) -> list[Any] | None:
-    """Several picks. For nodes, a single key or point counts as a group of one, and a list of integers is keys."""
+def plain_picks(values: PlainPick, element: str, what: str) -> list[PlainPick] | None:
+    """Several picks. A single key or point counts as a group of one, and a list of integers as keys."""
     if values is None:
         return None
-    is_point = (
-        hasattr(values, "x")
-        or hasattr(values, "X")
-        or (isinstance(values, Sequence) and any(isinstance(value, float) for value in values))
-    )
-    if is_key(values) or is_point:
-        values = [values]
-    return [plain_pick(value, element, what) for value in values]
+    has_coordinates = isinstance(values, Sequence) and any(isinstance(value, float) for value in values)
+    is_single = is_key(values) or has_coordinates or hasattr(values, "x") or hasattr(values, "X")
+    picks: Iterable[object] = [values] if is_single else values  # pyright: ignore[reportAssignmentType]
+    return [plain_pick(value, element, what) for value in picks]
 
 
-def group_key(keys: Iterable[Any]) -> tuple[tuple[int, ...], ...]:
-    """A group's key has a tuple for each member, so that two nodes are not taken for an edge."""
+def find(diagram: Diagram, pick: PlainPick, element: str, kind: str) -> Key:
+    """The stored key of the node or edge that a constraint or parameter of some kind picks."""
+    if pick is None:
+        raise CEMError(f"A {kind} has no {element}. Give it one.")
+    return diagram.find_node(pick, f"A {kind}") if element == NODE else diagram.find_edge(pick, f"A {kind}")
+
+
+def group_key(keys: Iterable[Key]) -> GroupKey:
+    """The key of a group of nodes or edges."""
     return tuple((key,) if is_key(key) else key for key in keys)
 
 
-def members(key: Any) -> list[Any]:
+def members(key: FoundKey | None) -> list[Key]:
     """The nodes or edges that a key names."""
-    if key is None or is_key(key) or (key and is_key(key[0])):
-        return [] if key is None else [key]
-    return [member[0] if len(member) == 1 else member for member in key]
+    if key is None:
+        return []
+    if is_key(key) or (key and is_key(key[0])):
+        return [key]  # pyright: ignore[reportReturnType]
+    return [member[0] if len(member) == 1 else member for member in key]  # pyright: ignore
 
 
-def describe(key: Any) -> str:
+def nodes_and_edges(keys: Iterable[FoundKey | None]) -> tuple[list[NodeKey], list[EdgeKey]]:
+    """All that some keys name, each once."""
+    named = dict.fromkeys(member for key in keys for member in members(key))
+    return [key for key in named if is_key(key)], [key for key in named if not is_key(key)]
+
+
+def describe(key: FoundKey | None) -> str:
+    """A key in words, such as ``node 3``."""
     return some(members(key), lambda member: f"node {member}" if is_key(member) else f"edge {member}", 2)

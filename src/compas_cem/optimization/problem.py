@@ -14,6 +14,15 @@ from compas_cem.optimization.parameters import Parameter
 
 
 class Problem(Stored):
+    """What ``optimize`` solves. It can be saved, and sent to the service.
+
+    Args:
+        topology: The structure, with the values to start from. It is held as it is, not copied.
+        constraints: What the form should satisfy, and the aims that it should minimize.
+        parameters: The lengths, forces, origins and loads that may change.
+        name: A title, for reports.
+    """
+
     def __init__(
         self,
         topology: TopologyDiagram,
@@ -22,12 +31,12 @@ class Problem(Stored):
         name: str | None = None,
     ) -> None:
         super().__init__(name=name)
-        self.topology, self.constraints, self.parameters = topology, list(constraints), list(parameters)
-        for items, cls in (([topology], TopologyDiagram), (self.constraints, Constraint), (self.parameters, Parameter)):
-            for item in items:
-                if not isinstance(item, cls):
-                    found = f"{type(item).__name__} {reprlib.repr(item)}"
-                    raise CEMError(f"A problem was given the {found} in place of a {cls.__name__}. Check the order.")
+        self.topology = topology
+        self.constraints = list(constraints)
+        self.parameters = list(parameters)
+        _check_types([topology], TopologyDiagram)
+        _check_types(self.constraints, Constraint)
+        _check_types(self.parameters, Parameter)
 
     @property
     def __data__(self) -> dict[str, Any]:
@@ -40,3 +49,10 @@ class Problem(Stored):
 
     def __str__(self) -> str:
         return f"Problem with {len(self.constraints)} constraints and {len(self.parameters)} parameters"
+
+
+def _check_types(items: Iterable[object], expected: type) -> None:
+    for item in items:
+        if not isinstance(item, expected):
+            found = f"{type(item).__name__} {reprlib.repr(item)}"
+            raise CEMError(f"A problem was given the {found} in place of a {expected.__name__}. Check the order.")

@@ -2,93 +2,128 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.keys import EdgeKey, Key
 from compas_cem.notes import WARNING, CEMError, Note, count
-from compas_cem.optimization.picks import describe
+from compas_cem.optimization.picks import FoundKey, describe
+from compas_cem.solver.options import CANCELLED as CANCELLED
+from compas_cem.solver.options import COMPROMISE as COMPROMISE
+from compas_cem.solver.options import MET as MET
+from compas_cem.solver.options import OUT_OF_ITERATIONS as OUT_OF_ITERATIONS
 
-MET, COMPROMISE, CANCELLED, OUT_OF_ITERATIONS = "met", "compromise", "cancelled", "out of iterations"
-AUXILIARY, KEEP_STATE = "AuxiliaryTrail", "KeepState"  # the kinds of constraint that the solver adds
+AUXILIARY, KEEP_STATE = "AuxiliaryTrail", "KeepState"  # the kinds of constraint that ``optimize`` adds
 
 
 class Progress(NamedTuple):
-    """What a callback hears after each iteration. It cancels the solve by returning True."""
+    """What a callback gets at each iteration. It cancels the solve by returning True.
+
+    Attributes:
+        iteration: How many iterations are done.
+        objective: The best objective so far.
+        form: Call it to build the best form so far.
+    """
 
     iteration: int
-    objective: float  # the best so far
-    form: Callable[[], FormDiagram]  # builds the best form so far
+    objective: float
+    form: Callable[[], FormDiagram]
 
 
 class ConstraintOutcome(NamedTuple):
+    """How one constraint or aim fares in a result.
+
+    Attributes:
+        kind: The name of its class; or ``"AuxiliaryTrail"`` or ``"KeepState"``, which ``optimize`` adds.
+        key: The key of its node or edge; of a group, a tuple with a tuple for each member.
+        error: How far it is off, never negative: the length of its residual.
+        unit: What the error is, such as ``"length"`` or ``"force"``, in the model's own units.
+        share: Its part of the objective, ``weight / 2 * error^2``.
+        met: Whether it counts as met.
+        hard: Whether it had to hold, whatever the others lose.
+        is_aim: Whether it is minimized, and not expected to vanish.
+    """
+
     kind: str
-    key: Any
-    error: float  # the length of its residual
+    key: FoundKey | None
+    error: float
     unit: str
-    share: float  # of the objective: weight / 2 * error^2
+    share: float
     met: bool
     hard: bool = False
-    is_aim: bool = False  # minimized, and not expected to vanish
+    is_aim: bool = False
 
     def __str__(self) -> str:
         place = "" if self.key is None else f" on {describe(self.key)}"
-        return f"{self.kind}{place} is off by {self.error:.3g}" + (f" ({self.unit})" if self.unit else "")
+        unit = f" ({self.unit})" if self.unit else ""
+        return f"{self.kind}{place} is off by {self.error:.3g}{unit}"
 
 
 class ParameterOutcome(NamedTuple):
+    """Where one parameter went. Lengths and forces are signed: positive is tension.
+
+    Attributes:
+        kind: The name of its class.
+        key: The key of its node or edge.
+        start: Its value in the problem, in the model's own units.
+        value: Its value in the result.
+        bound: ``"lower"`` or ``"upper"`` if it ends on that bound, and otherwise empty.
+    """
+
     kind: str
-    key: Any
+    key: Key
     start: float
     value: float
-    bound: str  # "lower" or "upper" if it ends on one, else empty
+    bound: str
 
     def __str__(self) -> str:
         text = f"{self.kind} on {describe(self.key)} went from {self.start:.6g} to {self.value:.6g}"
-        return text + (f", its {self.bound} bound" if self.bound else "")
+        return f"{text}, its {self.bound} bound" if self.bound else text
 
 
-def _rows(row_type: Any, stored: list[Any]) -> list[Any]:
-    return [row_type(kind, as_key(key), *rest) for kind, key, *rest in stored]
+Outcome = TypeVar("Outcome", ConstraintOutcome, ParameterOutcome)
 
 
-class WarmStart(NamedTuple):
-    """All that a solve needs of an earlier result. It is small enough to send with each move of a slider."""
-
-    parameters: list[ParameterOutcome]
-    converged: bool
-
-    @classmethod
-    def of(cls, earlier: Any) -> WarmStart:
-        """From a result, or from this tuple as JSON gives it back."""
-        if isinstance(earlier, Result):
-            return cls(earlier.parameters, earlier.converged)
-        try:
-            return cls(_rows(ParameterOutcome, earlier[0]), bool(earlier[1]))
-        except (TypeError, ValueError, LookupError):
-            raise CEMError(
-                f"start is a {type(earlier).__name__}. Give the Result of an earlier solve, or None."
-            ) from None
+def _outcomes(outcome_type: type[Outcome], rows: Iterable[Sequence[Any]]) -> list[Outcome]:
+    """JSON has turned each into a list."""
+    return [outcome_type(kind, as_key(key), *rest) for kind, key, *rest in rows]
 
 
 @dataclass(eq=False, repr=False)
 class Result(Record):
-    """The best form that was found. Rely on it only if ``converged``, and read ``warnings`` even then."""
+    """The best form that was found. Rely on it only if ``converged``, and read ``warnings`` even then.
+
+    Attributes:
+        form: The best form, which is in equilibrium whatever the status.
+        topology: A copy of the problem's, with the optimum written in: form-finding it gives ``form``.
+        status: ``"met"``, ``"compromise"``, ``"cancelled"`` or ``"out of iterations"``.
+        message: What happened, in a sentence or two.
+        objective: Half the sum of each constraint's weight times its squared error.
+        errors: An outcome for each constraint in the problem's order, and then for those that ``optimize`` added.
+        parameters: An outcome for each parameter; for a linked one, for each of its members.
+        changed_edges: The edges that went between tension and compression.
+        history: The best objective at the start and after each iteration.
+        gradient: The objective's derivative with respect to each of ``parameters``. That of a linked parameter stands
+            at its first member, and the others have zero.
+        gradient_norm: The norm of that gradient, projected on the bounds.
+        duration: How long the solve took, in seconds.
+    """
 
     form: FormDiagram
-    topology: TopologyDiagram  # with the optimum written in: form-finding it gives ``form``
-    status: str  # "met", "compromise", "cancelled" or "out of iterations"
+    topology: TopologyDiagram
+    status: str
     message: str
     objective: float
-    errors: list[ConstraintOutcome]  # in the problem's order, then those that the solver added
+    errors: list[ConstraintOutcome]
     parameters: list[ParameterOutcome]
-    changed_edges: list[tuple[int, int]]  # between tension and compression
-    history: list[float]  # the best objective at the start and after each iteration
+    changed_edges: list[EdgeKey]
+    history: list[float]
     gradient: list[float]
-    gradient_norm: float  # projected on the bounds
-    duration: float  # seconds
+    gradient_norm: float
+    duration: float
 
     @property
     def converged(self) -> bool:
@@ -97,32 +132,41 @@ class Result(Record):
 
     @property
     def iterations(self) -> int:
+        """How many iterations the solve took."""
         return len(self.history) - 1
 
     @property
     def notes(self) -> list[Note]:
-        """The warnings and remarks, each with its geometry."""
+        """The warnings and remarks, each with its code and its geometry."""
         return self.form.notes
 
     @property
     def warnings(self) -> list[str]:
+        """The text of each warning."""
         return [note.text for note in self.notes if note.level == WARNING]
 
     @property
     def on_bounds(self) -> list[ParameterOutcome]:
+        """The parameters that ended on a bound."""
         return [parameter for parameter in self.parameters if parameter.bound]
 
     def worst(self, most: int = 5) -> list[ConstraintOutcome]:
-        """The constraints that add most to the objective."""
-        return sorted((outcome for outcome in self.errors if not outcome.is_aim), key=lambda outcome: -outcome.share)[
-            :most
-        ]
+        """Find the constraints that add most to the objective. Aims don't count.
+
+        Args:
+            most: How many to give at most.
+
+        Returns:
+            Their outcomes, the worst first.
+        """
+        constraints = [outcome for outcome in self.errors if not outcome.is_aim]
+        return sorted(constraints, key=lambda outcome: -outcome.share)[:most]
 
     def report(self) -> str:
-        """All that a user needs to judge the result, in plain words."""
+        """All that a user needs to judge the result, in a few lines of plain words."""
         lines = [self.message, f"{count(self.iterations, 'iteration')} in {self.duration:.3g} s."]
-        if self.worst():
-            lines += ["Largest errors:", *(f"  {outcome}" for outcome in self.worst(3 if self.converged else 5))]
+        if worst := self.worst(3 if self.converged else 5):
+            lines += ["Largest errors:", *(f"  {outcome}" for outcome in worst)]
         if self.on_bounds:
             lines.append(f"{count(len(self.on_bounds), 'parameter')} ended on a bound.")
         return "\n".join(lines + [f"Warning: {text}" for text in self.warnings if text != self.message])
@@ -133,10 +177,25 @@ class Result(Record):
     @classmethod
     def __from_data__(cls, data: dict[str, Any]) -> Result:
         result = super().__from_data__(data)
-        if not isinstance(result.form, FormDiagram) or not isinstance(result.topology, TopologyDiagram):
-            raise TypeError("a result needs a form and a topology")
-
-        result.errors = _rows(ConstraintOutcome, result.errors)
-        result.parameters = _rows(ParameterOutcome, result.parameters)
+        result.errors = _outcomes(ConstraintOutcome, result.errors)
+        result.parameters = _outcomes(ParameterOutcome, result.parameters)
         result.changed_edges = [(u, v) for u, v in result.changed_edges]
         return result
+
+
+class WarmStart(NamedTuple):
+    """All that a solve needs of an earlier result. It is small enough to send with each move of a slider."""
+
+    parameters: list[ParameterOutcome]
+    converged: bool
+
+    @classmethod
+    def of(cls, earlier: Result | Sequence[Any]) -> WarmStart:
+        """From a result, or from this tuple as JSON gives it back."""
+        if isinstance(earlier, Result):
+            return cls(earlier.parameters, earlier.converged)
+        try:
+            return cls(_outcomes(ParameterOutcome, earlier[0]), bool(earlier[1]))
+        except (TypeError, ValueError, LookupError):
+            text = f"start is a {type(earlier).__name__}. Give the Result of an earlier solve, or None."
+            raise CEMError(text) from None

@@ -1,4 +1,4 @@
-"""The options of an optimization, checked once."""
+"""The options of an optimization, with their defaults, checked once."""
 
 from __future__ import annotations
 
@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from compas_cem.geometry import as_number
 from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
+from compas_cem.solver.options import GAUSS_NEWTON, Options
 
-GAUSS_NEWTON = "GN"
 ALGORITHMS = (GAUSS_NEWTON, "SLSQP", "LBFGS", "MMA", "TNEWTON", "AUGLAG", "VAR")
 ITERATIONS = 1000
 
 
 @dataclass
-class Settings:
+class Settings(Options):
+    """The arguments of ``optimize``, which explains them. Making one raises a ``CEMError`` if any is unusable."""
+
     algorithm: str = GAUSS_NEWTON
     grad: str = "AD"
     iters: int = ITERATIONS
@@ -26,7 +28,8 @@ class Settings:
     step_size: float = 1e-6
 
     def __post_init__(self) -> None:
-        self.algorithm, self.grad = str(self.algorithm or GAUSS_NEWTON).strip().upper(), str(self.grad).strip().upper()
+        self.algorithm = str(self.algorithm or GAUSS_NEWTON).strip().upper()
+        self.grad = str(self.grad).strip().upper()
         if self.algorithm not in ALGORITHMS:
             raise CEMError(f"There is no algorithm {self.algorithm!r}. Choose from {', '.join(ALGORITHMS)}.")
         if self.grad not in ("AD", "FD"):

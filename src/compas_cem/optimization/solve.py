@@ -1,89 +1,57 @@
-"""Runs one optimization, from a problem to a result. Only the service and scripts import this, never a host."""
+"""Runs one optimization: to arrays, through the solver, and back. Scripts and the service import this, never a host."""
 
 from __future__ import annotations
 
 import time
 from typing import Callable
 
-import numpy as np
-
-from compas_cem.equilibrium.forms import changed_state, collapsed_bars, form_diagram, review
-from compas_cem.notes import REMARK, WARNING, CEMError, Note
-from compas_cem.optimization.collapse import lost_stress
-from compas_cem.optimization.diagnosis import diagnose
-from compas_cem.optimization.jacobians import ExactJacobian, Jacobian
-from compas_cem.optimization.monitor import Monitor, Stop
-from compas_cem.optimization.objective import Objective
+from compas_cem.codes import Code
+from compas_cem.equilibrium.messages import no_equilibrium
+from compas_cem.notes import CEMError
+from compas_cem.optimization.from_arrays import progress_of, result_of
 from compas_cem.optimization.problem import Problem
-from compas_cem.optimization.result import COMPROMISE, MET, Progress, Result, WarmStart
-from compas_cem.optimization.search import search
-from compas_cem.optimization.settings import GAUSS_NEWTON, Settings
-from compas_cem.optimization.verdict import judge
-
-NOTHING_FREE = "No free parameter can affect the constraints, because none is free. Add parameters."
+from compas_cem.optimization.result import Progress, Result, WarmStart
+from compas_cem.optimization.settings import Settings
+from compas_cem.optimization.to_arrays import ProblemArrays
+from compas_cem.solver.least_squares.minimize import ResidualNotFinite
+from compas_cem.solver.least_squares.objective import Iterate
+from compas_cem.solver.trails.optimization import NoStartingEquilibrium, TrailProblem
 
 
 def solve(
     problem: Problem,
     settings: Settings,
     callback: Callable[[Progress], object] | None = None,
-    auxiliary: bool = True,
+    unloads_auxiliary: bool = True,
     start: WarmStart | None = None,
 ) -> Result:
+    """As ``optimize``. Without ``unloads_auxiliary``, no terms are added for the auxiliary trails."""
     if not isinstance(problem, Problem):
         raise CEMError(f"optimize got a {type(problem).__name__}. Give it Problem(topology, constraints, parameters).")
     began = time.perf_counter()
-    objective = Objective(problem, settings, auxiliary)
-    design, compiled = objective.design, objective.compiled
-    monitor = Monitor(objective, objective.first_point(), settings.iters, callback)
-    if start:
-        monitor.begin_at(objective(design.changes_in(start.parameters)), start.converged)
-    status, jacobian = COMPROMISE, None
-    if len(design) and objective.residuals.terms:
-        jacobian = (ExactJacobian if settings.grad == "AD" else Jacobian)(objective, settings.step_size)
-        try:
-            _algorithm(settings)(jacobian, monitor, settings)
-        except Stop as stop:
-            status = stop.status
+    arrays = ProblemArrays(problem, settings.keep_states, unloads_auxiliary)
+    warm = arrays.parameters.warm_point(start) if start else None
 
-    best = monitor.best
-    status = MET if objective.is_solved(best) or (status == COMPROMISE and objective.is_met(best)) else status
-    errors = objective.residuals.outcomes(best.residuals, settings.eps)
-    gradient, causes = np.zeros(len(design)), [] if status == MET else [Note(NOTHING_FREE, WARNING)]
-    if jacobian:
-        matrix = jacobian(best)
-        gradient = jacobian.gradient(best, matrix)
-        causes = diagnose(jacobian, matrix, best, errors) if status == COMPROMISE else []
-    lost = lost_stress(compiled, monitor.start.state, best.state)
-    is_degenerate = bool(lost) or bool(collapsed_bars(objective.structure, best.state).any())
-    verdict = judge(compiled.topology, status, best.objective, monitor.iteration, errors, is_degenerate)
-    form = form_diagram(compiled, best.state)
-    form.notes = [
-        *([] if verdict.level == REMARK else [verdict]),
-        *causes,
-        *design.notes,
-        *lost,
-        *review(compiled, best.state),
-    ]
-    return Result(
-        form,
-        design.topology(best.x),
-        status,
-        verdict.text,
-        best.objective,
-        errors,
-        design.outcomes(best.x),
-        compiled.pick(edges=np.flatnonzero(changed_state(objective.structure, best.state)))[1],
-        monitor.history,
-        design.spread(gradient).tolist(),
-        float(np.linalg.norm(design.projected(best.x, gradient))),
-        time.perf_counter() - began,
+    def is_cancelled(iteration: int, best: Iterate) -> bool:
+        return callback is not None and callback(progress_of(arrays, iteration, best)) is True
+
+    try:
+        solution = numerical_problem(arrays, settings).solve(is_cancelled, warm)
+    except NoStartingEquilibrium as failure:
+        raise no_equilibrium(arrays.compiled, failure.attempt) from None
+    except ResidualNotFinite as failure:
+        kind, key, _ = arrays.constraints.labels[failure.term]
+        text = f"The residual of {kind}({key}) is not finite. Check its target and its formula."
+        raise CEMError(text, code=Code.NOT_FINITE) from None
+
+    result = result_of(arrays, solution)
+    result.duration = time.perf_counter() - began
+    return result
+
+
+def numerical_problem(arrays: ProblemArrays, settings: Settings) -> TrailProblem:
+    """All that the solver gets to see."""
+    constraints = arrays.constraints
+    return TrailProblem(
+        arrays.compiled.structure, arrays.parameters.design, constraints.terms, constraints.batches, settings
     )
-
-
-def _algorithm(settings: Settings) -> Callable[[Jacobian, Monitor, Settings], None]:
-    if settings.algorithm == GAUSS_NEWTON:
-        return search
-    from compas_cem.optimization.gradient_methods import minimize
-
-    return minimize

@@ -1,56 +1,103 @@
-"""What happened in a solve, in plain words."""
+"""What happened in a solve, and why, in plain words."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
 
+from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.keys import is_key
-from compas_cem.notes import REMARK, WARNING, Note, count
-from compas_cem.optimization.picks import members
-from compas_cem.optimization.result import CANCELLED, COMPROMISE, MET, ConstraintOutcome
+from compas_cem.notes import REMARK, WARNING, Note, count, some
+from compas_cem.optimization.picks import describe, nodes_and_edges
+from compas_cem.optimization.result import CANCELLED, COMPROMISE, MET, ConstraintOutcome, ParameterOutcome
+from compas_cem.solver.least_squares.diagnosis import Diagnosis
+from compas_cem.solver.least_squares.minimize import Solution
+
+NOTHING_FREE = Note(
+    "No free parameter can affect the constraints, because none is free. Add parameters.",
+    WARNING,
+    code=Code.CONSTRAINTS_UNAFFECTED,
+)
+_NO_CAUSE = Note(
+    "No single cause was found. Free more parameters, or start nearer to the targets.",
+    WARNING,
+    code=Code.NO_CAUSE_FOUND,
+)
 
 
-def note_about(topology: TopologyDiagram, text: str, keys: Iterable[Any]) -> Note:
-    """A warning with the geometry of some node and edge keys."""
-    keys = list(dict.fromkeys(member for key in keys for member in members(key)))
-    nodes, edges = [key for key in keys if is_key(key)], [key for key in keys if not is_key(key)]
-    return topology.note(text, nodes, edges, WARNING)
-
-
-def unmet(errors: list[ConstraintOutcome]) -> list[ConstraintOutcome]:
-    """The worst first."""
-    return sorted(
-        (outcome for outcome in errors if not outcome.met), key=lambda outcome: (-outcome.share, -outcome.error)
-    )
-
-
-def judge(
-    topology: TopologyDiagram,
-    status: str,
-    objective: float,
-    iterations: int,
-    errors: list[ConstraintOutcome],
-    is_degenerate: bool,
+def verdict_on(
+    topology: TopologyDiagram, solution: Solution, errors: Sequence[ConstraintOutcome], has_collapsed: bool
 ) -> Note:
-    if status == MET and is_degenerate:
+    """The result's message. It is a remark if all is well, and otherwise a warning that shows what is not met."""
+    objective, iterations = f"(objective {solution.best.objective:.3g})", len(solution.history) - 1
+    if solution.status == MET and has_collapsed:
         text = "but by a form in which bars or forces have collapsed to almost nothing. See the warnings."
-        return Note(f"The constraints are met (objective {objective:.3g}), {text}", WARNING)
-    if status == MET:
-        minimized = ", and the aims are at a minimum" if any(outcome.is_aim for outcome in errors) else ""
-        return Note(f"The constraints are met{minimized} (objective {objective:.3g}).", REMARK)
-    if status == COMPROMISE:
-        what = "This is a compromise: no change of the parameters was found that does better."
-    elif status == CANCELLED:
-        what = f"The solve was cancelled after {count(iterations, 'iteration')}; this is the best form so far."
+        return Note(f"The constraints are met {objective}, {text}", WARNING, code=Code.MET_BY_COLLAPSE)
+    if solution.status == MET:
+        aims = ", and the aims are at a minimum" if any(outcome.is_aim for outcome in errors) else ""
+        return Note(f"The constraints are met{aims} {objective}.", REMARK, code=Code.MET)
+
+    if solution.status == COMPROMISE:
+        code = Code.COMPROMISE
+        ending = "This is a compromise: no change of the parameters was found that does better."
+    elif solution.status == CANCELLED:
+        code = Code.CANCELLED
+        ending = f"The solve was cancelled after {count(iterations, 'iteration')}; this is the best form so far."
     else:
-        what = f"The solve ran out of iterations after {iterations}; this is the best form so far. Allow more."
-    missed = unmet(errors)
-    state = "not met" if missed else "met, but the aims are not yet at a minimum"
-    text = f"The constraints are {state} (objective {objective:.3g}). {what}"
-    if broken := [outcome for outcome in missed if outcome.hard]:
-        text += f" A hard constraint {'cannot' if status == COMPROMISE else 'does not yet'} hold: {broken[0]}."
-    elif missed:
-        text += f" The worst of {len(missed)}: {missed[0]}."
-    return note_about(topology, text, [outcome.key for outcome in missed])
+        code = Code.OUT_OF_ITERATIONS
+        ending = f"The solve ran out of iterations after {iterations}; this is the best form so far. Allow more."
+
+    unmet = [outcome for outcome in errors if not outcome.met]
+    unmet.sort(key=lambda outcome: (-outcome.share, -outcome.error))
+    state = "not met" if unmet else "met, but the aims are not yet at a minimum"
+    text = f"The constraints are {state} {objective}. {ending}"
+    if violated := [outcome for outcome in unmet if outcome.hard]:
+        text += (
+            f" A hard constraint {'cannot' if solution.status == COMPROMISE else 'does not yet'} hold: {violated[0]}."
+        )
+    elif unmet:
+        text += f" The worst of {len(unmet)}: {unmet[0]}."
+    return _warning(topology, code, text, unmet)
+
+
+def causes(
+    topology: TopologyDiagram,
+    diagnosis: Diagnosis,
+    errors: Sequence[ConstraintOutcome],
+    binding: Sequence[ParameterOutcome],
+) -> list[Note]:
+    """The reasons for a compromise. ``binding`` has the parameters whose bounds are in the way."""
+
+    def about_terms(code: Code, finding: str, terms: list[int], remedy: str) -> Note:
+        outcomes = [errors[term] for term in terms]
+        return _warning(topology, code, f"{finding}: {some(outcomes)}. {remedy}", outcomes)
+
+    notes = []
+    if diagnosis.unaffected:
+        finding, remedy = (
+            "No free parameter can affect these constraints",
+            "Free a length, force or origin before them.",
+        )
+        notes.append(about_terms(Code.CONSTRAINTS_UNAFFECTED, finding, diagnosis.unaffected, remedy))
+    if binding:
+        text = f"Bounds are in the way: {some(binding, _describe_bound)}. Widen them."
+        notes.append(_warning(topology, Code.BOUNDS_ACTIVE, text, binding))
+    elif diagnosis.stuck:
+        finding = "The free parameters cannot bring these constraints any closer"
+        notes.append(about_terms(Code.CONSTRAINTS_STUCK, finding, diagnosis.stuck, "Free more, or move the targets."))
+    # A hard constraint that holds can be the other side of a conflict.
+    conflicting = diagnosis.improvable + diagnosis.active_hard
+    if diagnosis.improvable and len(conflicting) > 1:
+        finding = "These constraints conflict, so helping one harms another"
+        notes.append(about_terms(Code.CONSTRAINTS_CONFLICT, finding, conflicting, "Drop one, or free more."))
+    return notes or [_NO_CAUSE]
+
+
+def _describe_bound(parameter: ParameterOutcome) -> str:
+    return f"the {parameter.bound} bound of {parameter.kind} on {describe(parameter.key)}, at {parameter.value:.4g}"
+
+
+def _warning(
+    topology: TopologyDiagram, code: Code, text: str, about: Iterable[ConstraintOutcome | ParameterOutcome]
+) -> Note:
+    nodes, edges = nodes_and_edges(outcome.key for outcome in about)
+    return topology.note(text, nodes, edges, level=WARNING, code=code)

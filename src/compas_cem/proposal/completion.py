@@ -153,7 +153,7 @@ def _moved(
 def _miss(topology: TopologyDiagram, truss: Truss, nodes: list[int]) -> float:
     """How far the form is from the truss, in mean lengths."""
     try:
-        form = find_form(topology, None, lambda structure: equilibrate(structure, None, 100, 1e-6))
+        form = find_form(topology, None, lambda structure: equilibrate(structure))
     except EquilibriumError:
         return math.inf
     return float(norms(form.nodes_array("xyz", nodes) - truss.xyz).max() / norms(truss.vectors).mean())

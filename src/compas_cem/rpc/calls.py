@@ -50,7 +50,7 @@ def _form_find(topology: TopologyDiagram, kmax: int | None = None, tmax: int = 1
 
 def _sweep(structure: Mapping[str, Payload], tmax: int, eta: float) -> PackedEquilibrium:
     unpacked = unpack_structure(structure)
-    return pack_equilibrium(unpacked, equilibrate(unpacked, None, tmax, eta))
+    return pack_equilibrium(unpacked, equilibrate(unpacked, tmax, eta))
 
 
 def _optimization_task(problem: Problem, options: Mapping[str, Payload]) -> Callable[[ProgressCallback | None], Result]:

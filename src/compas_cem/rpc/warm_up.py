@@ -7,12 +7,9 @@ from scipy import sparse
 
 from compas_cem.data import codec
 from compas_cem.demos import bridge
-from compas_cem.optimization import (
-    gradient_methods,  # noqa: F401
-    optimize,
-)
+from compas_cem.optimization import optimize
 from compas_cem.solver.factorization.multifrontal import Multifrontal
-from compas_cem.solver.trails import newton  # noqa: F401
+from compas_cem.solver.least_squares import nlopt_descent  # noqa: F401  The solve below does not import it.
 
 
 def warm_up() -> None:

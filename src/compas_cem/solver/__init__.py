@@ -1,1 +1,10 @@
-"""The numerics. Private: they see arrays only."""
+"""The numerics. This package is private, and sees arrays only: no diagram, no key and no user's geometry.
+
+    trails/          Combinatorial Equilibrium Modeling: the sweep, its equations, and the search for an optimum
+    least_squares/   minimizes residuals under equilibrium equations, whatever the structure
+    factorization/   sparse LDL' factors for the steps
+    formulas, views, vectors   small functions of some nodes or edges, and their derivatives by autograd
+    problem, options           what a solver is given
+
+Importing a package here imports none of its modules, so a host can use the light ones without numba or SciPy.
+"""

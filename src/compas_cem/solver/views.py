@@ -1,156 +1,97 @@
-"""Some nodes or edges of a state, as arrays to write formulas with, and those formulas' derivatives by autograd."""
+"""Some nodes or edges of a structure, as the arrays that constraints and loads are written with."""
 
 from __future__ import annotations
 
-import threading
+from collections.abc import Hashable
 from functools import cached_property
-from typing import Any, Callable
+from typing import Any, Callable, Generic, TypeVar
 
 import numpy as np
-from autograd import make_vjp
 
-from compas_cem.solver.trails.structure import Structure
-from compas_cem.solver.vectors import anp, dot, norm, scaled, unit  # noqa: F401
+from compas_cem.arrays import Floats, Ints
 
-differentiate: Any = make_vjp
-# Autograd numbers its traces through one global counter.
-_tracing = threading.Lock()
+Model = TypeVar("Model")
+ViewType = TypeVar("ViewType", bound="View")
+QuantityName = Any  # hashable; each kind of view has its own names
 
 
-class View:
-    """k picked elements. ``read`` returns a named quantity for all of them."""
+class View(Generic[Model]):
+    """k picked elements of a structure, whose state is one flat vector.
 
-    def __init__(self, structure: Structure, picks: np.ndarray, read: Callable[[str], Any]) -> None:
-        self._structure, self._picks, self._read = structure, picks, read
+    A view reads that vector only through ``read``, by the name of a quantity. A ``Formula`` thereby learns what a
+    function depends on, and can hand it autograd's traced arrays in place of plain ones.
+    """
+
+    def __init__(self, structure: Model, picks: Ints, read: Callable[[Hashable], Floats]) -> None:
+        self._structure = structure
+        self._picks = picks  # (k,), or (k, j) if each element is a group of j
+        self._read = read
+
+    def __len__(self) -> int:
+        return len(self._picks)
 
     @staticmethod
-    def locate(structure: Structure, picks: np.ndarray, name: str) -> np.ndarray:
-        """Where in the flat state a named quantity is."""
+    def locate(structure: Model, picks: Ints, name: QuantityName) -> Ints:
+        """The slots of the flat state that hold a quantity: (k,) for a number, (k, 3) for a vector."""
         raise NotImplementedError
 
 
-class Nodes(View):
-    @staticmethod
-    def locate(structure: Structure, picks: np.ndarray, name: str) -> np.ndarray:
-        return getattr(structure.slots, name)[picks]
+class Nodes(View[Model]):
+    """What a formula can know of k nodes."""
 
     @property
-    def xyz(self) -> Any:
-        """(k, 3)"""
+    def xyz(self) -> Floats:
+        """(k, 3) the positions."""
         return self._read("xyz")
 
     @property
-    def load(self) -> Any:
-        """(k, 3)"""
+    def load(self) -> Floats:
+        """(k, 3) the loads, without those that follow the form."""
         return self._read("loads")
 
     @property
-    def reaction(self) -> Any:
-        """(k, 3), zero where there is no support."""
-        return self._read("trail_vectors") * self._structure.is_trail_end[self._picks][..., None]
+    def reaction(self) -> Floats:
+        """(k, 3) the force of each support on the structure; zero where there is none."""
+        raise NotImplementedError
 
 
-class Edges(View):
-    @staticmethod
-    def locate(structure: Structure, picks: np.ndarray, name: str) -> np.ndarray:
-        slots = structure.slots
-        if name == "value":
-            return slots.values[picks]
-        nodes = (structure.heads if name == "end" else structure.tails)[picks]
-        return (slots.trail_vectors if name == "trail_vector" else slots.xyz)[nodes]
+class Edges(View[Model]):
+    """What a formula can know of k edges."""
 
     @property
-    def start(self) -> Any:
-        """(k, 3); of a trail edge, the end nearer to its origin."""
+    def start(self) -> Floats:
+        """(k, 3) one end; of a trail edge, the one nearer to its origin."""
         return self._read("start")
 
     @property
-    def end(self) -> Any:
-        """(k, 3)"""
+    def end(self) -> Floats:
+        """(k, 3) the other end."""
         return self._read("end")
 
     @cached_property
-    def vector(self) -> Any:
+    def vector(self) -> Floats:
         """(k, 3) from start to end."""
         return self.end - self.start
 
-    @property
-    def value(self) -> Any:
-        """(k,) the signed length of a trail edge, the signed force of a deviation edge."""
-        return self._read("value")
-
-    @property
-    def trail_vector(self) -> Any:
-        """(k, 3) t at the start node."""
-        return self._read("trail_vector")
-
     @cached_property
-    def length(self) -> Any:
+    def length(self) -> Floats:
         """(k,) never negative."""
-        return self._by_role(lambda: anp.abs(self.value), lambda: norm(self.vector))
+        raise NotImplementedError
 
     @cached_property
-    def force(self) -> Any:
+    def force(self) -> Floats:
         """(k,) positive in tension."""
-        return self._by_role(lambda: np.where(self.value < 0, -1.0, 1.0) * norm(self.trail_vector), lambda: self.value)
-
-    def _by_role(self, of_trails: Callable[[], Any], of_deviations: Callable[[], Any]) -> Any:
-        is_trail = self._structure.is_trail[self._picks]
-        if is_trail.all():
-            return of_trails()
-        return anp.where(is_trail, of_trails(), of_deviations()) if is_trail.any() else of_deviations()
+        raise NotImplementedError
 
 
-class Formula:
-    """A function of k nodes or edges with r numbers for each, in which one element does not depend on another.
+class Whole(View[Model]):
+    """k copies of the whole structure, for a formula that chooses by itself which nodes and edges it reads."""
 
-    Its Jacobian is therefore k small blocks, and one reverse pass over r copies of the elements gives them all.
-    """
+    @staticmethod
+    def locate(structure: Model, picks: Ints, name: QuantityName) -> Ints:
+        view, index, quantity = name
+        return view.locate(structure, np.array([index]), quantity)
 
-    def __init__(
-        self, structure: Structure, view: type[View], picks: np.ndarray, function: Callable[..., Any], *data: np.ndarray
-    ) -> None:
-        self._structure, self._view, self._picks, self._function, self._data = structure, view, picks, function, data
-        self._slots: dict[str, np.ndarray] = {}
-        # One trial finds out what the function reads.
-        with np.errstate(all="ignore"):
-            self.shape: tuple[int, int] = self(structure.start.flat).shape
-
-    def __call__(self, flat: np.ndarray) -> np.ndarray:
-        """(k, r)"""
-
-        def read(name: str) -> np.ndarray:
-            if name not in self._slots:
-                self._slots[name] = self._view.locate(self._structure, self._picks, name)
-            return flat.take(self._slots[name])
-
-        values = self._function(self._view(self._structure, self._picks, read), *self._data)
-        return np.reshape(values, (len(self._picks), -1))
-
-    @cached_property
-    def _copies(self) -> tuple[np.ndarray, dict[str, np.ndarray], list[np.ndarray], np.ndarray]:
-        count, width = self.shape
-        slots = {name: np.repeat(places, width, axis=0) for name, places in self._slots.items()}
-        data = [np.repeat(values, width, axis=0) for values in self._data]
-        return np.repeat(self._picks, width, axis=0), slots, data, np.tile(np.eye(width), (count, 1))
-
-    @cached_property
-    def columns(self) -> np.ndarray:
-        """(k * r, w) the places in the flat state that each of the numbers depends on."""
-        picks, slots, _, _ = self._copies
-        return np.hstack(
-            [np.empty((len(picks), 0), int), *(places.reshape(len(picks), -1) for places in slots.values())]
-        )
-
-    def derivatives(self, flat: np.ndarray) -> np.ndarray:
-        """(k * r, w) the derivative with respect to each of ``columns``."""
-        picks, slots, data, seeds = self._copies
-        names = list(slots)
-
-        def traced(inputs: Any) -> Any:
-            return self._function(self._view(self._structure, picks, lambda name: inputs[names.index(name)]), *data)
-
-        with _tracing:
-            pull_back, values = differentiate(traced)(tuple(flat.take(places) for places in slots.values()))
-            blocks = pull_back(seeds.reshape(values.shape))
-        return np.hstack([np.empty((len(picks), 0)), *(block.reshape(len(picks), -1) for block in blocks)])
+    def element(self, view: type[ViewType], index: int) -> ViewType:
+        """One node or edge, as each of the k copies has it."""
+        return view(self._structure, np.full(len(self), index), lambda quantity: self._read((view, index, quantity)))

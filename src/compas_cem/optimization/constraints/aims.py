@@ -1,57 +1,94 @@
-"""What is to be as small as can be. An aim is never met, so it has no say in whether a result has converged."""
+"""What is to be as small as can be. An aim is never met, so it has no say in whether the constraints are."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
 
-import numpy as np
-
+from compas_cem.arrays import Floats
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.optimization.constraints.base import Start
+from compas_cem.equilibrium.compile import Compiled
+from compas_cem.keys import EdgePick, Key, NodePick
+from compas_cem.optimization.constraints.base import Row
 from compas_cem.optimization.constraints.groups import GroupConstraint
-from compas_cem.optimization.picks import EDGE, NODE
+from compas_cem.optimization.picks import (
+    EDGE,
+    NODE,
+    FoundKey,
+)
 from compas_cem.solver.views import Edges, Nodes
 
 
 class LeastLoadPath(GroupConstraint):
-    """Adds the weight times the total load path of some edges, or of all bars, to the objective."""
+    """An aim: the least material. It adds its weight times the sum of ``|force| * length`` to the objective.
 
-    element, unit, is_aim = EDGE, "root of force * length", True
+    Args:
+        edges: The edges, each as two node keys or as its line. By default, all bars.
+        weight: How much it counts against the other aims, and against constraints that are not hard.
+        hard: Must be False: an aim is never met.
+        name: A name of your own.
+    """
 
-    def __init__(self, edges: Iterable[Any] | None = None, weight: float = 1.0, **kwargs: Any) -> None:
-        super().__init__(edges, None, weight, **kwargs)
+    element = EDGE
+    unit = "root of force * length"
+    is_aim = True
 
-    def everything(self, topology: TopologyDiagram) -> list[Any]:
+    def __init__(
+        self,
+        edges: Iterable[EdgePick] | None = None,
+        weight: float = 1.0,
+        *,
+        hard: bool = False,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(edges, None, weight, hard=hard, name=name)
+
+    def _everything(self, topology: TopologyDiagram) -> Sequence[Key]:
         return topology.bars()
 
-    def rows(self, key: Any, start: Start) -> Iterable[tuple[Any, Any]]:
-        structure = start.compiled.structure
-        return [(place, 1e-9 * structure.force_scale * structure.length_scale) for place in self.places(key, start)]
+    def _rows(self, key: FoundKey, compiled: Compiled) -> Sequence[Row]:
+        smoothing = 1e-9 * compiled.structure.force_scale * compiled.structure.length_scale
+        return [(index, smoothing) for index in self._indices(key, compiled)]
 
     @staticmethod
-    def residual(edge: Edges, negligible: np.ndarray) -> Any:
-        return (4 * (edge.force * edge.length) ** 2 + negligible**2) ** 0.25
+    def residual(edge: Edges, smoothing: Floats) -> Floats:
+        # Half its square is the load path, but for the kink at zero force.
+        return (4 * (edge.force * edge.length) ** 2 + smoothing**2) ** 0.25
 
 
 class StayNearStart(GroupConstraint):
-    """Keeps some nodes, or all, near the form that the starting values give; with ``drawn``, near the drawing."""
+    """An aim: the least move. It adds half its weight times the sum of squared distances to the objective.
 
-    element, unit, is_aim = NODE, "length", True
-    checked = staticmethod(lambda drawn, what: bool(drawn))
+    Args:
+        nodes: The nodes, as keys or points. By default, all.
+        weight: How much it counts against the other aims, and against constraints that are not hard.
+        drawn: True stays near the drawing, False near the form that the starting values give.
+        hard: Must be False: an aim is never met.
+        name: A name of your own.
+    """
+
+    element = NODE
+    unit = "length"
+    is_aim = True
+    _checked = staticmethod(lambda drawn, what: bool(drawn))
 
     def __init__(
-        self, nodes: Iterable[Any] | None = None, weight: float = 1.0, drawn: bool = False, **kwargs: Any
+        self,
+        nodes: Iterable[NodePick] | None = None,
+        weight: float = 1.0,
+        drawn: bool = False,
+        *,
+        hard: bool = False,
+        name: str | None = None,
     ) -> None:
-        super().__init__(nodes, drawn, weight, **kwargs)
+        super().__init__(nodes, drawn, weight, hard=hard, name=name)
 
-    def everything(self, topology: TopologyDiagram) -> list[Any]:
+    def _everything(self, topology: TopologyDiagram) -> Sequence[Key]:
         return topology.real_nodes()
 
-    def rows(self, key: Any, start: Start) -> Iterable[tuple[Any, Any]]:
-        xyz = start.compiled.structure.xyz if self._target else start.state.xyz
-        return [(place, xyz[place]) for place in self.places(key, start)]
+    def _rows(self, key: FoundKey, compiled: Compiled) -> Sequence[Row]:
+        is_drawn = self._target
+        return [(index, compiled.structure.xyz[index] if is_drawn else None) for index in self._indices(key, compiled)]
 
     @staticmethod
-    def residual(node: Nodes, point: np.ndarray) -> Any:
+    def residual(node: Nodes, point: Floats) -> Floats:
         return node.xyz - point

@@ -5,91 +5,128 @@ from __future__ import annotations
 import inspect
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Any, Callable
 
-import numpy as np
-
+from compas_cem.arrays import Floats
 from compas_cem.equilibrium.compile import Compiled
+from compas_cem.keys import Key
 from compas_cem.optimization.constraints.base import Constraint
-from compas_cem.solver.trails.structure import Structure
+from compas_cem.solver.formulas import ElementFunction
+from compas_cem.solver.trails.views import TrailEdges, TrailNodes
 from compas_cem.solver.vectors import anp, unit
-from compas_cem.solver.views import Edges, Formula, Nodes, View
+from compas_cem.solver.views import Whole
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeGuard
+
+# By node key "node_xyz" and "reaction_forces", and by edge key "trail_forces" and "trail_directions"
+FormData = Mapping[str, Mapping[Key, Floats]]
 
 
 class ReferenceConstraint(Constraint):
-    def reference(self, data: Mapping[str, Any]) -> Any:
-        """The value to bring to the target, from ``node_xyz``, ``reaction_forces`` or ``trail_forces`` in ``data``."""
+    """A constraint that can also be evaluated as 0.8.6 did it."""
+
+    def reference(self, data: FormData) -> Floats:
+        """Read the value that is to be brought to the target.
+
+        Args:
+            data: ``node_xyz`` and ``reaction_forces`` by node, and ``trail_forces`` and ``trail_directions`` by edge.
+
+        Returns:
+            A number or a (3,) vector, in the model's units.
+        """
         raise NotImplementedError
 
-    def penalty(self, data: Mapping[str, Any]) -> Any:
-        """The weight times the squared distance from the target."""
+    def penalty(self, data: FormData) -> Floats:
+        """Work out its part of the penalty, which is twice the objective.
+
+        Args:
+            data: As for ``reference``.
+
+        Returns:
+            The weight times the squared distance from the target.
+        """
         return self.weight * anp.sum(self._difference(data) ** 2)
 
-    def _difference(self, data: Mapping[str, Any]) -> Any:
+    def _difference(self, data: FormData) -> Floats:
         reference = anp.array(self.reference(data))
-        return reference - anp.array(self.target(*[reference][: len(inspect.signature(self.target).parameters)]))
+        takes_reference = bool(inspect.signature(self.target).parameters)  # In 0.8.6, some did and some did not.
+        return reference - anp.array(self.target(reference) if takes_reference else self.target())
 
 
 class VectorConstraint(ReferenceConstraint):
-    pass
+    """The base that 0.8.6 has for a kind whose ``reference(data)`` is a vector.
+
+    Args:
+        key: The key of the node or edge.
+        target: The vector to reach.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """
 
 
 class FloatConstraint(ReferenceConstraint):
-    pass
+    """The base that 0.8.6 has for a kind whose ``reference(data)`` is a number.
+
+    Args:
+        key: The key of the node or edge.
+        target: The number to reach.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """
+
+
+def is_classic(constraint: Constraint) -> TypeGuard[ReferenceConstraint]:
+    """Whether it is of a user's class that defines its meaning through the methods of 0.8.6."""
+    return _overrides_classic_methods(type(constraint))
 
 
 @cache
-def is_classic(cls: type) -> bool:
-    """Whether a user's class defines its meaning through the methods of 0.8.6."""
+def _overrides_classic_methods(cls: type) -> bool:
     methods = [getattr(cls, name) for name in ("reference", "target", "penalty") if hasattr(cls, name)]
-    is_theirs = any(not getattr(method, "__module__", "").startswith("compas_cem.") for method in methods)
-    return is_theirs and hasattr(cls, "reference")
+    is_users = any(not getattr(method, "__module__", "").startswith("compas_cem.") for method in methods)
+    return is_users and hasattr(cls, "reference")
 
 
-class _Lookup(Mapping):
-    def __init__(self, places: dict[Any, int], read: Callable[[int], Any]) -> None:
-        self._places, self._read = places, read
+class _LazyLookup(Mapping[Key, Floats]):
+    """Reads only what is asked for, so that the constraint's Jacobian stays sparse."""
 
-    def __getitem__(self, key: Any) -> Any:
-        return self._read(self._places[key if key in self._places or not isinstance(key, tuple) else key[::-1]])
+    def __init__(self, index_of: Mapping[Any, int], read: Callable[[int], Floats]) -> None:
+        self._index_of, self._read = index_of, read
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._places)
+    def __getitem__(self, key: Key) -> Floats:
+        is_reversed = isinstance(key, tuple) and key not in self._index_of
+        return self._read(self._index_of[key[::-1] if is_reversed else key])  # pyright: ignore[reportIndexIssue]
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._index_of)
 
     def __len__(self) -> int:
-        return len(self._places)
+        return len(self._index_of)
 
 
-class _Anything(View):
-    """Reads any one node or edge, named with the quantity."""
+def classic_residual(constraint: ReferenceConstraint, compiled: Compiled) -> ElementFunction:
+    """The residual of such a constraint, as a function of a view of the whole structure."""
+    nodes = compiled.node_index
+    edges = {compiled.edges[index]: index for index in compiled.structure.trail_edges.tolist()}
 
-    _read: Any
-
-    @staticmethod
-    def locate(structure: Structure, picks: np.ndarray, name: Any) -> np.ndarray:
-        view, index, quantity = name
-        return view.locate(structure, np.array([index]), quantity)
-
-    def one(self, view: Any, index: int) -> Any:
-        return view(self._structure, np.full(len(self._picks), index), lambda name: self._read((view, index, name)))
-
-
-def classic_formula(constraint: Any, compiled: Compiled) -> Formula:
-    nodes = {key: index for index, key in enumerate(compiled.nodes)}
-    edges = {compiled.edges[index]: index for index in compiled.structure.trail_edges}
-
-    def difference(state: _Anything, copy: int) -> Any:
+    def of_one_copy(whole: Whole, copy: int) -> Floats:
         data = {
-            "node_xyz": _Lookup(nodes, lambda index: state.one(Nodes, index).xyz[copy]),
-            "reaction_forces": _Lookup(nodes, lambda index: state.one(Nodes, index).reaction[copy]),
-            "trail_forces": _Lookup(edges, lambda index: state.one(Edges, index).force[copy]),
-            "trail_directions": _Lookup(edges, lambda index: unit(state.one(Edges, index).trail_vector)[copy]),
+            "node_xyz": _LazyLookup(nodes, lambda node: whole.element(TrailNodes, node).xyz[copy]),
+            "reaction_forces": _LazyLookup(nodes, lambda node: whole.element(TrailNodes, node).reaction[copy]),
+            "trail_forces": _LazyLookup(edges, lambda edge: whole.element(TrailEdges, edge).force[copy]),
+            "trail_directions": _LazyLookup(
+                edges, lambda edge: unit(whole.element(TrailEdges, edge).trail_vector)[copy]
+            ),
         }
         if type(constraint).penalty is ReferenceConstraint.penalty:
             return anp.ravel(constraint._difference(data))
+        # A penalty of the user's own is a sum of squares already. The root has no derivative at zero itself.
         return anp.sqrt(anp.ravel(constraint.penalty(data)) / (constraint.weight or 1.0) + 1e-300)
 
-    def residual(state: _Anything) -> Any:
-        return anp.array([difference(state, copy) for copy in range(len(state._picks))])
+    def residual(whole: Whole, _: Floats) -> Floats:
+        return anp.array([of_one_copy(whole, copy) for copy in range(len(whole))])
 
-    return Formula(compiled.structure, _Anything, np.zeros(1, int), residual)
+    return residual

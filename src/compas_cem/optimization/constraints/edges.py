@@ -2,103 +2,193 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, Callable
+from typing import cast
 
 import numpy as np
 
+from compas_cem.arrays import Floats
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.geometry import as_direction, as_number
-from compas_cem.optimization.constraints.base import EdgeConstraint
-from compas_cem.optimization.constraints.classic import FloatConstraint, VectorConstraint
+from compas_cem.geometry import (
+    VectorLike,
+    as_direction,
+    as_number,
+)
+from compas_cem.keys import EdgeKey, EdgePick
+from compas_cem.optimization.constraints.base import EdgeConstraint, Target
+from compas_cem.optimization.constraints.classic import FloatConstraint, FormData, VectorConstraint
+from compas_cem.optimization.picks import (
+    FoundKey,
+)
+from compas_cem.solver.formulas import ElementFunction
+from compas_cem.solver.trails.views import TrailEdges
 from compas_cem.solver.vectors import anp, dot, norm, unit
 from compas_cem.solver.views import Edges
 
 
-def _span(data: Mapping[str, Any], edge: Any) -> Any:
+def _edge_vector(data: FormData, edge: EdgeKey) -> Floats:
     return anp.array(data["node_xyz"][edge[1]]) - anp.array(data["node_xyz"][edge[0]])
 
 
+def unloaded(edge: TrailEdges, _: Floats) -> Floats:
+    """(k, 3) the residual of a trail edge that is to carry nothing. Its force has a kink at zero; t has none."""
+    return edge.trail_vector
+
+
 class EdgeDirectionConstraint(EdgeConstraint, VectorConstraint):
-    """The edge is parallel to a vector, either way."""
+    """The edge is parallel to a vector, either way. Its error is about the angle between them, in radians.
+
+    Args:
+        edge: The edge, as two node keys or as its line.
+        vector: The direction, of any length.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """
 
     unit = "radians"
-    checked = staticmethod(as_direction)
+    _checked = staticmethod(as_direction)
 
-    def __init__(self, edge: Any = None, vector: Any = None, weight: float = 1.0, **kwargs: Any) -> None:
-        super().__init__(edge, vector, weight, **kwargs)
+    def __init__(
+        self,
+        edge: EdgePick | None = None,
+        vector: VectorLike | None = None,
+        weight: float = 1.0,
+        *,
+        hard: bool = False,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(edge, vector, weight, hard=hard, name=name)
 
     @staticmethod
-    def residual(edge: Edges, vector: np.ndarray) -> Any:
+    def residual(edge: Edges, vector: Floats) -> Floats:
         return unit(edge.vector) - np.where(dot(edge.vector, vector) < 0, -1.0, 1.0)[:, None] * vector
 
-    def reference(self, data: Mapping[str, Any]) -> Any:
-        return unit(_span(data, self._key))
+    def reference(self, data: FormData) -> Floats:
+        return unit(_edge_vector(data, self._key))
 
-    def target(self, reference: Any = None) -> Any:
+    def target(self, reference: Floats | None = None) -> Target:
         is_opposed = reference is not None and dot(anp.array(reference), np.array(self._target)) < 0
         return -np.array(self._target) if is_opposed else self._target
 
 
 class EdgeLengthConstraint(EdgeConstraint, FloatConstraint):
-    """The edge has a length, whatever its sign."""
+    """The edge has a length.
+
+    Args:
+        edge: The edge, as two node keys or as its line.
+        length: The length, in the model's unit. Its sign is ignored.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """
 
     unit = "length"
-    checked = staticmethod(as_number)
+    _checked = staticmethod(as_number)
 
-    def __init__(self, edge: Any = None, length: float | None = None, weight: float = 1.0, **kwargs: Any) -> None:
-        super().__init__(edge, length, weight, **kwargs)
+    def __init__(
+        self,
+        edge: EdgePick | None = None,
+        length: float | None = None,
+        weight: float = 1.0,
+        *,
+        hard: bool = False,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(edge, length, weight, hard=hard, name=name)
 
     @staticmethod
-    def residual(edge: Edges, length: np.ndarray) -> Any:
+    def residual(edge: Edges, length: Floats) -> Floats:
         return edge.length - np.abs(length)
 
-    def reference(self, data: Mapping[str, Any]) -> Any:
-        return norm(_span(data, self._key))
+    def reference(self, data: FormData) -> Floats:
+        return norm(_edge_vector(data, self._key))
 
 
 class EdgeForceConstraint(EdgeConstraint, FloatConstraint):
-    """The edge has a signed force: positive is tension."""
+    """The edge has a signed force.
+
+    Args:
+        edge: The edge, as two node keys or as its line.
+        force: The force, in the model's unit: positive is tension.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """
 
     unit = "force"
-    checked = staticmethod(as_number)
+    _checked = staticmethod(as_number)
 
-    def __init__(self, edge: Any = None, force: float | None = None, weight: float = 1.0, **kwargs: Any) -> None:
-        super().__init__(edge, force, weight, **kwargs)
+    def __init__(
+        self,
+        edge: EdgePick | None = None,
+        force: float | None = None,
+        weight: float = 1.0,
+        *,
+        hard: bool = False,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(edge, force, weight, hard=hard, name=name)
 
     @staticmethod
-    def residual(edge: Edges, force: np.ndarray) -> Any:
+    def residual(edge: Edges, force: Floats) -> Floats:
         return edge.force - force
 
-    @staticmethod
-    def unloaded(edge: Edges, force: np.ndarray) -> Any:
-        """The length of a trail vector has a kink at zero. The vector itself has none."""
-        return edge.trail_vector
-
-    def formula(self, topology: TopologyDiagram, key: Any) -> Callable[..., Any]:
-        return self.unloaded if self._target == 0 and topology.is_trail_edge(key) else self.residual
-
-    def reference(self, data: Mapping[str, Any]) -> Any:
+    def reference(self, data: FormData) -> Floats:
         return data["trail_forces"][self._key]
+
+    def _function(self, topology: TopologyDiagram, key: FoundKey) -> ElementFunction:
+        return unloaded if self._target == 0 and topology.is_trail_edge(cast(EdgeKey, key)) else self.residual
 
 
 class LoadPathConstraint(EdgeConstraint):
-    """The edge has a load path: its length times the size of its force."""
+    """The edge has a load path: its length times the size of its force.
+
+    Args:
+        edge: The edge, as two node keys or as its line.
+        load_path: The product, in the model's units of force times length. Its sign is ignored.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """
 
     unit = "force * length"
-    checked = staticmethod(as_number)
+    _checked = staticmethod(as_number)
 
-    def __init__(self, edge: Any = None, load_path: float | None = None, weight: float = 1.0, **kwargs: Any) -> None:
-        super().__init__(edge, load_path, weight, **kwargs)
+    def __init__(
+        self,
+        edge: EdgePick | None = None,
+        load_path: float | None = None,
+        weight: float = 1.0,
+        *,
+        hard: bool = False,
+        name: str | None = None,
+    ) -> None:
+        super().__init__(edge, load_path, weight, hard=hard, name=name)
 
     @staticmethod
-    def residual(edge: Edges, load_path: np.ndarray) -> Any:
+    def residual(edge: Edges, load_path: Floats) -> Floats:
         return anp.abs(edge.force) * edge.length - np.abs(load_path)
 
 
 class TrailEdgeForceConstraint(EdgeForceConstraint):
-    """``EdgeForceConstraint``, as compas-cem 0.8.6 names it."""
+    """``EdgeForceConstraint``, as compas-cem 0.8.6 names it.
+
+    Args:
+        edge: The edge, as two node keys or as its line.
+        force: The force, in the model's unit: positive is tension.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """
 
 
 class DeviationEdgeLengthConstraint(EdgeLengthConstraint):
-    """``EdgeLengthConstraint``, as compas-cem 0.8.6 names it."""
+    """``EdgeLengthConstraint``, as compas-cem 0.8.6 names it.
+
+    Args:
+        edge: The edge, as two node keys or as its line.
+        length: The length, in the model's unit. Its sign is ignored.
+        weight: How much it counts if not all constraints can be met; 0 or more.
+        hard: Whether it must hold, whatever the others lose.
+        name: A name of your own.
+    """

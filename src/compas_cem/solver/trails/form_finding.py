@@ -7,97 +7,125 @@ from typing import Callable
 
 import numpy as np
 
+from compas_cem.arrays import Floats, norms
 from compas_cem.geometry import LARGEST, as_number
 from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
-from compas_cem.solver.trails.equations import BarLoads, Equations
+from compas_cem.solver.trails.equations import Equations
+from compas_cem.solver.trails.newton import Newton
 from compas_cem.solver.trails.structure import Equilibrium, State, Structure
-from compas_cem.solver.trails.sweep import plan_route, repeat_sweeps, sweep
+from compas_cem.solver.trails.sweep import repeat_sweeps, sweep, sweep_tables
+from compas_cem.solver.trails.views import follower_loads
+
+# Where plain sweeps overshoot, each moves the nodes by only such a share.
+UNDER_RELAXATION = (0.3, 0.1)
+MOST_RELAXED_SWEEPS = 100
+
+AfterSweep = Callable[[], object]
 
 
 def equilibrate(
-    structure: Structure,
-    design: State | None = None,
-    tmax: int = 100,
-    eta: float = 1e-6,
-    callback: Callable[[], object] | None = None,
+    structure: Structure, tmax: int = 100, eta: float = 1e-6, callback: AfterSweep | None = None
 ) -> Equilibrium:
-    return Solver(structure, tmax, eta)(design or structure.start, callback)
+    """Form-find a structure as it is given, by at most ``tmax`` sweeps, until its nodes move ``eta`` in sum."""
+    return TrailSystem(structure, tmax, eta).equilibrate(structure.given, callback)
 
 
-class Solver:
-    """Solves one structure for any origins, loads, lengths and forces. The answer depends on nothing else."""
+class TrailSystem:
+    """Solves one structure for any origins, loads, lengths and forces. The answer depends on nothing else.
+
+    To the optimizer it is a ``least_squares.system.System``.
+    """
 
     def __init__(self, structure: Structure, tmax: int, eta: float) -> None:
         if not is_key(tmax) or not 1 <= tmax <= 10**6:
             raise CEMError(f"tmax is {tmax!r}. Give a whole number of sweeps, from 1 to a million.")
         if as_number(eta, "eta") < 0:
             raise CEMError(f"eta is {eta}. Give a small positive distance, such as 1e-6.")
-        self.structure, self.tmax = structure, int(tmax)
-        self._route, self._bar_loads = plan_route(structure), BarLoads(structure)
+        self.structure = structure
+        self._tmax = int(tmax)
+        self._tables = sweep_tables(structure)
+        self._follower_loads = follower_loads(structure)
         # Small units must not make the tolerance loose, nor far coordinates make it unreachable.
         round_off = 1e-15 * len(structure.xyz) * (np.abs(structure.xyz).max() + 10 * structure.length_scale)
-        self.eta = max(float(eta) * min(1.0, structure.length_scale), float(round_off))
+        self._eta = max(float(eta) * min(1.0, structure.length_scale), float(round_off))
+
+    @property
+    def scales(self) -> Floats:
+        """(9n + m,) the typical size of each number of a state."""
+        return self.structure.scales
 
     @cached_property
     def equations(self) -> Equations:
+        """What a sweep solves, for derivatives."""
         return Equations(self.structure)
 
-    def __call__(self, design: State, callback: Callable[[], object] | None = None) -> Equilibrium:
+    def magnitudes(self, state: Floats) -> Floats:
+        """(9n + m,) each length's and force's size over its scale. A position has none: its zero is arbitrary."""
+        sizes = self.structure.state(np.abs(state) / self.scales)
+        sizes.xyz[:] = 0.0
+        sizes.trail_vectors[:] = norms(sizes.trail_vectors)[:, None]
+        return sizes.flat
+
+    def solve(self, given: Floats) -> Floats | None:
+        """The flat state in equilibrium, or None if none is found."""
+        state, settled = self.equilibrate(given)
+        return state.flat if settled else None
+
+    def equilibrate(self, given: Floats, callback: AfterSweep | None = None) -> Equilibrium:
+        """Form-find with the origins, loads, lengths and forces of a (9n + m,) flat state."""
         with np.errstate(all="ignore"):
-            state = self._first_sweep(design)
+            state = self._first_sweep(given)
             if callback:
                 callback()
-            if self.structure.is_indirect.any() or self.structure.bar_loads:
-                settled = self._settle(state, self.tmax - 1, callback)
-                if not settled and (root := self._find_root(design, state)):
-                    state, settled = root, True
-            else:
-                settled = True
+            is_exact = not self.structure.is_indirect.any() and not self.structure.bar_loads
+            settled = is_exact or self._sweep_until_settled(state, self._tmax - 1, callback)
+            if not settled and (root := self._find_root(given, state)):
+                state, settled = root, True
             return Equilibrium(state, settled and bool(np.abs(state.flat).max() < LARGEST))
 
-    def _first_sweep(self, design: State) -> State:
-        state = self.structure.state(design.flat.copy())
-        loads = state.loads + self._bar_loads(self._as_drawn(design)) if self.structure.bar_loads else state.loads
-        sweep(self._route, state.xyz, state.trail_vectors, loads, state.values, float(self.structure.starts_as_drawn))
+    def _first_sweep(self, given: Floats) -> State:
+        """As in the paper, it leaves the indirect edges out. Loads that follow the form are those of the drawing."""
+        structure = self.structure
+        state = structure.state(given.copy())
+        loads = state.loads
+        if structure.bar_loads:
+            drawn = structure.state(structure.given.copy())
+            drawn.values[structure.deviation_edges] = state.values[structure.deviation_edges]
+            loads = loads + self._follower_loads.at_nodes(drawn.flat, len(loads))
+        sweep(self._tables, state.xyz, state.trail_vectors, loads, state.values, structure.starts_as_drawn)
         return state
 
-    def _as_drawn(self, design: State) -> State:
-        drawn = self.structure.state(self.structure.start.flat.copy())
-        drawn.values[self.structure.deviation_edges] = design.values[self.structure.deviation_edges]
-        return drawn
-
-    def _settle(self, state: State, sweeps: int, callback: Callable[[], object] | None = None) -> bool:
-        route, (_, xyz, t, given_loads, values) = self._route, state
+    def _sweep_until_settled(self, state: State, sweeps: int, callback: AfterSweep | None = None) -> bool:
+        """Changes the state in place. Returns whether it has settled."""
+        flat, xyz, t, node_loads, values = state
         if not callback and not self.structure.bar_loads:
-            return repeat_sweeps(route, xyz, t, given_loads, values, sweeps, self.eta) <= self.eta
-        loads = given_loads + self._bar_loads(state)
+            return repeat_sweeps(self._tables, xyz, t, node_loads, values, sweeps, self._eta) <= self._eta
+        loads = node_loads + self._follower_loads.at_nodes(flat, len(xyz))
         for _ in range(sweeps):
-            movement = sweep(route, xyz, t, loads, values, 1.0)
+            movement = sweep(self._tables, xyz, t, loads, values, True)
             if callback:
                 callback()
-            applied, loads = loads, given_loads + self._bar_loads(state)
+            applied, loads = loads, node_loads + self._follower_loads.at_nodes(flat, len(xyz))
             # A bar's weight can change while no node moves.
-            if movement <= self.eta and np.abs(loads - applied).max() <= 1e-12 * np.abs(t).max():
+            if movement <= self._eta and np.abs(loads - applied).max() <= 1e-12 * np.abs(t).max():
                 return True
         return False
 
-    def _find_root(self, design: State, last: State) -> State | None:
-        """Sweeps that overshoot come near a root once they are damped, and Newton's method does the rest."""
-        from compas_cem.solver.trails.newton import RootFinder
-
-        finder = RootFinder(self.equations, self.tmax - 1)
-        for share in (0.3, 0.1, None):
-            root = finder.solve(last if share is None else self._damped_sweeps(design, share))
+    def _find_root(self, given: Floats, last: State) -> State | None:
+        """Sweeps that overshoot come near a root once they are under-relaxed, and Newton's method does the rest."""
+        newton = Newton(self.equations, self._tmax - 1)
+        for share in (*UNDER_RELAXATION, None):
+            root = newton.solve(last if share is None else self._relaxed_sweeps(given, share))
             # One sweep confirms it, and places the feet of the auxiliary trails.
-            if root and self._settle(root, 1):
+            if root and self._sweep_until_settled(root, 1):
                 return root
         return None
 
-    def _damped_sweeps(self, design: State, share: float) -> State:
-        state = self._first_sweep(design)
-        for _ in range(min(self.tmax - 1, 100)):
+    def _relaxed_sweeps(self, given: Floats, share: float) -> State:
+        state = self._first_sweep(given)
+        for _ in range(min(self._tmax - 1, MOST_RELAXED_SWEEPS)):
             before = state.xyz.copy()
-            self._settle(state, 1)
+            self._sweep_until_settled(state, 1)
             state.xyz[:] = before + share * (state.xyz - before)
         return state

@@ -1,0 +1,65 @@
+"""Form-finding in this process."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.equilibrium.forms import find_form
+from compas_cem.notes import warn
+
+
+def static_equilibrium(
+    topology: TopologyDiagram,
+    kmax: int | None = None,
+    tmax: int = 100,
+    eta: float = 1e-6,
+    verbose: bool = False,
+    callback: Callable[[], object] | None = None,
+) -> FormDiagram:
+    """Find the form in which a topology is in equilibrium.
+
+    Args:
+        topology: The structure. It is not changed; its trails are built on a copy if they are not yet.
+        kmax: The last sequence to solve, from 0, to watch the form grow. By default all are solved.
+        tmax: The most sweeps. One is enough unless deviation edges are indirect or loads follow the form.
+        eta: Sweeps stop when the nodes move no more than this in sum, in the model's unit of length.
+        verbose: Whether to print a line when the form is found.
+        callback: Is called after each sweep, with no arguments.
+
+    Returns:
+        The form, with each edge's force and length, positive in tension. Its ``notes`` say what to know before relying
+        on it, and the warnings among them are also issued as ``CEMWarning``.
+
+    Raises:
+        CEMError: If the topology breaks a rule, or as ``EquilibriumError`` if no equilibrium is found.
+    """
+    from compas_cem.solver.trails.form_finding import equilibrate
+
+    form = find_form(topology, kmax, lambda structure: equilibrate(structure, tmax, eta, callback))
+    if verbose:
+        print(f"Found the equilibrium of a {form}.")
+    warn(form.notes)
+    return form
+
+
+def static_equilibrium_numpy(
+    topology: TopologyDiagram,
+    tmax: int = 100,
+    eta: float = 1e-6,
+    verbose: bool = False,
+    callback: Callable[[], object] | None = None,
+) -> FormDiagram:
+    """``static_equilibrium``, under the second name that compas-cem 0.8.6 had for it.
+
+    Args:
+        topology: The structure. It is not changed.
+        tmax: The most sweeps.
+        eta: Sweeps stop when the nodes move no more than this in sum, in the model's unit of length.
+        verbose: Whether to print a line when the form is found.
+        callback: Is called after each sweep, with no arguments.
+
+    Returns:
+        The form in equilibrium.
+    """
+    return static_equilibrium(topology, None, tmax, eta, verbose, callback)

@@ -1,0 +1,86 @@
+"""What the user should know about a form, or about why there is none."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from compas_cem.arrays import Floats
+from compas_cem.codes import Code
+from compas_cem.diagrams.form import carries_force
+from compas_cem.equilibrium.compile import Compiled
+from compas_cem.loads import SelfWeight
+from compas_cem.notes import WARNING, EquilibriumError, Note, count
+from compas_cem.solver.trails import review
+from compas_cem.solver.trails.equations import parallel_planes
+from compas_cem.solver.trails.structure import Equilibrium, State
+
+
+def no_equilibrium(compiled: Compiled, attempt: Equilibrium) -> EquilibriumError:
+    """The error that says where a failed form-finding is out of balance."""
+    structure, state = compiled.structure, attempt.state
+    if attempt.settled:
+        text = "The ends of deviation {edges} coincide in the form, so it has no direction. Change a length or force."
+        edges = review.directionless_edges(structure, state)
+        return EquilibriumError(*compiled.notes_on_edges(Code.NO_EQUILIBRIUM, text, edges))
+
+    unbalanced = review.unbalanced_forces(structure, state)
+    worst = int(np.argmax(unbalanced))
+    has_weight = any(isinstance(load, SelfWeight) for load in structure.bar_loads)
+    if has_weight and review.have_follower_loads_run_away(structure, state):
+        text = (
+            "The structure cannot carry its own weight: the forces grow without limit, most at {nodes}. "
+            "Use a stronger or lighter material, or shorter bars."
+        )
+        return EquilibriumError(compiled.note_on_nodes(Code.TOO_HEAVY, text, [worst]))
+    text = (
+        f"No equilibrium was found: an unbalanced force of {unbalanced[worst]:.3g} is left at {{nodes}}. "
+        "Raise tmax, weaken the indirect deviation edges, or shift trails so that those edges become direct."
+    )
+    return EquilibriumError(compiled.note_on_nodes(Code.NO_EQUILIBRIUM, text, [worst]))
+
+
+def form_warnings(compiled: Compiled, state: State) -> list[Note]:
+    """Warnings on everything in which a form differs from what the user asked for."""
+    structure = compiled.structure
+    forces, _ = review.forces_and_lengths(structure, state)
+    has_changed = review.changed_state(structure, state)
+    is_parallel = np.zeros(len(forces), bool)
+    if len(structure.planar):
+        is_parallel[structure.planar] = parallel_planes(structure, state)
+
+    findings = [
+        (
+            Code.PLANE_PARALLEL,
+            "The plane of {edges} is parallel to its force, so its given length is used. Turn the plane.",
+            is_parallel,
+        ),
+        (
+            Code.TRAIL_UNLOADED,
+            "No force runs through trail {edges}, so it stays as drawn. Add a load or a deviation edge before it.",
+            structure.is_trail & ~structure.is_auxiliary & (forces == 0),
+        ),
+        (Code.STATE_CHANGED, "Changed from compression to tension: {edges}.", has_changed & (state.values > 0)),
+        (Code.STATE_CHANGED, "Changed from tension to compression: {edges}.", has_changed & (state.values < 0)),
+        (
+            Code.BAR_COLLAPSED,
+            "Collapsed to almost no length: {edges}. Bound the parameters, constrain that length, or move its plane.",
+            review.collapsed_bars(structure, state),
+        ),
+    ]
+    notes = _loaded_auxiliary_trails(compiled, forces)
+    for code, text, edges in findings:
+        notes += compiled.notes_on_edges(code, text, edges, WARNING)
+    return notes
+
+
+def _loaded_auxiliary_trails(compiled: Compiled, forces: Floats) -> list[Note]:
+    loaded = np.flatnonzero(carries_force(forces, compiled.structure.is_auxiliary))
+    if not len(loaded):
+        return []
+    sizes = np.abs(forces[loaded])
+    origins = compiled.structure.tails[loaded[np.argsort(-sizes, kind="stable")]]
+    text = (
+        f"The structure does not stand alone: force is left in {count(len(loaded), 'auxiliary trail')}, "
+        f"up to {sizes.max():.3g}, at {{nodes}}. Optimize with more free parameters, or add supports there."
+    )
+    return [compiled.note_on_nodes(Code.AUXILIARY_TRAIL_LOADED, text, origins, WARNING)]

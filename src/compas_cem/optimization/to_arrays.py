@@ -1,0 +1,192 @@
+"""From a problem to the solver's arrays. What is needed to name things again afterwards is kept beside them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from compas_cem.arrays import Floats, Ints
+from compas_cem.codes import Code
+from compas_cem.equilibrium.compile import Compiled, compile_topology
+from compas_cem.keys import Key, is_key
+from compas_cem.notes import WARNING, CEMError, Faults, Note
+from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
+from compas_cem.optimization.constraints.base import DIMENSIONS, Row
+from compas_cem.optimization.constraints.classic import classic_residual, is_classic
+from compas_cem.optimization.constraints.edges import unloaded
+from compas_cem.optimization.parameters import Parameter
+from compas_cem.optimization.picks import NODE, FoundKey, nodes_and_edges
+from compas_cem.optimization.problem import Problem
+from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, WarmStart
+from compas_cem.solver.formulas import ElementFunction
+from compas_cem.solver.least_squares.design_space import DesignSpace, Freedoms
+from compas_cem.solver.problem import Batch, Term, WarmPoint
+from compas_cem.solver.trails.states import keeping_states, length_deficit
+from compas_cem.solver.trails.views import TrailEdges, TrailNodes
+from compas_cem.solver.views import Whole
+
+# The field of a state and the axis that each attribute of a node is in
+_NODE_QUANTITIES = {
+    **{name: ("xyz", axis) for axis, name in enumerate("xyz")},
+    **{f"q{name}": ("loads", axis) for axis, name in enumerate("xyz")},
+}
+
+
+class ProblemArrays:
+    """A whole problem, checked. With ``unloads_auxiliary``, each auxiliary trail is to carry nothing."""
+
+    def __init__(self, problem: Problem, keep_states: bool, unloads_auxiliary: bool) -> None:
+        self.compiled = compile_topology(problem.topology)
+        faults = Faults()
+        self.parameters = ParameterArrays(self.compiled, problem.parameters, keep_states, faults)
+        self.constraints = ConstraintArrays(self.compiled, problem.constraints, faults)
+        faults.raise_any()
+        if unloads_auxiliary:
+            self.constraints.unload_auxiliary_trails()
+        if keep_states:
+            self.constraints.keep_states_on_planes()
+
+
+class ParameterArrays:
+    """The parameters as a design space. A linked parameter counts as its members."""
+
+    def __init__(self, compiled: Compiled, parameters: Sequence[Parameter], keep_states: bool, faults: Faults) -> None:
+        self._compiled = compiled
+        self.notes: list[Note] = []
+        self.members: list[tuple[Parameter, Key]] = []  # the k plain parameters, each with its element's key
+        links = []
+        for group, parameter in enumerate(parameters):
+            for member, factor in parameter.members():
+                try:  # Faster than ``faults.gather``, for thousands of parameters.
+                    self.members.append((member, member.find(compiled.topology)))
+                    links.append((group, factor, -member.room_below, member.room_above))
+                except CEMError as error:
+                    faults.notes += error.notes
+        self.slots: Ints = np.array([self._slot(member, key) for member, key in self.members], int)  # (k,)
+        self.effective = self._effective_members()  # (f,) the member behind each freedom
+
+        groups, factors, lower, upper = np.reshape(links, (-1, 4))[self.effective].T
+        freedoms = Freedoms(self.slots[self.effective], groups.astype(int), factors, lower, upper)
+        structure = compiled.structure
+        if keep_states:
+            freedoms = keeping_states(structure, freedoms)
+        self.design = DesignSpace(freedoms, structure.given, structure.scales)
+        self.leaders: Ints = self.effective[self.design.leaders]  # (p,) the member that each design variable is
+
+    def _slot(self, member: Parameter, key: Key) -> int:
+        slots = self._compiled.structure.slots
+        if not is_key(key):
+            return slots.values.item(self._compiled.edge_index[key])
+        quantity, axis = _NODE_QUANTITIES[member.attribute]
+        return getattr(slots, quantity).item(self._compiled.node_index[key], axis)
+
+    def _effective_members(self) -> Ints:
+        """Those that can change the form. Of two on the same number, the later one counts."""
+        member_on: dict[int, int] = {}
+        for index, ((member, key), slot) in enumerate(zip(self.members, self.slots.tolist())):
+            if reason := member._why_ineffective(self._compiled.topology, key):
+                text = f"The {member.kind} on {{nodes}}{{edges}} can have no effect: {reason}"
+                self._warn(Code.PARAMETER_WITHOUT_EFFECT, text, key)
+                continue
+            if slot in member_on:
+                text = f"A {member.kind} is given twice for {{nodes}}{{edges}}. The last one counts."
+                self._warn(Code.PARAMETER_REPEATED, text, key)
+            member_on[slot] = index
+        return np.array(sorted(member_on.values()), int)
+
+    def _warn(self, code: Code, text: str, key: Key) -> None:
+        self.notes.append(self._compiled.topology.note(text, *nodes_and_edges([key]), level=WARNING, code=code))
+
+    def warm_point(self, earlier: WarmStart) -> WarmPoint:
+        """The changes of an earlier solve, for the parameters that both have."""
+        changes = {(outcome.kind, outcome.key): outcome.value - outcome.start for outcome in earlier.parameters}
+        leaders = (self.members[index] for index in self.leaders)
+        x = np.array([changes.get((member.kind, key), 0.0) for member, key in leaders], float)
+        return WarmPoint(x, earlier.converged)
+
+    def by_member(self, values: Floats) -> Floats:
+        """(p,) values of the design variables as (k,): zero for a member that has no effect, or follows another."""
+        spread = np.zeros(len(self.members))
+        spread[self.leaders] = values
+        return spread
+
+
+class Label(NamedTuple):
+    """What a user knows a term by."""
+
+    kind: str
+    key: FoundKey | None
+    unit: str
+
+
+class ConstraintArrays:
+    """The constraints as terms of the objective, and batches of their residuals."""
+
+    def __init__(self, compiled: Compiled, constraints: Iterable[Constraint], faults: Faults) -> None:
+        self._compiled = compiled
+        self.terms: list[Term] = []
+        self.labels: list[Label] = []  # one for each term
+        self.batches: list[Batch] = []
+        self._has_target_force: set[FoundKey | None] = set()
+        # Rows with the same function and shapes are evaluated together. Each comes with its term.
+        self._alike: dict[tuple[ElementFunction, str, Hashable], list[tuple[int, Row]]] = {}
+        for constraint in constraints:
+            try:
+                self._add(constraint)
+            except CEMError as error:
+                faults.notes += error.notes
+        for (function, element, _), members in self._alike.items():
+            terms, rows = zip(*members)
+            picks, targets = zip(*rows)
+            view = TrailNodes if element == NODE else TrailEdges
+            known = None if targets[0] is None else np.array(targets, float)
+            self.batches.append(Batch(function, view, np.array(picks), known, np.array(terms)))
+
+    def _add(self, constraint: Constraint) -> None:
+        compiled, term, key = self._compiled, len(self.terms), None
+        if is_classic(constraint):
+            residual = classic_residual(constraint, compiled)
+            self.batches.append(Batch(residual, Whole, np.zeros(1, int), np.zeros(1), np.array([term])))
+        else:
+            key = constraint.find(compiled.topology)
+            function = constraint._function(compiled.topology, key)
+            for row in constraint._rows(key, compiled):
+                self._alike.setdefault((function, constraint.element, _shapes(row)), []).append((term, row))
+        if isinstance(constraint, EdgeForceConstraint):
+            self._has_target_force.add(key)
+        dimension = DIMENSIONS.get(constraint.unit, (0, 0))
+        self.terms.append(Term(constraint.weight, dimension, constraint.hard, constraint.one_sided, constraint.is_aim))
+        self.labels.append(Label(constraint.kind, key, constraint.unit))
+
+    def unload_auxiliary_trails(self) -> None:
+        """Ask for a force of zero in each auxiliary trail that has no target force of the user's."""
+        auxiliary = np.flatnonzero(self._compiled.structure.is_auxiliary).tolist()
+        edges = [index for index in auxiliary if self._compiled.edges[index] not in self._has_target_force]
+        # An aim would gladly lean on a temporary support.
+        term = Term(1.0, DIMENSIONS["force"], is_hard=any(term.is_aim for term in self.terms))
+        self._add_on_edges(AUXILIARY, "force", term, unloaded, edges)
+
+    def keep_states_on_planes(self) -> None:
+        """Bounds keep the other edges' states, but the length of an edge on a plane is no parameter."""
+        structure = self._compiled.structure
+        edges = structure.planar[structure.values[structure.planar] != 0].tolist()
+        term = Term(0.0, DIMENSIONS["length"], is_hard=True, is_one_sided=True)
+        self._add_on_edges(KEEP_STATE, "length", term, length_deficit, edges)
+
+    def _add_on_edges(self, kind: str, unit: str, term: Term, function: ElementFunction, edges: list[int]) -> None:
+        """One term for each edge. Its target is the edge's given value."""
+        if edges:
+            picks, terms = np.array(edges), len(self.terms) + np.arange(len(edges))
+            self.batches.append(Batch(function, TrailEdges, picks, self._compiled.structure.values[picks], terms))
+            self.terms += [term] * len(edges)
+            self.labels += [Label(kind, self._compiled.edges[index], unit) for index in edges]
+
+
+def _shapes(row: Row) -> Hashable:
+    """Equal for rows that can be stacked."""
+    pick, target = row
+    pick_size = len(pick) if isinstance(pick, list) else 0
+    target_size = len(target) if hasattr(target, "__len__") else 0
+    return pick_size, target_size, target is None

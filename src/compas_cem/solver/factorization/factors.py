@@ -1,0 +1,41 @@
+"""Factorizes a matrix by the method that suits its size."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import qdldl
+from scipy import sparse
+
+from compas_cem.arrays import Floats
+from compas_cem.solver.factorization.multifrontal import Multifrontal
+
+MOST_SIMPLICIAL_ROWS = 8000
+
+
+class Factors(Protocol):
+    """The factors of a symmetric (n, n) matrix, which is given by its upper triangle."""
+
+    def solve(self, right: Floats) -> Floats:
+        """(n,) the solution for an (n,) right-hand side."""
+        ...
+
+    def update(self, upper: sparse.csc_matrix) -> None:
+        """Factorize other values in the same pattern, with the ordering that is known already."""
+        ...
+
+
+class _Simplicial:
+    def __init__(self, upper: sparse.csc_matrix) -> None:
+        self._solver = qdldl.Solver(upper, upper=True)
+
+    def solve(self, right: Floats) -> Floats:
+        return self._solver.solve(right)
+
+    def update(self, upper: sparse.csc_matrix) -> None:
+        self._solver.update(upper, upper=True)
+
+
+def factorize(upper: sparse.csc_matrix) -> Factors:
+    """The factors of the matrix with this upper triangle."""
+    return Multifrontal(upper) if len(upper.indptr) > MOST_SIMPLICIAL_ROWS else _Simplicial(upper)

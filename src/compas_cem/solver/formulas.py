@@ -1,0 +1,99 @@
+"""A small function of some nodes or edges, with its sparse Jacobian by autograd."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, Callable, NamedTuple, Protocol
+
+import numpy as np
+from autograd import make_vjp
+
+from compas_cem.arrays import Floats, Ints
+from compas_cem.solver.views import View
+
+# Takes a view of k elements, and any further arrays of k rows. Returns shape (k,) or (k, r).
+ElementFunction = Callable[..., Floats]
+
+_make_vjp: Any = make_vjp  # Autograd's decorators hide its signature.
+_tracing = threading.Lock()  # Autograd numbers its traces through one global counter.
+
+
+class HasState(Protocol):
+    """A structure whose numbers, given or found, make up one flat vector."""
+
+    @cached_property
+    def given(self) -> Floats:
+        """(size,) that vector before anything is solved."""
+        ...
+
+
+class _Copies(NamedTuple):
+    """Each element r times, so that each copy yields one row of the element's Jacobian."""
+
+    picks: Ints  # (k * r,)
+    slots: dict[Hashable, Ints]  # (k * r, ...) for each quantity that the function reads
+    data: list[Floats]  # each (k * r, ...)
+    seeds: Floats  # (k * r, r) the identity matrix, once for each element
+
+
+class Formula:
+    """A function of k elements that gives r numbers for each, in which no element depends on another.
+
+    Its Jacobian is therefore k small blocks, and one reverse pass over r copies of the elements gives them all.
+    """
+
+    def __init__(
+        self, structure: HasState, view: type[View], picks: Ints, function: ElementFunction, *data: Floats
+    ) -> None:
+        self._structure = structure
+        self._view = view
+        self._picks = picks
+        self._function = function
+        self._data = data
+        self._slots: dict[Hashable, Ints] = {}
+        # One trial finds out what the function reads, and how many numbers it gives.
+        with np.errstate(all="ignore"):
+            self.width: int = self(structure.given).shape[1]
+
+    def __call__(self, state: Floats) -> Floats:
+        """(k, r) the function's values in a flat state."""
+
+        def read(name: Hashable) -> Floats:
+            if name not in self._slots:
+                self._slots[name] = self._view.locate(self._structure, self._picks, name)
+            return state.take(self._slots[name])
+
+        values = self._function(self._view(self._structure, self._picks, read), *self._data)
+        return np.reshape(values, (len(self._picks), -1))
+
+    @cached_property
+    def _copies(self) -> _Copies:
+        return _Copies(
+            np.repeat(self._picks, self.width, axis=0),
+            {name: np.repeat(slots, self.width, axis=0) for name, slots in self._slots.items()},
+            [np.repeat(values, self.width, axis=0) for values in self._data],
+            np.tile(np.eye(self.width), (len(self._picks), 1)),
+        )
+
+    @cached_property
+    def columns(self) -> Ints:
+        """(k * r, w) the w slots of the flat state that each of the values depends on."""
+        rows = len(self._copies.picks)
+        return np.hstack(
+            [np.empty((rows, 0), int), *(slots.reshape(rows, -1) for slots in self._copies.slots.values())]
+        )
+
+    def derivatives(self, state: Floats) -> Floats:
+        """(k * r, w) each value's derivative with respect to each of its ``columns``."""
+        picks, slots, data, seeds = self._copies
+        names = list(slots)
+
+        def traced(inputs: tuple[Floats, ...]) -> Floats:
+            return self._function(self._view(self._structure, picks, lambda name: inputs[names.index(name)]), *data)
+
+        with _tracing:
+            pull_back, values = _make_vjp(traced)(tuple(state.take(places) for places in slots.values()))
+            blocks = pull_back(seeds.reshape(values.shape))
+        return np.hstack([np.empty((len(picks), 0)), *(block.reshape(len(picks), -1) for block in blocks)])

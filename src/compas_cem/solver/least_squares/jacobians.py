@@ -1,0 +1,162 @@
+"""The linear model of a problem at an iterate: exact, or by finite differences.
+
+A model is one sparse matrix, without units. Its columns are the p design variables and then s unknowns of the state.
+Its rows are the r residuals and then the s equilibrium equations that tie those unknowns to the design variables:
+
+    [ dg/dx  dg/ds ]
+    [ dF/dx  dF/ds ]
+
+By the implicit function theorem, the reduced Jacobian is  dg/dx - dg/ds (dF/ds)^-1 dF/dx.  It is dense, so it is
+never formed: a product with it costs one solve with dF/ds.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.linalg import splu
+
+from compas_cem.arrays import Bools, Floats, Ints
+from compas_cem.codes import Code
+from compas_cem.notes import CEMError
+from compas_cem.solver.least_squares.objective import Iterate, Objective
+
+MOST_DENSE_ENTRIES = 10**7
+
+
+class Jacobian:
+    """Builds the model of an objective, and multiplies by its reduced Jacobian."""
+
+    objective: Objective
+    unknowns: Ints  # (s,) the slots of the state that have a column
+
+    def __call__(self, iterate: Iterate) -> sparse.csr_matrix:
+        """(r + s, p + s) the model. Its pattern is the same at every iterate."""
+        raise NotImplementedError
+
+    def of(self, objective: Objective) -> Jacobian:
+        """The same kind of Jacobian, of another objective."""
+        raise NotImplementedError
+
+    def pull_back(self, model: sparse.csr_matrix, adjoints: Floats) -> Floats:
+        """(r,) to (p,): the transposed reduced Jacobian times a vector, in the user's units. The adjoint method."""
+        rows, columns = len(adjoints), len(self.objective.design)
+        padded = np.concatenate([adjoints * self.objective.residuals.scales, np.zeros(len(self.unknowns))])
+        if len(self.unknowns):
+            padded[rows:] = -_solve(model[rows:, columns:].T, (model.T @ padded)[columns:])
+        return (model.T @ padded)[:columns] / self.objective.design.scales
+
+    def push_forward(self, model: sparse.csr_matrix, directions: Floats) -> Floats:
+        """(p, k) to (r, k): the reduced Jacobian times k directions, without units."""
+        rows, columns = len(self.objective.residuals), len(directions)
+        padded = np.vstack([directions, np.zeros((len(self.unknowns), directions.shape[1]))])
+        if len(self.unknowns):
+            padded[columns:] = -_solve(model[rows:, columns:], (model @ padded)[rows:])
+        return (model @ padded)[:rows]
+
+    def gradient(self, iterate: Iterate, model: sparse.csr_matrix | None = None) -> Floats:
+        """(p,) the objective's gradient. ``model`` is that of the iterate, if it is known already."""
+        residuals = self.objective.residuals
+        model = self(iterate) if model is None else model
+        return self.pull_back(model, residuals.weights * residuals.errors(iterate.residuals))
+
+
+def _solve(square: sparse.spmatrix, right: Floats) -> Floats:
+    matrix = sparse.csc_matrix(square)
+    matrix.eliminate_zeros()
+    try:
+        return splu(matrix).solve(right)
+    except RuntimeError:  # At a limit point the equilibrium has no derivative; that of a neighbour serves.
+        return splu(sparse.csc_matrix(matrix + 1e-9 * sparse.identity(len(right)))).solve(right)
+
+
+class FiniteDifferences(Jacobian):
+    """One form-finding for each design variable. The model is the reduced Jacobian itself, so s is 0."""
+
+    def __init__(self, objective: Objective, step_size: float) -> None:
+        self.objective = objective
+        self.unknowns = np.zeros(0, int)
+        self._step_size = step_size
+
+    def of(self, objective: Objective) -> Jacobian:
+        return FiniteDifferences(objective, self._step_size)
+
+    def __call__(self, iterate: Iterate) -> sparse.csr_matrix:
+        design = self.objective.design
+        if len(design) * len(iterate.residuals) > MOST_DENSE_ENTRIES:
+            raise CEMError("This problem is too large for finite differences. Use grad='AD'.", code=Code.TOO_LARGE)
+        # Forward differences, or backward ones at an upper bound
+        steps = np.where(iterate.x + self._step_size > design.upper, -self._step_size, self._step_size)
+        columns = []
+        for variable, step in enumerate(steps):
+            x = iterate.x.copy()
+            x[variable] += step
+            moved = self.objective(x) or iterate
+            columns.append((moved.residuals - iterate.residuals) / step)
+        dense = np.column_stack(columns) * design.scales / self.objective.residuals.scales[:, None]
+        # Zeros are stored too, so that the pattern never changes.
+        height, width = dense.shape
+        pattern = np.tile(np.arange(width), height), width * np.arange(height + 1)
+        return sparse.csr_matrix((dense.ravel(), *pattern), shape=dense.shape)
+
+
+class ExactJacobian(Jacobian):
+    """Autograd's small blocks, scattered into a pattern that is worked out once."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective = objective
+        design, residuals, system = objective.design, objective.residuals, objective.system
+        residual_rows, residual_slots = residuals.pattern
+        equation_slots, variable_slots = system.equations.pattern
+        self._is_needed = _needed_slots(objective)
+        self.unknowns = system.equations.unknowns[self._is_needed[system.equations.unknowns]]
+        self._shape = height, width = len(residuals) + len(self.unknowns), len(design) + len(self.unknowns)
+
+        # Each slot's row and column in the model, or -1
+        row_of, column_of = np.full((2, len(system.scales)), -1)
+        row_of[self.unknowns] = np.arange(len(residuals), height)
+        column_of[design.freedoms.slots] = design.variable_of
+        column_of[self.unknowns] = np.arange(len(design), width)
+
+        # Of all derivatives, those that have both
+        slots = np.concatenate([residual_slots, variable_slots])
+        rows, columns = np.concatenate([residual_rows, row_of[equation_slots]]), column_of[slots]
+        self._kept = np.flatnonzero((rows >= 0) & (columns >= 0))
+        slots, rows, columns = slots[self._kept], rows[self._kept], columns[self._kept]
+
+        # The factor that takes the units out of each
+        column_scales = system.scales.copy()
+        column_scales[design.freedoms.slots] = design.factors * design.scales[design.variable_of]
+        row_scales = np.concatenate([residuals.scales, system.scales[self.unknowns]])
+        self._factors = column_scales[slots] / row_scales[rows]
+
+        # The entry of the compressed rows that each adds to
+        entries, self._entry_of = np.unique(rows * width + columns, return_inverse=True)
+        self._indices = (entries % width).astype(np.int32)
+        self._pointers = np.searchsorted(entries, width * np.arange(height + 1)).astype(np.int32)
+
+    def of(self, objective: Objective) -> Jacobian:
+        return ExactJacobian(objective)
+
+    def __call__(self, iterate: Iterate) -> sparse.csr_matrix:
+        with np.errstate(all="ignore"):
+            of_residuals = self.objective.residuals.derivatives(iterate.state)
+            of_equations = self.objective.system.equations.derivatives(iterate.state, self._is_needed)
+        derivatives = np.concatenate([of_residuals, of_equations])[self._kept] * self._factors
+        data = np.bincount(self._entry_of, derivatives, len(self._indices))
+        data[~np.isfinite(data)] = 0.0
+        return sparse.csr_matrix((data, self._indices, self._pointers), shape=self._shape)
+
+
+def _needed_slots(objective: Objective) -> Bools:
+    """(size,) whether some residual depends on a slot, directly or through the equations. Only those take part."""
+    _, residual_slots = objective.residuals.pattern
+    equation_slots, variable_slots = objective.system.equations.pattern
+    root = len(objective.system.scales)  # a further vertex, which stands for all residuals
+    sources = np.concatenate([np.full(len(residual_slots), root), equation_slots])
+    targets = np.concatenate([residual_slots, variable_slots])
+    graph = sparse.csr_matrix((np.ones(len(sources)), (sources, targets)), shape=(root + 1, root + 1))
+    is_reached = np.zeros(root + 1, bool)
+    is_reached[breadth_first_order(graph, root, return_predecessors=False)] = True
+    return is_reached[:root]

@@ -1,0 +1,95 @@
+"""The objective as a function of the design variables alone: each evaluation solves for equilibrium."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from compas_cem.arrays import Bools, Floats
+from compas_cem.solver.least_squares.design_space import DesignSpace
+from compas_cem.solver.least_squares.residuals import Residuals
+from compas_cem.solver.least_squares.system import System
+
+# The hard constraints hold within this share of a typical length or force.
+FEASIBILITY_TOLERANCE = 1e-6
+
+
+class Iterate(NamedTuple):
+    """A point of the design space, and all that is known there."""
+
+    x: Floats  # (p,)
+    state: Floats  # (size,)
+    residuals: Floats  # (r,) unweighted
+    objective: float
+    constraint_objective: float  # the objective without the aims
+    infeasibility: float  # the norm of the hard constraints' errors, without units
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        """Lower is better. Feasibility comes first, and the objective decides among feasible iterates."""
+        return max(self.infeasibility, FEASIBILITY_TOLERANCE), self.objective
+
+
+class TermErrors(NamedTuple):
+    """How each term fares at an iterate. Each field is (terms,)."""
+
+    errors: Floats  # the length of its residual, in its own unit
+    shares: Floats  # of the objective
+    is_met: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """A whole problem. Its constraints are met when their part of the objective is at most ``eps``."""
+
+    system: System
+    design: DesignSpace
+    residuals: Residuals
+    eps: float
+
+    def __call__(self, x: Floats) -> Iterate | None:
+        """The iterate in equilibrium at (p,) design variables, or None if there is none."""
+        state = self.system.solve(self.design.given_at(x))
+        if state is None:
+            return None
+        iterate = self.iterate(x, state)
+        return iterate if np.isfinite(iterate.objective) else None
+
+    def iterate(self, x: Floats, state: Floats) -> Iterate:
+        """The iterate of a (size,) state that is known already. It need not be in equilibrium."""
+        residuals = self.residuals
+        with np.errstate(all="ignore"):
+            values = residuals(state)
+            squares = residuals.errors(values) ** 2
+            shares = 0.5 * residuals.weights * squares
+            infeasibility = float(np.sqrt((squares / residuals.scales**2)[residuals.is_hard].sum()))
+            return Iterate(x, state, values, float(shares.sum()), float(shares[~residuals.is_aim].sum()), infeasibility)
+
+    def is_met(self, iterate: Iterate) -> bool:
+        """Whether the constraints are met, whatever the aims."""
+        return iterate.constraint_objective <= self.eps and iterate.infeasibility <= FEASIBILITY_TOLERANCE
+
+    def is_solved(self, iterate: Iterate) -> bool:
+        """Whether nothing is left to do. An aim is never known to be at its minimum from one iterate alone."""
+        return self.is_met(iterate) and not self.residuals.is_aim.any()
+
+    def term_errors(self, iterate: Iterate) -> TermErrors:
+        """Each term's error, and whether it is met."""
+        residuals = self.residuals
+        squares = residuals.errors(iterate.residuals) ** 2
+        shares = 0.5 * residuals.weights * squares
+
+        # The smallest shares count as met, for as long as together they stay within eps.
+        constraint_shares = residuals.sum_by_term(shares * ~residuals.is_aim)
+        is_met = np.empty(len(constraint_shares), bool)
+        is_met[np.argsort(constraint_shares)] = np.cumsum(np.sort(constraint_shares)) <= self.eps
+
+        # If the hard constraints are infeasible together, at least one of them must be named.
+        violations = residuals.sum_by_term(residuals.is_hard * squares / residuals.scales**2)
+        allowed = FEASIBILITY_TOLERANCE**2
+        if violations.sum() > allowed:
+            allowed /= len(violations)
+        is_met &= violations <= allowed
+        return TermErrors(np.sqrt(residuals.sum_by_term(squares)), residuals.sum_by_term(shares), is_met)

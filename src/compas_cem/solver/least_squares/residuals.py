@@ -1,0 +1,72 @@
+"""All terms of the objective as one residual vector g(state), with its sparse Jacobian."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from compas_cem.arrays import Floats, Ints
+from compas_cem.solver.formulas import Formula
+from compas_cem.solver.problem import Term
+
+
+class Block(NamedTuple):
+    """Consecutive rows of the residual vector."""
+
+    formula: Formula
+    terms: Ints  # (k,) the term that each of the formula's elements belongs to
+
+
+class Residuals:
+    """A term may have many of the r rows. Each attribute below is (r,), and repeats what the row's term says."""
+
+    def __init__(self, terms: Sequence[Term], blocks: Sequence[Block], length_scale: float, force_scale: float) -> None:
+        self.terms = terms
+        self._blocks = blocks
+        self._length_scale, self._force_scale = length_scale, force_scale
+        self.term_of: Ints = np.concatenate(
+            [np.zeros(0, int), *(np.repeat(block.terms, block.formula.width) for block in blocks)]
+        )
+
+        typical = {
+            (length, force): length_scale**length * force_scale**force
+            for length, force in {term.dimension for term in terms}
+        }
+        rows = [(term.weight, typical[term.dimension], term.is_hard, term.is_one_sided, term.is_aim) for term in terms]
+        columns = np.array(rows, float).reshape(-1, 5)[self.term_of].T
+        self.weights, self.scales = columns[:2]
+        self.is_hard, self.is_one_sided, self.is_aim = columns[2:].astype(bool)
+
+    def __len__(self) -> int:
+        return len(self.term_of)
+
+    def extended(self, formula: Formula, count: int) -> Residuals:
+        """A copy with the rows of a further formula of ``count`` elements, which have no weight and no unit."""
+        block = Block(formula, np.full(count, len(self.terms)))
+        return Residuals([*self.terms, Term(0.0)], [*self._blocks, block], self._length_scale, self._force_scale)
+
+    def __call__(self, state: Floats) -> Floats:
+        """(r,) g in a flat state: unweighted, and in the user's units."""
+        return np.concatenate([np.zeros(0), *(block.formula(state).ravel() for block in self._blocks)])
+
+    def errors(self, residuals: Floats) -> Floats:
+        """(r,) the residuals, with zero for each inequality that is inactive."""
+        return np.where(self.is_one_sided & (residuals < 0), 0.0, residuals)
+
+    @cached_property
+    def pattern(self) -> tuple[Ints, Ints]:
+        """For each of ``derivatives``, its row and its slot of the state."""
+        columns = [block.formula.columns for block in self._blocks]
+        entries_per_row = np.concatenate([np.full(len(slots), slots.shape[1]) for slots in columns])
+        return np.repeat(np.arange(len(self)), entries_per_row), np.concatenate([slots.ravel() for slots in columns])
+
+    def derivatives(self, state: Floats) -> Floats:
+        """The entries of dg/dstate, in the order of ``pattern``."""
+        return np.concatenate([block.formula.derivatives(state).ravel() for block in self._blocks])
+
+    def sum_by_term(self, rows: Floats) -> Floats:
+        """(r,) values to (terms,) sums."""
+        return np.bincount(self.term_of, rows, len(self.terms)).astype(float, copy=False)
