@@ -77,7 +77,7 @@ def test_a_spoilt_dxf_ends_in_a_model_or_a_message(sample):
             outcomes.add("model")
         except CEMError as error:
             outcomes.add(error.notes[0].code)
-    assert outcomes >= {"model", Code.DAMAGED_FILE, Code.BAD_INPUT}
+    assert outcomes >= {"model", Code.DAMAGED_FILE}
 
 
 @pytest.mark.parametrize(

@@ -7,15 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from importlib import import_module
-from os import PathLike
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Union
+from typing import Any
 
 from compas_cem.data import Stored, disk
+from compas_cem.data.disk import FilePath
 from compas_cem.notes import CEMError
-
-FilePath = Union[str, PathLike[str]]
 
 # Each format's module is imported on first use: hosts have neither Matplotlib nor the CAD libraries.
 READERS = {".json": "native", ".3dm": "cad.rhino", ".dxf": "cad.dxf"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from compas_cem.data import Stored, codec, disk
-from compas_cem.files.formats import FilePath
+from compas_cem.data.disk import FilePath
 from compas_cem.notes import CEMError
 
 

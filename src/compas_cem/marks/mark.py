@@ -131,7 +131,7 @@ class _MarkFinder:
     def __init__(self, marks: Sequence[Mark], reach: float) -> None:
         self._marks = marks
         self._reach = reach
-        self._index = PointIndex(reach)
+        self._index: PointIndex[tuple[int, int]] = PointIndex(reach)
         for number, mark in enumerate(marks):
             for corner, point in enumerate(mark.points):
                 self._index.add((number, corner), point)

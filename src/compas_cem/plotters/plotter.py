@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Union
 
@@ -132,7 +131,7 @@ class Plotter:
 
         pyplot.show()
 
-    def save(self, filepath: str | PathLike[str], **options: Keyword) -> None:
+    def save(self, filepath: disk.FilePath, **options: Keyword) -> None:
         """Write the figure. An existing file is replaced only once the new one is complete.
 
         Args:

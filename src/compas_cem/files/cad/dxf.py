@@ -20,13 +20,13 @@ from ezdxf.math import Matrix44, UVec, Vec3
 from ezdxf.render.mesh import MeshBuilder
 
 from compas_cem.data import Stored
+from compas_cem.data.disk import FilePath
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.files.cad.dxf_parsing import damaged, evaluating_content, parse
 from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Entity
 from compas_cem.files.cad.meshes import mesh_edges
 from compas_cem.files.cad.reading import model_in
 from compas_cem.files.cad.writing import sheet_of
-from compas_cem.files.formats import FilePath
 from compas_cem.marks.mark import PREFIX
 from compas_cem.optimization import Problem
 

@@ -14,8 +14,8 @@ from ezdxf.document import Drawing
 
 from compas_cem.codes import Code
 from compas_cem.data import disk
+from compas_cem.data.disk import FilePath
 from compas_cem.files.cad.entities import check_count
-from compas_cem.files.formats import FilePath
 from compas_cem.notes import CEMError
 
 _BINARY_SIGNATURE = b"AutoCAD Binary DXF"

@@ -10,12 +10,12 @@ import rhino3dm
 from compas_cem.arrays import Floats
 from compas_cem.codes import Code
 from compas_cem.data import Stored, disk
+from compas_cem.data.disk import FilePath
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Entity
 from compas_cem.files.cad.reading import model_in
 from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS, RhinoObject, is_curve, mesh_lines, straight_corners
 from compas_cem.files.cad.writing import sheet_of
-from compas_cem.files.formats import FilePath
 from compas_cem.geometry import XYZ, as_xyz
 from compas_cem.marks.baking import Baked
 from compas_cem.notes import CEMError

@@ -38,7 +38,7 @@ class Tidier:
     """
 
     def __init__(self, tolerance: float) -> None:
-        self._index = PointIndex(tolerance)
+        self._index: PointIndex[int] = PointIndex(tolerance)
         self._node_count = 0
         self.dropped: Counter[str] = Counter()
         self.doubled_loads: list[XYZ] = []
