@@ -12,15 +12,12 @@ from compas_cem.install.plugin_files.reference import reference
 from compas_cem.install.plugin_files.userobjects import user_objects
 
 ROOT = Path(__file__).parent
-FOLDERS = (
-    "ghuser",
-    "examples/grasshopper",
-    "rhino_plugin",
-    "rhino_plugin/commands",
-)  # All that is in these is made here.
+# All that is in these is made here.
+FOLDERS = ("ghuser", "examples/grasshopper", "rhino_plugin", "rhino_plugin/commands")
 
 
 def built_files() -> dict[str, bytes]:
+    """The content of each file, by its path in the repository."""
     return {
         **{f"ghuser/{name}": content for name, content in user_objects().items()},
         f"ghuser/{yak.NAME}": yak.package(),
@@ -31,6 +28,7 @@ def built_files() -> dict[str, bytes]:
 
 
 def leftovers(built: dict[str, bytes]) -> list[Path]:
+    """The files of an earlier build that this one no longer makes."""
     present = [path for folder in FOLDERS for path in (ROOT / folder).glob("[!._]*") if path.is_file()]
     return [path for path in present if path.relative_to(ROOT).as_posix() not in built]
 

@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Sets self-weight and wind, which follow the form. Zero is none."""
 

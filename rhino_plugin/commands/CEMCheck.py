@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Checks the model, and draws its topology. It selects the objects at fault."""
 

@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Removes the results; or the constraints, the parameters or all marks of selected objects; or everything."""
 

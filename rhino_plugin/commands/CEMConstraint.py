@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Gives points or curves a target, a range or an aim, or makes them a group."""
 

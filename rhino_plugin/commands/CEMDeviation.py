@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Marks curves as deviation edges. Force is positive in tension."""
 

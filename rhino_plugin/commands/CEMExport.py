@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Writes the last result, or the model, to a file."""
 

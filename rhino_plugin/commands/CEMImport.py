@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Adds a file's topology or problem as marked lines and points, or shows its form or result."""
 

@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Counts the last form's mechanisms and states of self-stress, and shows one mechanism."""
 

@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Finds the form that meets the constraints. Esc cancels, and keeps the best form so far."""
 

@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Frees the length or force of curves, or the position or load of points. Below and Above count if Bounded."""
 

@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Makes trail edges end on a plane, through the end that is drawn towards the support, plus Offset."""
 

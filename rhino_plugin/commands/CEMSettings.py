@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Changes the solver's settings and the unit of force. They are saved with the document."""
 

@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Lets the trails that start at some points start at a later sequence."""
 

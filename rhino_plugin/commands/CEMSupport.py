@@ -1,5 +1,5 @@
 #! python 3
-# r: compas>=2.10
+# r: compas>=2.12
 # r: autograd
 """Marks points as supports. An Anchor is a node on no trail whose auxiliary trail is a real support."""
 

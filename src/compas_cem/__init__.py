@@ -30,7 +30,7 @@ __all__ = [
 
 PROXY_PORT = 7123
 # COMPAS tries these, and skips those whose host is missing.
-__all_plugins__ = ["compas_cem.blender.scene", "compas_cem.rhino.native.scene"]
+__all_plugins__ = ["compas_cem.blender.scene", "compas_cem.ghpython.native.scene", "compas_cem.rhino.native.scene"]
 
 # Imported on first use: COMPAS imports this package whenever it looks for plugins.
 _HOMES = {

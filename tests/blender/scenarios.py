@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from compas_cem import demos, load
-from compas_cem.blender import latest, model, panel, solving
+from compas_cem.blender import attributes, latest, panel, solving
 
 cem = bpy.ops.cem
 
@@ -40,7 +40,9 @@ def new_object(name, data=None, location=(0, 0, 0)):
 
 
 def choose(verts=(), edges=()):
-    model.select(bpy.context.object, [*(("verts", index) for index in verts), *(("edges", index) for index in edges)])
+    attributes.select(
+        bpy.context.object, [*(("verts", index) for index in verts), *(("edges", index) for index in edges)]
+    )
 
 
 def arch():

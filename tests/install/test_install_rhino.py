@@ -1,14 +1,18 @@
 """The installer, on the folder layouts of Windows and macOS."""
 
+import ast
+import json
 import os
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import run_python
+from helpers import ROOT, run_python
 
 from compas_cem.cli import main
-from compas_cem.install import rhino
+from compas_cem.install import package_files, rhino
+from compas_cem.install.ledger import Ledger
+from compas_cem.install.plugin_files import commands
 
 BASES = {"win32": "AppData/Roaming/McNeel/Rhinoceros", "darwin": "Library/Application Support/McNeel/Rhinoceros"}
 USER_OBJECTS = {
@@ -76,6 +80,78 @@ def test_an_upgrade_removes_what_is_outdated(tmp_path, monkeypatch):
     assert list(tmp_path.rglob("old.ghuser"))
     rhino.install(tmp_path)
     assert not list(tmp_path.rglob("old.ghuser")) and list(tmp_path.rglob("bridge.ghx"))
+
+
+def cache_for(module):
+    """Make the files that several versions of Python and of numba leave for a module."""
+    endings = ["cpython-39.pyc", "cpython-313.opt-1.pyc", "cpython-39.pyc.1402", "f-63.py311.nbi", "f-63.py311.1.nbc"]
+    endings += ["f.locals.g-7.py39.12.nbc", "f-63.py311.nbi.tmp.0a1b2c"]
+    (module.parent / "__pycache__").mkdir(exist_ok=True)
+    for ending in endings:
+        (module.parent / "__pycache__" / f"{module.stem}.{ending}").write_text("cache")
+
+
+def test_an_upgrade_leaves_no_module_cache_or_folder_of_the_old_layout(tmp_path, monkeypatch):
+    fresh, upgraded = tmp_path / "fresh", tmp_path / "upgraded"
+    old_modules = ["__init__.py", "gone.py", "equilibrium/sweep.py", "old/__init__.py", "old/deeper/kernel.py"]
+    with monkeypatch.context() as patch:
+        patch.setattr(rhino, "package_files", lambda: {f"compas_cem/{name}": b"" for name in old_modules})
+        rhino.install(upgraded)
+    for name in old_modules:
+        cache_for(upgraded / "scripts/compas_cem" / name)
+    rhino.install(upgraded)
+    rhino.install(fresh)
+
+    def state(folder):
+        files = {path.relative_to(folder): content for path, content in contents(folder).items()}
+        return files, json.loads(files.pop(Path("scripts/compas_cem_plugin/installed.json")))
+
+    assert state(upgraded) == state(fresh)
+
+
+def test_only_the_caches_of_our_modules_are_removed(tmp_path):
+    for name in ("sweeper.py", "sweep.old.py", "python.py"):
+        (tmp_path / name).write_text("theirs")
+    cache_for(tmp_path / "sweeper.py")
+    cache_for(tmp_path / "python.py")
+    for name in ("sweep.old.cpython-39.pyc", "sweep.notes.txt"):
+        (tmp_path / "__pycache__" / name).write_text("theirs")
+    before = contents(tmp_path)
+    Ledger(tmp_path / "ledger.json").install({tmp_path / "sweep.py": b"", tmp_path / "python.txt": b""})
+    cache_for(tmp_path / "sweep.py")
+    assert Ledger(tmp_path / "ledger.json").uninstall() == 2 and contents(tmp_path) == before
+
+
+def test_a_folder_that_an_upgrade_removed_is_no_longer_ours(tmp_path):
+    Ledger(tmp_path / "ledger.json").install({tmp_path / "old/module.py": b""})
+    Ledger(tmp_path / "ledger.json").install({tmp_path / "module.py": b""})
+    (tmp_path / "old").mkdir()
+    Ledger(tmp_path / "ledger.json").uninstall()
+    assert list(tmp_path.iterdir()) == [tmp_path / "old"]
+
+
+def imports_in(source):
+    """Each module that some code imports, and each name that it takes from one, which may be a module too."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            yield from [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+
+
+def test_hosts_get_no_installer_and_no_command_line_but_all_that_they_import():
+    def module(path):
+        return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+
+    shipped = {module(path): source for path, source in package_files().items() if path.endswith(".py")}
+    ours = {module(path.relative_to(ROOT / "src").as_posix()) for path in (ROOT / "src/compas_cem").rglob("*.py")}
+    left_out = ours - shipped.keys()
+    assert left_out == {name for name in ours if name.partition(".")[2].startswith(("install", "cli", "__main__"))}
+    assert {"compas_cem.install.plugin_files", "compas_cem.cli"} < left_out and "compas_cem.rpc.service" in shipped
+    scripts = {name: source for name, source in commands.plugin().items() if name.endswith(".py")}
+    for name, source in {**shipped, **scripts}.items():
+        assert left_out.isdisjoint(imports_in(source)), name
 
 
 @pytest.mark.skipif(os.name != "posix", reason="a shell script stands in for Rhino's Python")

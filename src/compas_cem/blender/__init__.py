@@ -1,27 +1,50 @@
-"""The Blender extension. ``model`` reads and writes the mesh, ``solving`` runs the service, ``display`` draws."""
+"""The Blender extension.
+
+``attributes`` and ``properties`` store the model in a mesh, and ``model`` reads it. ``solving`` runs the service, and
+``display`` draws. ``operators`` and ``panel`` are the user's side. They need ``bpy``, so they load on first use.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
+
+from compas_cem.blender.without_scipy import import_compas
+
+if TYPE_CHECKING:
+    import bpy
+
+    from compas_cem.hosts.background import Solved
+
+__all__ = ["latest", "register", "unregister"]
 
 
 def register() -> None:
-    from compas_cem.blender.without_scipy import import_compas
-
+    """Blender calls this when the extension is enabled."""
     import_compas()
-    from compas_cem.blender import addon
+    from compas_cem.blender.addon import register as register_addon
 
-    addon.register()
+    register_addon()
 
 
 def unregister() -> None:
-    from compas_cem.blender import addon
+    """Blender calls this when the extension is disabled."""
+    from compas_cem.blender.addon import unregister as unregister_addon
 
-    addon.unregister()
+    unregister_addon()
 
 
-def latest(obj: Any) -> Any:
-    """For scripts: the ``FormDiagram`` or ``Result`` of a mesh object's last solve, if its model is unchanged."""
-    from compas_cem.blender import solving
+def latest(obj: bpy.types.Object) -> Solved:
+    """For scripts: what a mesh's last solve gave.
 
-    return solving.latest(obj)
+    Args:
+        obj: The object that has the marked mesh.
+
+    Returns:
+        A ``FormDiagram`` after form-finding, or a ``Result`` after an optimization.
+
+    Raises:
+        CEMError: If the model has not been solved as it is now.
+    """
+    from compas_cem.blender.solving import latest_solved
+
+    return latest_solved(obj)

@@ -4,30 +4,35 @@ from __future__ import annotations
 
 import bpy
 
-from compas_cem.blender import operators, panel, properties, solving
-from compas_cem.hosts import shared_client
+from compas_cem.blender.operators import CLASSES as OPERATORS
+from compas_cem.blender.panel import CLASSES as PANELS
+from compas_cem.blender.properties import CEMModel, CEMRule
+from compas_cem.blender.solving import on_change, on_load, on_undo, stop_all
+from compas_cem.hosts.client import shared_client
 
-_CLASSES = (*properties.CLASSES, *operators.CLASSES, *panel.CLASSES)
+_CLASSES = (CEMRule, CEMModel, *OPERATORS, *PANELS)
 _HANDLERS = (
-    (bpy.app.handlers.depsgraph_update_post, solving.on_change),
-    (bpy.app.handlers.undo_post, solving.on_undo),
-    (bpy.app.handlers.redo_post, solving.on_undo),
-    (bpy.app.handlers.load_post, solving.on_load),
+    (bpy.app.handlers.depsgraph_update_post, on_change),
+    (bpy.app.handlers.undo_post, on_undo),
+    (bpy.app.handlers.redo_post, on_undo),
+    (bpy.app.handlers.load_post, on_load),
 )
 
 
 def register() -> None:
+    """Add the classes, the property ``cem`` of each mesh, and the handlers."""
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    bpy.types.Mesh.cem = bpy.props.PointerProperty(type=properties.CEMModel)
+    bpy.types.Mesh.cem = bpy.props.PointerProperty(type=CEMModel)
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
 
 
 def unregister() -> None:
+    """Take all that away again, and end the solves and the service."""
     for handlers, handler in _HANDLERS:
         handlers.remove(handler)
-    solving.stop_all()
+    stop_all()
     shared_client().close()
     del bpy.types.Mesh.cem
     for cls in reversed(_CLASSES):

@@ -2,28 +2,39 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
 import numpy as np
 
-from compas_cem.blender.tubes import solids
+from compas_cem.blender.tubes import Solid, solids
+from compas_cem.colors import RGB
 from compas_cem.drawing import LAYERS, Drawing
 
-OWNER, LAYER, WARNINGS = "cem_owner", "cem_layer", "cem_warnings"
+# The custom properties of the objects that we draw. Our collection is told by LAYER too.
+OWNER = "cem_owner"  # the object whose model is shown
+LAYER = "cem_layer"
+WARNINGS = "cem_warnings"
 
 
-def is_ours(obj: Any) -> bool:
+def is_ours(obj: bpy.types.Object) -> bool:
+    """Whether an object is part of a drawing, and not the user's own."""
     return OWNER in obj
 
 
-def _material(layer: str) -> Any:
+def _linear_rgba(color: RGB) -> tuple[float, ...]:
+    """Our colours are sRGB, and Blender's are linear."""
+    srgb = np.array(color) / 255
+    linear = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+    return (*linear, 1.0)
+
+
+def _material(layer: str) -> bpy.types.Material:
     """Made once, so that the user's changes to it stay."""
-    material: Any = bpy.data.materials.get(f"CEM {layer}")
+    name = f"CEM {layer}"
+    material = bpy.data.materials.get(name)
     if material is None:
-        material, srgb = bpy.data.materials.new(f"CEM {layer}"), np.array(LAYERS[layer]) / 255
-        material.diffuse_color = (*np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4), 1.0)
-        if bpy.app.version < (5, 0):
+        material = bpy.data.materials.new(name)
+        material.diffuse_color = _linear_rgba(LAYERS[layer])
+        if bpy.app.version < (5, 0):  # From then on, all materials have nodes.
             material.use_nodes = True
         for node in material.node_tree.nodes:
             if node.type == "BSDF_PRINCIPLED":
@@ -31,7 +42,9 @@ def _material(layer: str) -> Any:
     return material
 
 
-def fill(mesh: Any, layer: str, vertices: np.ndarray, quads: np.ndarray) -> Any:
+def fill_mesh(mesh: bpy.types.Mesh, layer: str, solid: Solid) -> None:
+    """Replace a mesh's geometry, and give it the layer's material if it has none."""
+    vertices, quads = solid
     mesh.clear_geometry()
     mesh.vertices.add(len(vertices))
     mesh.loops.add(quads.size)
@@ -43,47 +56,59 @@ def fill(mesh: Any, layer: str, vertices: np.ndarray, quads: np.ndarray) -> Any:
     mesh.shade_flat()
     if not mesh.materials:
         mesh.materials.append(_material(layer))
-    return mesh
 
 
-def _collection() -> Any:
-    scene = bpy.context.scene
-    collection = next((child for child in scene.collection.children if LAYER in child), None)
-    if collection is None:
-        collection = bpy.data.collections.new("CEM Results")
-        collection[LAYER] = ""
-        scene.collection.children.link(collection)
+def _our_collections() -> list[bpy.types.Collection]:
+    return [child for child in bpy.context.scene.collection.children if LAYER in child]
+
+
+def _ensure_collection() -> bpy.types.Collection:
+    if existing := _our_collections():
+        return existing[0]
+    collection = bpy.data.collections.new("CEM Results")
+    collection[LAYER] = ""
+    bpy.context.scene.collection.children.link(collection)
     return collection
 
 
-def _drawn_for(owner: Any) -> dict[str, Any]:
-    """A copy that the user has made elsewhere is theirs."""
-    ours = [obj for child in bpy.context.scene.collection.children if LAYER in child for obj in child.objects]
-    return {obj[LAYER]: obj for obj in sorted(ours, key=lambda obj: obj.name, reverse=True) if obj.get(OWNER) == owner}
+def _drawn_for(owner: bpy.types.Object) -> dict[str, bpy.types.Object]:
+    """The object of each layer. A copy that the user has made is theirs: it is elsewhere, or has a later name."""
+    objects = [obj for collection in _our_collections() for obj in collection.objects if obj.get(OWNER) == owner]
+    drawn = {}
+    for obj in sorted(objects, key=lambda obj: obj.name):
+        drawn.setdefault(obj[LAYER], obj)
+    return drawn
 
 
-def _remove(obj: Any) -> None:
+def _new_object(owner: bpy.types.Object, layer: str) -> bpy.types.Object:
+    name = f"{owner.name} {layer}"
+    obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    obj[OWNER] = owner
+    obj[LAYER] = layer
+    obj.hide_select = True
+    _ensure_collection().objects.link(obj)
+    return obj
+
+
+def _remove(obj: bpy.types.Object) -> None:
     mesh = obj.data
     bpy.data.objects.remove(obj)
     if not mesh.users:
         bpy.data.meshes.remove(mesh)
 
 
-def show(owner: Any, drawing: Drawing, thickness: float, warnings: str) -> None:
+def show_drawing(owner: bpy.types.Object, drawing: Drawing, thickness: float, warnings: list[str]) -> None:
+    """Show a drawing of an object's model, in place of the last one. Its objects keep the warnings as a property."""
     previous = _drawn_for(owner)
-    for layer, arrays in solids(drawing, thickness).items():
-        obj = previous.pop(layer, None)
-        if obj is None:
-            name = f"{owner.name} {layer}"
-            obj = bpy.data.objects.new(name, bpy.data.meshes.new(name))
-            obj[OWNER], obj[LAYER], obj.hide_select = owner, layer, True
-            _collection().objects.link(obj)
-        obj[WARNINGS] = warnings
-        fill(obj.data, layer, *arrays)
+    for layer, solid in solids(drawing, thickness).items():
+        obj = previous.pop(layer) if layer in previous else _new_object(owner, layer)
+        obj[WARNINGS] = " ".join(warnings)
+        fill_mesh(obj.data, layer, solid)
     for obj in previous.values():
         _remove(obj)
 
 
-def erase(owner: Any) -> None:
+def erase_drawing(owner: bpy.types.Object) -> None:
+    """Remove what is drawn of an object's model."""
     for obj in _drawn_for(owner).values():
         _remove(obj)

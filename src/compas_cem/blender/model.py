@@ -1,224 +1,176 @@
-"""The model in a mesh's attributes, read as marks in world space. All of it works in Edit Mode and in Object Mode."""
+"""Reads the model of a mesh: first as marks in world space, and then as a problem."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
+from functools import partial
+from typing import Optional, Union
 
 import bmesh
+import bpy
 import numpy as np
 
-from compas_cem.marks import Mark
+from compas_cem.arrays import Floats
+from compas_cem.blender.attributes import (
+    ANCHOR,
+    AUTOMATIC,
+    DEVIATION,
+    EDGE_PLANE,
+    EDGE_ROLE,
+    EDGE_VALUE,
+    EDGES,
+    SUPPORT,
+    TRAIL,
+    VERSION,
+    VERTEX_LOAD,
+    VERTEX_SHIFT,
+    VERTEX_SUPPORT,
+    VERTS,
+    attribute_of,
+    marked_elements,
+    opened,
+    values_of,
+)
+from compas_cem.blender.geometry import frame_of, polyline_of, triangles_of, vertex_positions
+from compas_cem.codes import Code
+from compas_cem.geometry import XYZ
+from compas_cem.hosts import proposing
+from compas_cem.marks import Mark, Units, problem_from_marks
 from compas_cem.marks.mark import AUTO, FREEDOMS, TARGETS
+from compas_cem.marks.settings import BAR_LOADS, bar_loads
 from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
-from compas_cem.optimization.picks import NODE
+from compas_cem.optimization import Problem
 
-VERSION = 1
-VERTS, EDGES = "verts", "edges"
-TRAIL_AS_DRAWN, TRAIL, DEVIATION, AUTOMATIC = 1, 2, 3, 4
-SUPPORT, ANCHOR = 1, 2
-ATTRIBUTES = {
-    "cem_role": (EDGES, "int"),
-    "cem_value": (EDGES, "float"),
-    "cem_plane": (EDGES, "float_vector"),
-    "cem_support": (VERTS, "int"),
-    "cem_load": (VERTS, "float_vector"),
-    "cem_shift": (VERTS, "int"),
-}
+Values = dict[str, object]  # of a mark
+# A number, a group's name, a point or a vector, several points, the limits of a range, or a mesh
+TargetValue = Union[float, str, XYZ, list[XYZ], list[Optional[float]], tuple[list[XYZ], list[list[int]]]]
 
 
-def typed(value: float) -> float:
+def as_typed(value: float) -> float:
     """Blender stores single precision. This gives back the 0.1 that was typed, not 0.10000000149."""
     return float(f"{value:.7g}")
 
 
-@contextmanager
-def opened(obj: Any, changing: bool = False) -> Iterator[Any]:
-    if obj.data.is_editmode:
-        yield bmesh.from_edit_mesh(obj.data)
-        if changing:
-            bmesh.update_edit_mesh(obj.data)
-        return
-    mesh = bmesh.new()
-    try:
-        mesh.from_mesh(obj.data)
-        yield mesh
-        if changing:
-            mesh.to_mesh(obj.data)
-            obj.data.update()
-    finally:
-        mesh.free()
+def read_problem(obj: bpy.types.Object) -> Problem:
+    """The problem that a mesh's marks, rules and settings state."""
+    marks = read_marks(obj)
+    if not marks:
+        raise CEMError("Nothing is marked yet. In Edit Mode, select edges and mark them as trails or deviations.")
+    settings = obj.data.cem
+    load_values = [settings.weight_per_length, settings.unit_weight, settings.strength, *settings.wind]
+    loads = bar_loads(dict(zip(BAR_LOADS, map(as_typed, load_values))))
+    complete = partial(proposing.completed, nearest=settings.nearest)
+    return problem_from_marks(marks, as_typed(settings.tolerance), Units(), settings.auxiliary_trails, loads, complete)
 
 
-def domain_of(kind: str) -> str:
-    cls = TARGETS[kind].kind if kind in TARGETS else FREEDOMS[kind][0]
-    return VERTS if cls.element == NODE else EDGES
-
-
-def set_on_selected(obj: Any, values: dict[str, Any], domain: str) -> int:
-    """Returns how many elements were selected. An attribute that is not in ``ATTRIBUTES`` belongs to a rule."""
-    with opened(obj, changing=True) as mesh:
-        elements = getattr(mesh, domain)
-        if not any(element.select for element in elements):
-            raise CEMError(f"No {'vertices' if domain == VERTS else 'edges'} are selected. Select some in Edit Mode.")
-        for name, value in values.items():
-            layers = getattr(elements.layers, ATTRIBUTES.get(name, (domain, "int"))[1])
-            layer = layers.get(name) or layers.new(name)
-            for element in elements:
-                if element.select:
-                    element[layer] = value
-        obj.data.cem.version = max(obj.data.cem.version, VERSION)
-        return sum(element.select for element in elements)
-
-
-def mark_the_rest(obj: Any) -> None:
-    """Leave the role of each unmarked edge to be proposed."""
-    with opened(obj, changing=True) as mesh:
-        layer = mesh.edges.layers.int.get("cem_role") or mesh.edges.layers.int.new("cem_role")
-        for edge in mesh.edges:
-            edge[layer] = edge[layer] or AUTOMATIC
-        obj.data.cem.version = max(obj.data.cem.version, VERSION)
-
-
-def remove_attribute(obj: Any, name: str, domain: str) -> None:
-    with opened(obj, changing=True) as mesh:
-        layers = getattr(mesh, domain).layers.int
-        if name in layers:
-            layers.remove(layers[name])
-
-
-def _column(mesh: Any, name: str, domain: str = "") -> list[Any]:
-    domain, kind = ATTRIBUTES.get(name, (domain, "int"))
-    elements = getattr(mesh, domain)
-    layer = getattr(elements.layers, kind).get(name)
-    if layer is None:
-        return [(0.0, 0.0, 0.0) if kind == "float_vector" else 0] * len(elements)
-    return [tuple(element[layer]) if kind == "float_vector" else element[layer] for element in elements]
-
-
-def members(obj: Any, rule: Any) -> list[tuple[str, int]]:
-    domain = domain_of(rule.kind)
+def read_marks(obj: bpy.types.Object) -> list[Mark]:
+    """A mark for each marked edge and vertex, and for each element of each rule. Its source is that element."""
+    settings = obj.data.cem
+    if settings.version > VERSION:
+        text = f"This model is of format version {settings.version}. Update the compas_cem extension."
+        raise CEMError(text, code=Code.NEWER_FORMAT)
     with opened(obj) as mesh:
-        return [(domain, index) for index, value in enumerate(_column(mesh, rule.attribute, domain)) if value]
+        positions = vertex_positions(obj, mesh)
+        lines = [[positions[end.index] for end in edge.verts] for edge in mesh.edges]
+        marks = _edge_marks(obj, mesh, lines) + _vertex_marks(mesh, positions)
+        rules = [(rule, marked_elements(mesh, attribute_of(rule))) for rule in settings.rules if rule.enabled]
 
-
-def select(obj: Any, sources: Sequence[tuple[str, int]]) -> None:
-    with opened(obj, changing=True) as mesh:
-        for element in (*mesh.faces, *mesh.edges, *mesh.verts):
-            element.select = False
-        for domain, index in sources:
-            getattr(mesh, domain).ensure_lookup_table()
-            getattr(mesh, domain)[index].select_set(True)
-
-
-def _in_world(obj: Any, points: Any) -> list[list[float]]:
-    matrix = np.array(obj.matrix_world)
-    return (np.reshape(points, (-1, 3)) @ matrix[:3, :3].T + matrix[:3, 3]).tolist()
-
-
-def _edge_values(role: int, value: float, normal: Sequence[float], to_world: np.ndarray) -> dict[str, Any]:
-    if role == AUTOMATIC:
-        return {"role": AUTO}
-    if role == DEVIATION:
-        return {"role": "deviation", "force": typed(value)}
-    length = typed(value) if role == TRAIL else "tension" if value > 0 else "compression"
-    return {"role": "trail", "length": length, **({"plane": (to_world @ normal).tolist()} if any(normal) else {})}
-
-
-def read_marks(obj: Any) -> list[Mark]:
-    if obj.data.cem.version > VERSION:
-        raise CEMError(f"This model is of format version {obj.data.cem.version}. Update the compas_cem extension.")
-    with opened(obj) as mesh:
-        mesh.verts.index_update()
-        xyz = _in_world(obj, [tuple(vertex.co) for vertex in mesh.verts])
-        places = {
-            VERTS: [[point] for point in xyz],
-            EDGES: [[xyz[end.index] for end in edge.verts] for edge in mesh.edges],
-        }
-        columns = [_column(mesh, name) for name in ATTRIBUTES]
-        rules = [
-            (rule, _column(mesh, rule.attribute, domain_of(rule.kind))) for rule in obj.data.cem.rules if rule.enabled
-        ]
-
-    marks, normals_to_world = [], np.linalg.pinv(np.array(obj.matrix_world)[:3, :3]).T
-    for index, (role, value, normal) in enumerate(zip(*columns[:3])):
-        if role:
-            marks.append(
-                Mark(places[EDGES][index], _edge_values(role, value, normal, normals_to_world), (EDGES, index))
-            )
-    for index, (support, load, shift) in enumerate(zip(*columns[3:])):
-        values = {
-            "support": {SUPPORT: True, ANCHOR: "anchor"}.get(support),
-            "load": any(load) and list(map(typed, load)),
-            "shift": shift,
-        }
-        if values := {name: value for name, value in values.items() if value}:
-            marks.append(Mark(places[VERTS][index], values, (VERTS, index)))
-    for rule, column in rules:
-        domain, target = domain_of(rule.kind), _target(rule)
-        for index in np.flatnonzero(column).tolist():
-            points = places[domain][index]
-            marks.append(Mark(points, _rule_values(rule, target, points[0]), (domain, index)))
+    for rule, elements in rules:
+        target = _target_of(rule) if rule.kind in TARGETS else None
+        for domain, index in elements:
+            points = lines[index] if domain == EDGES else [positions[index]]
+            values = _parameter_values(rule) if rule.kind in FREEDOMS else _constraint_values(rule, target, points[0])
+            marks.append(Mark(points, values, (domain, index)))
     return marks
 
 
-def _rule_values(rule: Any, target: Any, origin: Sequence[float]) -> dict[str, Any]:
-    if rule.kind in FREEDOMS:
-        link = {f"{rule.kind}_link": rule.attribute} if rule.linked else {}
-        return {rule.kind: [typed(rule.below), typed(rule.above)] if rule.bounded else True, **link}
-    shape, here, up = TARGETS[rule.kind].shape, [0.0, 0.0, 0.0], [0.0, 0.0, 1.0]
-    value = (here if shape == "point" else [here, up]) if target is None else relative(shape, target, origin)
-    return {rule.kind: value, f"{rule.kind}_weight": typed(rule.weight), f"{rule.kind}_hard": rule.hard}
+def _edge_marks(obj: bpy.types.Object, mesh: bmesh.types.BMesh, lines: list[list[XYZ]]) -> list[Mark]:
+    # Normals transform by the inverse transpose.
+    normals_to_world = np.linalg.pinv(np.array(obj.matrix_world)[:3, :3]).T
+    rows = zip(values_of(mesh, EDGE_ROLE), values_of(mesh, EDGE_VALUE), values_of(mesh, EDGE_PLANE))
+    return [
+        Mark(lines[index], _edge_values(role, value, normal, normals_to_world), (EDGES, index))
+        for index, (role, value, normal) in enumerate(rows)
+        if role
+    ]
 
 
-def _target(rule: Any) -> Any:
-    """In world space; None for a parameter, and for a constraint through each vertex as drawn."""
-    shape, other = TARGETS[rule.kind].shape if rule.kind in TARGETS else "", rule.target
-    if shape in ("number", "vector"):
-        return typed(rule.value) if shape == "number" else list(map(typed, rule.vector))
+def _edge_values(role: int, value: float, normal: Sequence[float], normals_to_world: Floats) -> Values:
+    """``normals_to_world`` is a (3, 3) matrix."""
+    if role == AUTOMATIC:
+        return {"role": AUTO}
+    if role == DEVIATION:
+        return {"role": "deviation", "force": as_typed(value)}
+    values: Values = {"role": "trail"}
+    if role == TRAIL:
+        values["length"] = as_typed(value)
+    else:
+        values["length"] = "tension" if value > 0 else "compression"
+    if any(normal):
+        values["plane"] = (normals_to_world @ normal).tolist()
+    return values
+
+
+def _vertex_marks(mesh: bmesh.types.BMesh, positions: list[XYZ]) -> list[Mark]:
+    marks = []
+    rows = zip(values_of(mesh, VERTEX_SUPPORT), values_of(mesh, VERTEX_LOAD), values_of(mesh, VERTEX_SHIFT))
+    for index, (support, load, shift) in enumerate(rows):
+        values: Values = {}
+        if support == SUPPORT:
+            values["support"] = True
+        elif support == ANCHOR:
+            values["support"] = "anchor"
+        if any(load):
+            values["load"] = [as_typed(part) for part in load]
+        if shift:
+            values["shift"] = shift
+        if values:
+            marks.append(Mark([positions[index]], values, (VERTS, index)))
+    return marks
+
+
+def _parameter_values(rule: bpy.types.PropertyGroup) -> Values:
+    values: Values = {rule.kind: [as_typed(rule.below), as_typed(rule.above)] if rule.bounded else True}
+    if rule.linked:
+        values[f"{rule.kind}_link"] = rule.attribute
+    return values
+
+
+def _constraint_values(rule: bpy.types.PropertyGroup, target: TargetValue | None, origin: XYZ) -> Values:
+    """The values of a mark at ``origin``. With no target, it is the point, vertical line or level plane there."""
+    shape = TARGETS[rule.kind].shape
+    if target is not None:
+        value = relative(shape, target, origin)
+    elif shape == "point":
+        value = [0.0, 0.0, 0.0]
+    else:
+        value = [[0.0, 0.0, 0.0], [0.0, 0.0, 1.0]]
+    return {rule.kind: value, f"{rule.kind}_weight": as_typed(rule.weight), f"{rule.kind}_hard": rule.hard}
+
+
+def _target_of(rule: bpy.types.PropertyGroup) -> TargetValue | None:
+    """A constraint's target in world space; None if it goes through each vertex as drawn."""
+    shape = TARGETS[rule.kind].shape
+    if shape == "number":
+        return as_typed(rule.value)
+    if shape == "vector":
+        return [as_typed(part) for part in rule.vector]
     if shape == "range":
-        return [
-            typed(getattr(rule, side)) if rule.limits in ("BOTH", side.upper()) else None
-            for side in ("least", "greatest")
-        ]
-    if shape in ("group", "polyline", "mesh"):
-        return rule.attribute if shape == "group" else _polyline(other) if shape == "polyline" else _surface(other)
-    if other is None or not shape:
+        least = as_typed(rule.least) if rule.limits in ("BOTH", "LEAST") else None
+        greatest = as_typed(rule.greatest) if rule.limits in ("BOTH", "GREATEST") else None
+        return [least, greatest]
+    if shape == "group":
+        return rule.attribute
+    if shape == "polyline":
+        return polyline_of(rule.target)
+    if shape == "mesh":
+        return triangles_of(rule.target)
+    if rule.target is None:
         return None
-    origin, x, y, z = np.array(_in_world(other, [[0, 0, 0], *np.eye(3)]))
-    return {"point": origin, "line": [origin, z], "plane": [origin, np.cross(x - origin, y - origin)]}[shape]
-
-
-def _surface(other: Any) -> tuple[list[list[float]], list[list[int]]]:
-    if other is None or other.type != "MESH":
-        raise CEMError("A mesh constraint has no mesh. Choose one as its target.")
-    with opened(other) as mesh:
-        mesh.verts.index_update()
-        triangles = [[loop.vert.index for loop in loops] for loops in mesh.calc_loop_triangles()]
-        return _in_world(other, [tuple(vertex.co) for vertex in mesh.verts]), triangles
-
-
-def _polyline(other: Any) -> list[list[float]]:
-    if other is None or other.type not in ("CURVE", "MESH"):
-        raise CEMError("A polyline constraint has no curve. Choose a curve, or a chain of edges, as its target.")
-    try:
-        mesh = other.to_mesh()
-        points, links = [tuple(vertex.co) for vertex in mesh.vertices], {}
-        for u, v in (edge.vertices for edge in mesh.edges):
-            links.setdefault(u, []).append(v)
-            links.setdefault(v, []).append(u)
-    finally:
-        other.to_mesh_clear()
-    chain = sorted(links, key=lambda vertex: len(links[vertex]))[:1]
-    is_simple = all(len(neighbours) <= 2 for neighbours in links.values())
-    while chain and links[chain[-1]]:
-        following = links[chain[-1]].pop()
-        links[following].remove(chain[-1])
-        chain.append(following)
-    if not chain or not is_simple or any(links.values()):
-        raise CEMError(
-            f"The target '{other.name}' is not one plain curve. Remove its bevel, branches and further parts."
-        )
-    return _in_world(other, [points[index] for index in chain])
+    origin, on_x, on_y, on_z = frame_of(rule.target)
+    if shape == "point":
+        return origin
+    if shape == "line":
+        return [origin, on_z]
+    return [origin, np.cross(np.subtract(on_x, origin), np.subtract(on_y, origin)).tolist()]

@@ -1,297 +1,397 @@
-"""The panel's buttons. A script can call each of them, as ``bpy.ops.cem....``. Blender reads the annotations."""
+"""The panel's buttons. A script can call each of them, as ``bpy.ops.cem....``.
+
+Blender evaluates the annotations, and shows each operator's docstring as its tooltip.
+"""
 
 # pyright: reportInvalidTypeForm=false
-from itertools import count as counter
-from typing import Any
+from collections.abc import Mapping
+from typing import Callable
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
-from compas_cem.blender import display, model, solving
-from compas_cem.blender.model import EDGES, VERTS
-from compas_cem.blender.properties import TITLES
+from compas_cem.blender.attributes import (
+    ANCHOR,
+    ATTRIBUTES,
+    DEVIATION,
+    EDGE_PLANE,
+    EDGE_ROLE,
+    EDGE_VALUE,
+    EDGES,
+    INT,
+    SUPPORT,
+    TRAIL,
+    TRAIL_AS_DRAWN,
+    VERTEX_LOAD,
+    VERTEX_SHIFT,
+    VERTEX_SUPPORT,
+    VERTS,
+    Attribute,
+    Value,
+    attribute_of,
+    domain_of,
+    make_unmarked_edges_automatic,
+    marked_elements,
+    opened,
+    remove_attribute,
+    select,
+    set_on_selected,
+)
+from compas_cem.blender.display import is_ours, show_drawing
+from compas_cem.blender.model import read_problem
+from compas_cem.blender.properties import TITLES, choices, verbatim_choices
+from compas_cem.blender.solving import (
+    check,
+    finish,
+    latest_solved,
+    notify_change,
+    selecting_faults,
+    show_topology,
+    start,
+    work_of,
+)
 from compas_cem.engineering import MATERIALS, size_members, statics
 from compas_cem.files import WRITERS
 from compas_cem.hosts import transfer
+from compas_cem.hosts.background import Solve, Solved, form_of
 from compas_cem.notes import CEMError
 from compas_cem.units import METRES, NEWTONS
 
-
-def _choices(*names: str) -> list[tuple[str, str, str]]:
-    return [(name.upper(), name, "") for name in names]
+MOST_ERRORS = 8
+SCHEDULE = "CEM Schedule"  # the name of the text that Size writes
 
 
 class OnMesh:
-    """An operator on the active mesh, whose errors become reports."""
+    """An operator on the active mesh, whose errors become reports. A subclass does its work in ``run``."""
 
     bl_options = {"REGISTER", "UNDO"}
-    report: Any
+    report: Callable[[set[str], str], None]  # from bpy.types.Operator
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        return context.object is not None and context.object.type == "MESH" and not display.is_ours(context.object)
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return context.object is not None and context.object.type == "MESH" and not is_ours(context.object)
 
-    def run(self, obj: Any) -> None:
+    def run(self, obj: bpy.types.Object) -> None:
         raise NotImplementedError
 
-    def guarded(self, action: Any, obj: Any) -> set[str]:
+    def reporting_errors(self, action: Callable[[bpy.types.Object], object], obj: bpy.types.Object) -> set[str]:
+        """Apply an action to an object, and return the status that Blender expects."""
         try:
             action(obj)
         except CEMError as error:
-            self.report({"ERROR"}, "\n".join(note.text for note in error.notes[:8]))
+            self.report({"ERROR"}, "\n".join(note.text for note in error.notes[:MOST_ERRORS]))
             return {"CANCELLED"}
         return {"FINISHED"}
 
-    def execute(self, context: Any) -> set[str]:
-        return self.guarded(self.run, context.object)
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        return self.reporting_errors(self.run, context.object)
 
 
 class WithDialog(OnMesh):
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    """An operator whose button asks for its properties first."""
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         return context.window_manager.invoke_props_dialog(self)
 
 
 class Marking(WithDialog):
-    def mark(self, obj: Any, domain: str, **values: Any) -> None:
-        self.report({"INFO"}, f"Marked {model.set_on_selected(obj, values, domain)}")
-        solving.wake()
+    """An operator that sets attributes on the selection."""
+
+    def mark(self, obj: bpy.types.Object, domain: str, values: Mapping[Attribute, Value]) -> None:
+        """Set the values on the selected elements of a domain, and say how many those are."""
+        number = set_on_selected(obj, domain, values)
+        self.report({"INFO"}, f"Marked {number}")
+        notify_change()
 
 
 class CEM_OT_mark_trail(Marking, bpy.types.Operator):
     """Mark the selected edges as trail edges: they carry load to a support, and have a length"""
 
-    bl_idname, bl_label = "cem.mark_trail", "Trail"
-    state: EnumProperty(name="State", items=_choices("Compression", "Tension"))
+    bl_idname = "cem.mark_trail"
+    bl_label = "Trail"
+    state: EnumProperty(name="State", items=choices("Compression", "Tension"))
     length: FloatProperty(name="Length", description="In world units; 0 is as drawn", min=0)
     plane: FloatVectorProperty(
         name="Plane normal",
         description="In the object's axes. Each edge ends on the plane through its drawn end; 0 is none",
     )
 
-    def run(self, obj: Any) -> None:
-        value = (self.length or 1.0) * (1 if self.state == "TENSION" else -1)
-        role = model.TRAIL if self.length else model.TRAIL_AS_DRAWN
-        self.mark(obj, EDGES, cem_role=role, cem_value=value, cem_plane=tuple(self.plane))
+    def run(self, obj: bpy.types.Object) -> None:
+        sign = 1 if self.state == "TENSION" else -1
+        role = TRAIL if self.length else TRAIL_AS_DRAWN
+        length = self.length or 1.0  # As drawn, only the sign counts.
+        self.mark(obj, EDGES, {EDGE_ROLE: role, EDGE_VALUE: sign * length, EDGE_PLANE: tuple(self.plane)})
 
 
 class CEM_OT_mark_deviation(Marking, bpy.types.Operator):
     """Mark the selected edges as deviation edges: they join trails, and have a force"""
 
-    bl_idname, bl_label = "cem.mark_deviation", "Deviation"
+    bl_idname = "cem.mark_deviation"
+    bl_label = "Deviation"
     force: FloatProperty(name="Force", description="Positive is tension", default=-1.0)
 
-    def run(self, obj: Any) -> None:
-        self.mark(obj, EDGES, cem_role=model.DEVIATION, cem_value=self.force)
+    def run(self, obj: bpy.types.Object) -> None:
+        self.mark(obj, EDGES, {EDGE_ROLE: DEVIATION, EDGE_VALUE: self.force})
 
 
 class CEM_OT_mark_support(Marking, bpy.types.Operator):
     """Mark the selected vertices as supports. An anchor is on no trail: its auxiliary trail is a real support"""
 
-    bl_idname, bl_label = "cem.mark_support", "Support"
-    kind: EnumProperty(name="Kind", items=_choices("Support", "Anchor"))
+    bl_idname = "cem.mark_support"
+    bl_label = "Support"
+    kind: EnumProperty(name="Kind", items=choices("Support", "Anchor"))
 
-    def run(self, obj: Any) -> None:
-        self.mark(obj, VERTS, cem_support=model.SUPPORT if self.kind == "SUPPORT" else model.ANCHOR)
+    def run(self, obj: bpy.types.Object) -> None:
+        self.mark(obj, VERTS, {VERTEX_SUPPORT: SUPPORT if self.kind == "SUPPORT" else ANCHOR})
 
 
 class CEM_OT_mark_load(Marking, bpy.types.Operator):
     """Put a load on the selected vertices"""
 
-    bl_idname, bl_label = "cem.mark_load", "Load"
+    bl_idname = "cem.mark_load"
+    bl_label = "Load"
     vector: FloatVectorProperty(name="Load", description="In world axes", default=(0, 0, -1))
 
-    def run(self, obj: Any) -> None:
-        self.mark(obj, VERTS, cem_load=tuple(self.vector))
+    def run(self, obj: bpy.types.Object) -> None:
+        self.mark(obj, VERTS, {VERTEX_LOAD: tuple(self.vector)})
 
 
 class CEM_OT_mark_shift(Marking, bpy.types.Operator):
     """Let the trails that start at the selected vertices start at a later sequence"""
 
-    bl_idname, bl_label = "cem.mark_shift", "Shift"
+    bl_idname = "cem.mark_shift"
+    bl_label = "Shift"
     sequence: IntProperty(name="Sequence", default=1, min=0)
 
-    def run(self, obj: Any) -> None:
-        self.mark(obj, VERTS, cem_shift=self.sequence)
+    def run(self, obj: bpy.types.Object) -> None:
+        self.mark(obj, VERTS, {VERTEX_SHIFT: self.sequence})
 
 
 class CEM_OT_auto_trails(OnMesh, bpy.types.Operator):
     """Let all unmarked edges get their roles and values from the mesh, and show the choice"""
 
-    bl_idname, bl_label = "cem.auto_trails", "Auto Trails"
+    bl_idname = "cem.auto_trails"
+    bl_label = "Auto Trails"
 
-    def run(self, obj: Any) -> None:
-        model.mark_the_rest(obj)
-        with solving.selecting_faults(obj):
-            solving.show_topology(obj)
+    def run(self, obj: bpy.types.Object) -> None:
+        make_unmarked_edges_automatic(obj)
+        with selecting_faults(obj):
+            show_topology(obj)
 
 
 class CEM_OT_unmark(Marking, bpy.types.Operator):
     """Remove the marks from the selected edges or vertices"""
 
-    bl_idname, bl_label = "cem.unmark", "Unmark"
-    elements: EnumProperty(name="From", items=_choices("Edges", "Vertices"))
+    bl_idname = "cem.unmark"
+    bl_label = "Unmark"
+    elements: EnumProperty(name="From", items=choices("Edges", "Vertices"))
 
-    def run(self, obj: Any) -> None:
+    def run(self, obj: bpy.types.Object) -> None:
         domain = EDGES if self.elements == "EDGES" else VERTS
-        ours = {name: kind for name, (where, kind) in model.ATTRIBUTES.items() if where == domain}
-        ours |= {rule.attribute: "int" for rule in obj.data.cem.rules if model.domain_of(rule.kind) == domain}
-        self.mark(obj, domain, **{name: (0, 0, 0) if kind == "float_vector" else 0 for name, kind in ours.items()})
+        attributes = [*ATTRIBUTES, *map(attribute_of, obj.data.cem.rules)]
+        self.mark(obj, domain, {attribute: attribute.unset for attribute in attributes if attribute.domain == domain})
+
+
+def _unused_attribute_name(mesh: bpy.types.Mesh) -> str:
+    taken = {*mesh.attributes.keys(), *(rule.attribute for rule in mesh.cem.rules)}
+    number = 1
+    while f"cem_rule_{number}" in taken:
+        number += 1
+    return f"cem_rule_{number}"
 
 
 class CEM_OT_add_rule(OnMesh, bpy.types.Operator):
     """Add a constraint or a parameter on the selected vertices or edges"""
 
-    bl_idname, bl_label = "cem.add_rule", "Add"
+    bl_idname = "cem.add_rule"
+    bl_label = "Add"
     kind: EnumProperty(name="Kind", items=[(name, title, "") for name, title in TITLES.items()])
     target: StringProperty(name="Target", description="The name of the target object", options={"SKIP_SAVE"})
 
-    def run(self, obj: Any) -> None:
+    def run(self, obj: bpy.types.Object) -> None:
         if self.target and self.target not in bpy.data.objects:
             raise CEMError(f"There is no object '{self.target}'. Name an existing one as the target.")
+        attribute = Attribute(_unused_attribute_name(obj.data), domain_of(self.kind), INT)
+        set_on_selected(obj, attribute.domain, {attribute: 1})
         settings = obj.data.cem
-        taken = {*obj.data.attributes.keys(), *(rule.attribute for rule in settings.rules)}
-        attribute = next(name for number in counter(1) if (name := f"cem_rule_{number}") not in taken)
-        model.set_on_selected(obj, {attribute: 1}, model.domain_of(self.kind))
         rule = settings.rules.add()
-        rule.kind, rule.name, rule.attribute = self.kind, TITLES[self.kind], attribute
-        rule.target, settings.active_rule = bpy.data.objects.get(self.target), len(settings.rules) - 1
+        rule.kind = self.kind
+        rule.name = TITLES[self.kind]
+        rule.attribute = attribute.name
+        rule.target = bpy.data.objects.get(self.target)
+        settings.active_rule = len(settings.rules) - 1
 
 
 class OnRule(OnMesh):
+    """An operator on the active constraint or parameter."""
+
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        return super().poll(context) and 0 <= context.object.data.cem.active_rule < len(context.object.data.cem.rules)
+    def poll(cls, context: bpy.types.Context) -> bool:
+        if not super().poll(context):
+            return False
+        settings = context.object.data.cem
+        return 0 <= settings.active_rule < len(settings.rules)
 
 
 class CEM_OT_remove_rule(OnRule, bpy.types.Operator):
     """Remove the active constraint or parameter"""
 
-    bl_idname, bl_label = "cem.remove_rule", "Remove"
+    bl_idname = "cem.remove_rule"
+    bl_label = "Remove"
 
-    def run(self, obj: Any) -> None:
+    def run(self, obj: bpy.types.Object) -> None:
         settings = obj.data.cem
-        rule = settings.rules[settings.active_rule]
-        model.remove_attribute(obj, rule.attribute, model.domain_of(rule.kind))
+        remove_attribute(obj, attribute_of(settings.rules[settings.active_rule]))
         settings.rules.remove(settings.active_rule)
         settings.active_rule = max(0, settings.active_rule - 1)
-        solving.wake()
+        notify_change()
 
 
 class CEM_OT_select_rule(OnRule, bpy.types.Operator):
     """Select the elements of the active constraint or parameter"""
 
-    bl_idname, bl_label = "cem.select_rule", "Select"
+    bl_idname = "cem.select_rule"
+    bl_label = "Select"
 
-    def run(self, obj: Any) -> None:
-        model.select(obj, model.members(obj, obj.data.cem.rules[obj.data.cem.active_rule]))
+    def run(self, obj: bpy.types.Object) -> None:
+        settings = obj.data.cem
+        with opened(obj) as mesh:
+            elements = marked_elements(mesh, attribute_of(settings.rules[settings.active_rule]))
+        select(obj, elements)
 
 
 class CEM_OT_check(OnMesh, bpy.types.Operator):
     """Check the model and draw its topology, or select the elements at fault"""
 
-    bl_idname, bl_label = "cem.check", "Check"
+    bl_idname = "cem.check"
+    bl_label = "Check"
 
-    def run(self, obj: Any) -> None:
-        with solving.selecting_faults(obj):
-            solving.check(obj)
+    def run(self, obj: bpy.types.Object) -> None:
+        with selecting_faults(obj):
+            check(obj)
 
 
 class Solving(OnMesh):
-    """From a button it runs in the background. From a script it waits for the answer."""
+    """An operator that solves. From a button it runs in the background. From a script it waits for the answer."""
 
     optimizing = False
 
-    def begin(self, obj: Any) -> Any:
-        with solving.selecting_faults(obj):
-            return solving.start(obj, self.optimizing)
+    def begin(self, obj: bpy.types.Object) -> Solve[Solved]:
+        with selecting_faults(obj):
+            return start(obj, self.optimizing)
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        return self.guarded(self.begin, context.object)
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        return self.reporting_errors(self.begin, context.object)
 
-    def run(self, obj: Any) -> None:
+    def run(self, obj: bpy.types.Object) -> None:
         solve = self.begin(obj)
         while not solve.wait(1.0):
             pass
-        with solving.selecting_faults(obj):
-            solving.finish(obj)
-        for warning in solving.work_of(obj).solved.warnings:
+        with selecting_faults(obj):
+            finish(obj)
+        for warning in solve.outcome().warnings:
             self.report({"WARNING"}, warning)
 
 
 class CEM_OT_form_find(Solving, bpy.types.Operator):
     """Find the form, without regard to constraints"""
 
-    bl_idname, bl_label = "cem.form_find", "Form-Find"
+    bl_idname = "cem.form_find"
+    bl_label = "Form-Find"
 
 
 class CEM_OT_optimize(Solving, bpy.types.Operator):
     """Find the form that meets the constraints"""
 
-    bl_idname, bl_label = "cem.optimize", "Optimize"
+    bl_idname = "cem.optimize"
+    bl_label = "Optimize"
     optimizing = True
 
 
 class CEM_OT_cancel(OnMesh, bpy.types.Operator):
     """Stop the solve, and keep its best form"""
 
-    bl_idname, bl_label, bl_options = "cem.cancel", "Cancel", set()
+    bl_idname = "cem.cancel"
+    bl_label = "Cancel"
+    bl_options = set()  # There is nothing to undo.
 
-    def run(self, obj: Any) -> None:
-        if solve := solving.work_of(obj).solve:
+    def run(self, obj: bpy.types.Object) -> None:
+        if solve := work_of(obj).solve:
             solve.cancel()
 
 
 class CEM_OT_size(WithDialog, bpy.types.Operator):
     """Size the last form's members for strength and buckling, and list them in the text CEM Schedule"""
 
-    bl_idname, bl_label = "cem.size", "Size"
-    material: EnumProperty(name="Material", items=[(name, name, "") for name in MATERIALS])
-    length_unit: EnumProperty(name="One unit is a", items=[(name, name, "") for name in METRES], default="m")
-    force_unit: EnumProperty(name="Forces are in", items=[(name, name, "") for name in NEWTONS], default="kN")
+    bl_idname = "cem.size"
+    bl_label = "Size"
+    material: EnumProperty(name="Material", items=verbatim_choices(MATERIALS))
+    length_unit: EnumProperty(name="One unit is a", items=verbatim_choices(METRES), default="m")
+    force_unit: EnumProperty(name="Forces are in", items=verbatim_choices(NEWTONS), default="kN")
     safety: FloatProperty(name="Safety factor", default=1.5, min=1)
     wall_ratio: FloatProperty(name="Diameter over wall", description="2 is a solid bar", default=2, min=2)
 
-    def run(self, obj: Any) -> None:
-        sizing = size_members(
-            solving.latest(obj), self.material, self.length_unit, self.force_unit, self.safety, self.wall_ratio
-        )
-        lines = [str(sizing), *(f"Warning: {text}" for text in sizing.warnings)]
+    def run(self, obj: bpy.types.Object) -> None:
+        form = form_of(latest_solved(obj))
+        sizing = size_members(form, self.material, self.length_unit, self.force_unit, self.safety, self.wall_ratio)
+        report = [str(sizing), *(f"Warning: {text}" for text in sizing.warnings)]
         members = [
             f"{member.edge}: {member.force:.4g} kN, {member.length:.4g} m, {member.section} mm"
             for member in sizing.members
         ]
-        (bpy.data.texts.get("CEM Schedule") or bpy.data.texts.new("CEM Schedule")).from_string(
-            "\n".join(lines + members)
-        )
-        solving.work_of(obj).lines = lines
+        schedule = bpy.data.texts.get(SCHEDULE) or bpy.data.texts.new(SCHEDULE)
+        schedule.from_string("\n".join(report + members))
+        work_of(obj).lines = report
 
 
 class CEM_OT_mechanisms(WithDialog, bpy.types.Operator):
     """Count the last form's mechanisms and states of self-stress, and show one mechanism"""
 
-    bl_idname, bl_label = "cem.mechanisms", "Mechanisms"
+    bl_idname = "cem.mechanisms"
+    bl_label = "Mechanisms"
     in_plane: BoolProperty(name="In its plane", description="For a flat form")
     show: IntProperty(name="Show", min=0)
 
-    def run(self, obj: Any) -> None:
-        found = statics(solving.latest(obj), self.in_plane)
-        solving.work_of(obj).lines = [str(found)]
+    def run(self, obj: bpy.types.Object) -> None:
+        found = statics(form_of(latest_solved(obj)), self.in_plane)
+        work_of(obj).lines = [str(found)]
         if found.mechanisms:
-            display.show(obj, found.drawing(self.show), obj.data.cem.thickness, " ".join(found.form.warnings))
+            show_drawing(obj, found.drawing(self.show), obj.data.cem.thickness, found.form.warnings)
 
 
 class CEM_OT_export(OnMesh, ExportHelper, bpy.types.Operator):
     """Write the last result, or the model, to a file. Its extension chooses the format"""
 
-    bl_idname, bl_label, bl_options = "cem.export", "Export", set()
-    filename_ext, check_extension = ".json", None
+    bl_idname = "cem.export"
+    bl_label = "Export"
+    bl_options = set()  # There is nothing to undo.
+    filename_ext = ".json"
+    check_extension = None  # Any extension stays as it was typed.
     filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in WRITERS), options={"HIDDEN"})
-    what: EnumProperty(name="What", items=_choices("Result", "Model"))
+    what: EnumProperty(name="What", items=choices("Result", "Model"))
 
-    def run(self, obj: Any) -> None:
-        item = solving.read_problem(obj) if self.what == "MODEL" else solving.latest(obj)
+    def run(self, obj: bpy.types.Object) -> None:
+        item = read_problem(obj) if self.what == "MODEL" else latest_solved(obj)
         transfer.save(item, bpy.path.abspath(self.filepath))
 
 
-CLASSES = tuple(value for name, value in list(globals().items()) if name.startswith("CEM_OT_"))
+CLASSES = (
+    CEM_OT_mark_trail,
+    CEM_OT_mark_deviation,
+    CEM_OT_mark_support,
+    CEM_OT_mark_load,
+    CEM_OT_mark_shift,
+    CEM_OT_auto_trails,
+    CEM_OT_unmark,
+    CEM_OT_add_rule,
+    CEM_OT_remove_rule,
+    CEM_OT_select_rule,
+    CEM_OT_check,
+    CEM_OT_form_find,
+    CEM_OT_optimize,
+    CEM_OT_cancel,
+    CEM_OT_size,
+    CEM_OT_mechanisms,
+    CEM_OT_export,
+)

@@ -1,7 +1,7 @@
 """What a mesh stores besides attributes: settings, constraints and parameters. Blender reads the annotations."""
 
 # pyright: reportInvalidTypeForm=false
-from typing import Any
+from collections.abc import Iterable
 
 import bpy
 from bpy.props import (
@@ -15,18 +15,39 @@ from bpy.props import (
     StringProperty,
 )
 
-from compas_cem.blender import solving
+from compas_cem.blender.solving import notify_change
 from compas_cem.marks.mark import FREEDOMS, TARGETS
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
 
-_FREED = {"length": "Length", "force": "Force", **{axis: f"Origin {axis}" for axis in "xyz"}}
-_FREED |= {f"q{axis}": f"Load {axis}" for axis in "xyz"}
-TITLES = {name: "Target " + name.removeprefix("target_").replace("_", " ") for name in TARGETS}
-TITLES |= {name: "Free " + _FREED[name.removeprefix("free_")].lower() for name in FREEDOMS}
+EnumItems = list[tuple[str, str, str]]  # each choice's identifier, label and tooltip
+
+_PARAMETER_TITLES = {
+    "free_length": "Free length",
+    "free_force": "Free force",
+    "free_x": "Free origin x",
+    "free_y": "Free origin y",
+    "free_z": "Free origin z",
+    "free_qx": "Free load x",
+    "free_qy": "Free load y",
+    "free_qz": "Free load z",
+}
+# What each kind of rule is called in the panel
+TITLES = {name: name.replace("_", " ").capitalize() for name in TARGETS}
+TITLES |= {name: _PARAMETER_TITLES[name] for name in FREEDOMS}
 
 
-def changed(self: Any, context: Any) -> None:
-    solving.wake()
+def choices(*labels: str) -> EnumItems:
+    """The items of an ``EnumProperty``, identified by their labels in capitals."""
+    return [(label.upper(), label, "") for label in labels]
+
+
+def verbatim_choices(names: Iterable[str]) -> EnumItems:
+    """The items of an ``EnumProperty``, identified and labelled by the names as they are."""
+    return [(name, name, "") for name in names]
+
+
+def _on_update(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    notify_change()
 
 
 class CEMRule(bpy.types.PropertyGroup):
@@ -34,77 +55,76 @@ class CEMRule(bpy.types.PropertyGroup):
 
     kind: StringProperty(description="A key of marks.TARGETS or marks.FREEDOMS")
     attribute: StringProperty(description="The attribute that marks its elements")
-    enabled: BoolProperty(name="Enabled", default=True, update=changed)
+    enabled: BoolProperty(name="Enabled", default=True, update=_on_update)
     target: PointerProperty(
         name="Target",
         type=bpy.types.Object,
         description="Its origin, z axis, xy plane, curve or mesh. With none, those through each vertex as drawn",
-        update=changed,
+        update=_on_update,
     )
-    value: FloatProperty(name="Value", description="A force is positive in tension", default=1.0, update=changed)
-    vector: FloatVectorProperty(name="Vector", description="In world axes", default=(0, 0, 1), update=changed)
+    value: FloatProperty(name="Value", description="A force is positive in tension", default=1.0, update=_on_update)
+    vector: FloatVectorProperty(name="Vector", description="In world axes", default=(0, 0, 1), update=_on_update)
     weight: FloatProperty(
-        name="Weight", description="How much it counts if not all can be met", default=1, min=0, update=changed
+        name="Weight", description="How much it counts if not all can be met", default=1, min=0, update=_on_update
     )
-    hard: BoolProperty(name="Hard", description="It must hold, whatever the others lose", update=changed)
-    limits: EnumProperty(
-        name="Limits", items=[(name.upper(), name, "") for name in ("Both", "Least", "Greatest")], update=changed
-    )
-    least: FloatProperty(name="Least", update=changed)
-    greatest: FloatProperty(name="Greatest", default=1, update=changed)
-    linked: BoolProperty(name="Linked", description="All its elements change by the same amount", update=changed)
-    bounded: BoolProperty(name="Bounded", update=changed)
+    hard: BoolProperty(name="Hard", description="It must hold, whatever the others lose", update=_on_update)
+    limits: EnumProperty(name="Limits", items=choices("Both", "Least", "Greatest"), update=_on_update)
+    least: FloatProperty(name="Least", update=_on_update)
+    greatest: FloatProperty(name="Greatest", default=1, update=_on_update)
+    linked: BoolProperty(name="Linked", description="All its elements change by the same amount", update=_on_update)
+    bounded: BoolProperty(name="Bounded", update=_on_update)
     below: FloatProperty(
-        name="Below", description="How far the signed value may fall", default=1, min=0, update=changed
+        name="Below", description="How far the signed value may fall", default=1, min=0, update=_on_update
     )
     above: FloatProperty(
-        name="Above", description="How far the signed value may rise", default=1, min=0, update=changed
+        name="Above", description="How far the signed value may rise", default=1, min=0, update=_on_update
     )
 
 
 class CEMModel(bpy.types.PropertyGroup):
+    """The property ``cem`` of each mesh: its rules, and its settings."""
+
     version: IntProperty(description="The format version; 0 on a mesh that has no model")
     rules: CollectionProperty(type=CEMRule)
     active_rule: IntProperty()
-    live: BoolProperty(name="Live", description="Solve again after each edit", update=changed)
+    live: BoolProperty(name="Live", description="Solve again after each edit", update=_on_update)
     nearest: BoolProperty(
-        name="Nearest", description="With automatic trails, go to the equilibrium nearest to the mesh", update=changed
+        name="Nearest",
+        description="With automatic trails, go to the equilibrium nearest to the mesh",
+        update=_on_update,
     )
     auxiliary_trails: BoolProperty(
         name="Auxiliary trails",
         description="Give each vertex that is on no trail a temporary support",
         default=True,
-        update=changed,
+        update=_on_update,
     )
     keep_states: BoolProperty(
-        name="Keep states", description="Forbid changes between tension and compression", update=changed
+        name="Keep states", description="Forbid changes between tension and compression", update=_on_update
     )
     warm_start: BoolProperty(
         name="Warm start",
         description="Begin at the last optimum. Off gives repeatable results",
         default=True,
-        update=changed,
+        update=_on_update,
     )
-    algorithm: EnumProperty(name="Algorithm", items=[(name, name, "") for name in ALGORITHMS], update=changed)
-    iters: IntProperty(name="Iterations", default=ITERATIONS, min=0, update=changed)
+    algorithm: EnumProperty(name="Algorithm", items=verbatim_choices(ALGORITHMS), update=_on_update)
+    iters: IntProperty(name="Iterations", default=ITERATIONS, min=0, update=_on_update)
     tolerance: FloatProperty(
         name="Tolerance",
         description="Closer vertices are one node",
         default=1e-3,
         min=1e-9,
         precision=4,
-        update=changed,
+        update=_on_update,
     )
-    force_diagram: BoolProperty(name="Force diagram", description="Draw it beside the form", update=changed)
-    weight_per_length: FloatProperty(name="Weight per length", min=0, update=changed)
+    force_diagram: BoolProperty(name="Force diagram", description="Draw it beside the form", update=_on_update)
+    weight_per_length: FloatProperty(name="Weight per length", min=0, update=_on_update)
     unit_weight: FloatProperty(
-        name="Unit weight", description="Of bars as thick as their force needs", min=0, update=changed
+        name="Unit weight", description="Of bars as thick as their force needs", min=0, update=_on_update
     )
-    strength: FloatProperty(name="Strength", description="The stress in such bars", min=0, update=changed)
-    wind: FloatVectorProperty(name="Wind", description="Its length is the load per length of bar", update=changed)
+    strength: FloatProperty(name="Strength", description="The stress in such bars", min=0, update=_on_update)
+    wind: FloatVectorProperty(name="Wind", description="Its length is the load per length of bar", update=_on_update)
     thickness: FloatProperty(
-        name="Thickness", description="Scales the drawn bars", default=1.0, min=0.01, update=changed
+        name="Thickness", description="Scales the drawn bars", default=1.0, min=0.01, update=_on_update
     )
-
-
-CLASSES = (CEMRule, CEMModel)

@@ -9,22 +9,27 @@ from compas.plugins import plugin
 from compas.scene import register
 from compas_blender.scene import BlenderSceneObject
 
-from compas_cem.blender.display import fill
+from compas_cem.blender.display import fill_mesh
 from compas_cem.blender.tubes import solids
 from compas_cem.diagrams import Diagram
 from compas_cem.hosts.scene import DiagramInScene
 
 
 class BlenderDiagramObject(DiagramInScene, BlenderSceneObject):
+    """A diagram as one mesh object for each colour. ``thickness`` scales its bars."""
+
     def __init__(self, thickness: float = 1.0, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.thickness = thickness
 
-    def draw(self) -> list[Any]:
+    def draw(self) -> list[bpy.types.Object]:
+        """Add the objects to the scene, and return them."""
         self._guids = []
-        for layer, arrays in solids(self.drawing(), self.thickness).items():
+        for layer, solid in solids(self.drawing(), self.thickness).items():
             name = f"{self.name} {layer}"
-            obj = self.create_object(fill(bpy.data.meshes.new(name), layer, *arrays), name)
+            mesh = bpy.data.meshes.new(name)
+            fill_mesh(mesh, layer, solid)
+            obj = self.create_object(mesh, name)
             self.add_object_to_collection(obj, self.collection)
             self._guids.append(obj)
         return self.guids
@@ -32,4 +37,5 @@ class BlenderDiagramObject(DiagramInScene, BlenderSceneObject):
 
 @plugin(category="factories", requires=["bpy"])
 def register_scene_objects() -> None:
+    """COMPAS calls this before it makes its first scene object."""
     register(Diagram, BlenderDiagramObject, context="Blender")

@@ -3,46 +3,97 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from compas_cem.arrays import norms
-from compas_cem.drawing import Drawing
+from compas_cem.arrays import Floats, Ints, norms
+from compas_cem.drawing import Arrow, Bar, Dot, Drawing
 
 SIDES = 8
-THINNEST = 0.2  # as a share of the thickest
+DASHES = 5  # of a dashed bar
+# The radius of the thickest bar, as a share of the drawing's size: at most this, and less where there are many bars
+THICKEST = 0.008
+CROWDED = 0.06  # over the root of the number of bars
+# As shares of that radius
+THINNEST = 0.2
+DOT_RADIUS = 1.8
+HEAD_LENGTH = 3
+LONGEST_HEAD = 0.4  # as a share of its arrow
+
+Frustum = list[float]  # a cut cone, as eight numbers: its start, its end, and the radius at each
 
 
-def _frusta(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Vertices and quads of closed cones, from rows of start, end, and the radius at each."""
-    starts, ends, radii = rows[:, :3], rows[:, 3:6], rows[:, 6:]
-    along = (ends - starts) / np.maximum(norms(ends - starts), 1e-30)[:, None]
-    first = np.cross(along, np.eye(3)[np.abs(along).argmin(axis=1)])
-    first /= np.maximum(norms(first), 1e-30)[:, None]
-    turns = 2 * math.pi * np.arange(SIDES)[None, :, None] / SIDES
-    ring = np.cos(turns) * first[:, None] + np.sin(turns) * np.cross(along, first)[:, None]
-    vertices = np.concatenate(
-        [centre[:, None] + radii[:, i, None, None] * ring for i, centre in enumerate((starts, ends))], axis=1
-    )
+class Solid(NamedTuple):
+    """A mesh."""
+
+    vertices: Floats  # (n, 3)
+    quads: Ints  # (f, 4)
+
+
+def _unit(vectors: Floats) -> Floats:
+    """(k, 3) to (k, 3); a zero vector stays zero."""
+    return vectors / np.maximum(norms(vectors), 1e-30)[:, None]
+
+
+def _mesh_of(frusta: list[Frustum]) -> Solid:
+    """Each frustum is closed, and has a ring of vertices at its start and then one at its end."""
+    rows = np.array(frusta)
+    starts, ends = rows[:, :3], rows[:, 3:6]
+    start_radii, end_radii = rows[:, 6], rows[:, 7]
+
+    along = _unit(ends - starts)
+    least_parallel_axis = np.eye(3)[np.abs(along).argmin(axis=1)]
+    first_across = _unit(np.cross(along, least_parallel_axis))
+    second_across = np.cross(along, first_across)
+    angles = 2 * math.pi * np.arange(SIDES)[None, :, None] / SIDES
+    ring = np.cos(angles) * first_across[:, None] + np.sin(angles) * second_across[:, None]  # (k, SIDES, 3)
+    start_rings = starts[:, None] + start_radii[:, None, None] * ring
+    end_rings = ends[:, None] + end_radii[:, None, None] * ring
+    vertices = np.concatenate([start_rings, end_rings], axis=1)
+
     walls = [(i, (i + 1) % SIDES, (i + 1) % SIDES + SIDES, i + SIDES) for i in range(SIDES)]
-    lid = np.array([(0, i, i + 1, i + 2) for i in range(1, SIDES - 2, 2)])
-    quads = np.vstack([walls, lid[:, ::-1], lid + SIDES])
-    return vertices.reshape(-1, 3), (quads + 2 * SIDES * np.arange(len(rows))[:, None, None]).reshape(-1, 4)
+    cap = np.array([(0, i, i + 1, i + 2) for i in range(1, SIDES - 2, 2)])
+    quads_of_one = np.vstack([walls, cap[:, ::-1], cap + SIDES])
+    first_vertices = 2 * SIDES * np.arange(len(rows))
+    quads = quads_of_one + first_vertices[:, None, None]
+    return Solid(vertices.reshape(-1, 3), quads.reshape(-1, 4))
 
 
-def solids(drawing: Drawing, thickness: float) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+def _bar(bar: Bar, thickest: float) -> list[Frustum]:
+    radius = thickest * (THINNEST + (1 - THINNEST) * bar.width)
+    if bar.dashed:
+        pieces = np.linspace(bar.start, bar.end, 2 * DASHES).reshape(DASHES, 6).tolist()
+    else:
+        pieces = [bar.start + bar.end]
+    return [[*piece, radius, radius] for piece in pieces]
+
+
+def _arrow(arrow: Arrow, thickest: float) -> list[Frustum]:
+    length = math.dist(arrow.start, arrow.end) or 1.0
+    head_length = min(LONGEST_HEAD * length, HEAD_LENGTH * thickest)
+    head_radius = head_length / 3
+    shaft_radius = head_length / 12
+    neck = [end + head_length / length * (start - end) for start, end in zip(arrow.start, arrow.end)]
+    return [[*arrow.start, *neck, shaft_radius, shaft_radius], [*neck, *arrow.end, head_radius, 0.0]]
+
+
+def _dot(dot: Dot, thickest: float) -> list[Frustum]:
+    """Two cones, base to base."""
+    x, y, z = dot.xyz
+    radius = DOT_RADIUS * thickest
+    return [[x, y, z, x, y, tip, radius, 0.0] for tip in (z + radius, z - radius)]
+
+
+def solids(drawing: Drawing, thickness: float) -> dict[str, Solid]:
+    """A mesh for each of a drawing's layers. ``thickness`` scales the radii, which at 1 fit the drawing's size."""
     size = float(np.linalg.norm(np.ptp(drawing.points(), axis=0))) or 1.0
-    thickest = thickness * size * min(0.008, 0.06 / math.sqrt(len(drawing.bars) or 1))
-    rows: dict[str, list[list[float]]] = {layer: [] for layer in drawing.layers()}
+    thickest = thickness * size * min(THICKEST, CROWDED / math.sqrt(len(drawing.bars) or 1))
+    frusta: dict[str, list[Frustum]] = {layer: [] for layer in drawing.layers()}
     for bar in drawing.bars:
-        radius = thickest * (THINNEST + (1 - THINNEST) * bar.width)
-        pieces = np.linspace(bar.start, bar.end, 10).reshape(5, 6).tolist() if bar.dashed else [bar.start + bar.end]
-        rows[bar.layer] += [[*piece, radius, radius] for piece in pieces]
+        frusta[bar.layer] += _bar(bar, thickest)
     for arrow in drawing.arrows:
-        length = math.dist(arrow.start, arrow.end) or 1.0
-        head = min(0.4 * length, 3 * thickest)
-        neck = [end + head / length * (start - end) for start, end in zip(arrow.start, arrow.end)]
-        rows[arrow.layer] += [[*arrow.start, *neck, head / 12, head / 12], [*neck, *arrow.end, head / 3, 0.0]]
-    for _, (x, y, z), layer in drawing.dots:
-        rows[layer] += [[x, y, z, x, y, z + side * 1.8 * thickest, 1.8 * thickest, 0.0] for side in (1, -1)]
-    return {layer: _frusta(np.array(items)) for layer, items in rows.items()}
+        frusta[arrow.layer] += _arrow(arrow, thickest)
+    for dot in drawing.dots:
+        frusta[dot.layer] += _dot(dot, thickest)
+    return {layer: _mesh_of(items) for layer, items in frusta.items()}

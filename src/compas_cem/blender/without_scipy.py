@@ -12,21 +12,27 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import ModuleType
-from typing import Any
+from typing import Callable
 
 _NEEDED = ("geometry", "datastructures", "scene", "linalg", "matrices")
 
 
+def _is_scipy(module_name: str) -> bool:
+    return module_name.partition(".")[0] == "scipy"
+
+
 class _StandIns(MetaPathFinder, Loader):
-    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(fullname, self, is_package=True) if fullname.partition(".")[0] == "scipy" else None
+    """Provides any module of SciPy, in which any name is a function that raises an error."""
+
+    def find_spec(self, fullname: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(fullname, self, is_package=True) if _is_scipy(fullname) else None
 
     def exec_module(self, module: ModuleType) -> None:
-        def look_up(name: str) -> Any:
+        def look_up(name: str) -> Callable[..., None]:
             if name.startswith("__"):
                 raise AttributeError(name)
 
-            def missing(*args: Any, **kwargs: Any) -> None:
+            def missing(*args: object, **kwargs: object) -> None:
                 raise ImportError(f"This needs {module.__name__}.{name}. Install SciPy into Blender's Python.")
 
             return missing
@@ -35,6 +41,7 @@ class _StandIns(MetaPathFinder, Loader):
 
 
 def import_compas() -> None:
+    """Import the parts of COMPAS that we need, with stand-ins if SciPy is missing."""
     if find_spec("scipy") is not None:
         return
     finder = _StandIns()
@@ -44,5 +51,5 @@ def import_compas() -> None:
             import_module(f"compas.{name}")
     finally:  # Other add-ons must not be told that SciPy is there.
         sys.meta_path.remove(finder)
-        for name in [name for name in sys.modules if name.partition(".")[0] == "scipy"]:
+        for name in [name for name in sys.modules if _is_scipy(name)]:
             del sys.modules[name]

@@ -2,144 +2,132 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, Callable
 
-from compas_cem.diagrams import Diagram
-from compas_cem.drawing import Drawing, draw
-from compas_cem.ghpython.declaration import COMPONENTS, ITEM, LIST, Component, Input, Output
-from compas_cem.ghpython.values import READERS
-from compas_cem.notes import ERROR, REMARK, CEMError, Faults, Note, count
+from compas_cem.codes import Code
+from compas_cem.ghpython.canvas import Canvas, ScriptEnvironment
+from compas_cem.ghpython.components import COMPONENTS
+from compas_cem.ghpython.context import Context, Memory
+from compas_cem.ghpython.declaration import FAULTS, ITEM, LIST, Component, Input, Output
+from compas_cem.ghpython.lists import Items, without_nulls
+from compas_cem.ghpython.readers import READERS, Wired
+from compas_cem.notes import ERROR, CEMError, Faults, Note, count
 
 MOST_MESSAGES = 12
-THICKEST = 8  # pixels
+
+Declared = Any  # a value that has the kind and the access that its ``Output`` declares
 
 
-def canvas_type() -> Any:
+def canvas_type() -> type[Canvas]:
     """The class that speaks to Grasshopper. Where there is no Rhino, tests put another in its place."""
     from compas_cem.ghpython.native.canvas import GrasshopperCanvas
 
     return GrasshopperCanvas
 
 
-@dataclass
-class Placed:
-    """A component on a canvas, and what it remembers between solutions, for each of its iterations."""
+class PlacedComponent:
+    """A component on a canvas, with a memory for each of its iterations."""
 
-    canvas: Any
-    memory: dict[int, dict[str, Any]] = field(default_factory=dict)
-
-
-_placed: dict[str, Placed] = {}
+    def __init__(self, canvas: Canvas) -> None:
+        self.canvas = canvas
+        self.memories: defaultdict[int, Memory] = defaultdict(Memory)
 
 
-def placed(ghenv: Any) -> Placed:
+_placed: dict[str, PlacedComponent] = {}  # by ``Canvas.identity``
+
+
+def placed_component(ghenv: ScriptEnvironment) -> PlacedComponent:
+    """The component that a script belongs to. It is the same object for as long as that stays on its canvas."""
     identity = canvas_type().identity(ghenv)
     if identity not in _placed or not _placed[identity].canvas.is_placed():
-        for deleted in [key for key, other in _placed.items() if not other.canvas.is_placed()]:
-            _forget(_placed.pop(deleted).memory.values())
-        _placed[identity] = Placed(canvas_type()(ghenv))
+        _forget_deleted_components()
+        _placed[identity] = PlacedComponent(canvas_type()(ghenv))
     return _placed[identity]
 
 
-def _forget(memories: Iterable[dict[str, Any]]) -> None:
-    """A solve in the background must not outlive its input."""
-    for memory in memories:
-        if "follower" in memory:
-            memory["follower"].drop()
+def _forget_deleted_components() -> None:
+    deleted = [identity for identity, placed in _placed.items() if not placed.canvas.is_placed()]
+    for identity in deleted:
+        for memory in _placed.pop(identity).memories.values():
+            memory.solver.drop()
 
 
-@dataclass
-class Context:
-    """What a component's function can use besides its inputs."""
-
-    canvas: Any
-    memory: dict[str, Any]
-    wired: set[str] = field(default_factory=set)
-    notes: list[Note] = field(default_factory=list)
-
-    def remark(self, text: str) -> None:
-        self.notes.append(Note(text, REMARK))
-
-    def show(self, diagram: Diagram | Drawing, thickest: int = THICKEST) -> None:
-        self.canvas.show(diagram if isinstance(diagram, Drawing) else draw(diagram), thickest)
-
-
-def matched(*lists: Sequence[Any], optional: int = 0) -> Iterator[tuple[Any, ...]]:
-    """Grasshopper's matching: a shorter list repeats its last item.
-
-    A row is left out if it has a null, except in the last ``optional`` lists, where null means the default.
-    """
-    for index in range(max(map(len, lists))):
-        row = tuple(items[min(index, len(items) - 1)] if items else None for items in lists)
-        if all(value is not None for value in row[: len(row) - optional]):
-            yield row
-
-
-def run(place: Placed, key: str, outputs: Sequence[str], inputs: dict[str, Any]) -> Any:
-    canvas, results = place.canvas, {}
-    context = Context(canvas, place.memory.setdefault(canvas.iteration(), {}))
+def run_component(placed: PlacedComponent, key: str, outputs: Sequence[str], inputs: Mapping[str, Wired]) -> object:
+    """Run one iteration of a component. The arguments and the answer are those of ``ghpython.run``."""
+    canvas = placed.canvas
+    context = Context(canvas, placed.memories[canvas.iteration()])
     if canvas.iteration() == 0:
         canvas.clear()
         canvas.caption("")
+
+    results: dict[str, object] = {}
     try:
-        declared = _find(key, outputs, inputs)
-        context.wired = {name for position, name in enumerate(inputs) if canvas.is_wired(position)}
-        arguments = _arguments(declared, inputs, context)
-        if arguments is not None:
-            found = declared.function(context, **arguments)
-            wanted = [output for output in declared.outputs if output.name in outputs and output.name in found]
-            results = {output.name: _converted(canvas, output, found[output.name]) for output in wanted}
+        results = _call(_find_component(key, [*inputs, *outputs]), context, outputs, inputs)
     except CEMError as error:
         context.notes += error.notes
     except Exception as error:
-        context.notes.append(Note(f"compas_cem failed ({type(error).__name__}: {error}). Run 'compas-cem doctor'."))
+        text = f"compas_cem failed ({type(error).__name__}: {error}). Run 'compas-cem doctor'."
+        context.notes.append(Note(text, code=Code.INTERNAL_ERROR))
     if not results:
-        _forget([context.memory])
-    results["faults"] = _tell(canvas, context.notes)
+        context.memory.solver.drop()  # A solve in the background must not outlive its input.
+
+    notes = sorted(context.notes, key=lambda note: note.level != ERROR)  # errors first
+    _show_messages(canvas, notes)
+    results[FAULTS.name] = _geometry_of(canvas, notes)
     values = [results.get(name) for name in outputs]
     return tuple(values) if len(values) > 1 else values[0]
 
 
-def _find(key: str, outputs: Sequence[str], inputs: dict[str, Any]) -> Component:
-    from compas_cem.ghpython import components  # noqa: F401  Importing them declares them.
+def _find_component(key: str, port_names: Sequence[str]) -> Component:
+    """A script may have fewer inputs and outputs than the declaration, but no others."""
+    if key in COMPONENTS:
+        component = COMPONENTS[key]
+        known = {port.name for port in (*component.inputs, *component.outputs)}
+        if known.issuperset(port_names):
+            return component
+    text = "This component is from a newer compas_cem. Update it, and run 'compas-cem install rhino'."
+    raise CEMError(text, code=Code.NEWER_FORMAT)
 
-    declared = COMPONENTS.get(key)
-    known = {port.name for port in (*declared.inputs, *declared.outputs)} if declared else set()
-    if declared is None or not known.issuperset([*inputs, *outputs]):
-        raise CEMError("This component is from a newer compas_cem. Update it, and run 'compas-cem install rhino'.")
-    return declared
+
+def _call(
+    component: Component, context: Context, outputs: Sequence[str], inputs: Mapping[str, Wired]
+) -> dict[str, object]:
+    """The converted outputs of a component's function; none while it waits for an input."""
+    context.wired = {name for position, name in enumerate(inputs) if context.canvas.is_wired(position)}
+    arguments = _read_inputs(component, context, inputs)
+    if arguments is None:
+        return {}
+    found = component.function(context, **arguments)
+    wanted = [output for output in component.outputs if output.name in outputs and output.name in found]
+    return {output.name: _convert_output(context.canvas, output, found[output.name]) for output in wanted}
 
 
-def _arguments(declared: Component, inputs: dict[str, Any], context: Context) -> dict[str, Any] | None:
-    """None while a required input has nothing."""
-    arguments, faults, missing = {}, Faults(), []
-    for port in declared.inputs:
-        items = _items(inputs.get(port.name), port)
-        nulls = sum(item is None for item in items)
+def _read_inputs(component: Component, context: Context, inputs: Mapping[str, Wired]) -> dict[str, object] | None:
+    """The function's arguments; None while a required input has nothing."""
+    arguments = {}
+    missing = []
+    faults = Faults()
+    for port in component.inputs:
+        items = _items_of(port, inputs.get(port.name))
+        nulls = len(items) - len(without_nulls(items))
         if port.is_required and nulls == len(items):
             missing.append(port.name)
         elif nulls and port.access != ITEM:
             context.remark(f"'{port.name}' has {count(nulls, 'null item')}, which cannot be used.")
         if not items and port.default is not None:
             items = [port.default]
-        values = []
-        for index, item in enumerate(items):
-            with faults.gather():
-                what = f"'{port.name}'" if port.access == ITEM else f"Item {index} of '{port.name}'"
-                values.append(None if item is None else READERS[port.kind](item, what))
-        if port.access == ITEM:
-            arguments[port.name] = values[0] if values else None
-        else:
-            arguments[port.name] = values if port.access == LIST else [value for value in values if value is not None]
+        arguments[port.name] = _read_input(port, items, faults)
     faults.raise_any()
     if missing:
         context.remark(f"Waiting for {', '.join(map(repr, missing))}: connect it, or mend what it comes from.")
-    return None if missing else arguments
+        return None
+    return arguments
 
 
-def _items(value: Any, port: Input) -> list[Any]:
+def _items_of(port: Input, value: Wired) -> Sequence[object]:
+    """What Grasshopper gave for an input, as a Python list, whether it is one item, a .NET list or a tree."""
     if value is None:
         return []
     if port.access == ITEM:
@@ -147,26 +135,44 @@ def _items(value: Any, port: Input) -> list[Any]:
     return list(value.AllData() if hasattr(value, "AllData") else value)
 
 
-def _converted(canvas: Any, output: Output, value: Any) -> Any:
-    if output.kind == "edge":
-        convert = lambda edge: f"{edge[0]},{edge[1]}"  # noqa: E731
-    else:
-        convert = (
-            getattr(canvas, output.kind) if output.kind in ("point", "vector", "line", "color") else lambda item: item
-        )
-    if value is None or output.access == ITEM:
-        return value if value is None else convert(value)
+def _read_input(port: Input, items: Sequence[object], faults: Faults) -> object:
+    read = READERS[port.kind]
+    values: Items[object] = []
+    for index, item in enumerate(items):
+        what = f"'{port.name}'" if port.access == ITEM else f"Item {index} of '{port.name}'"
+        with faults.gather():
+            values.append(None if item is None else read(item, what))
+    if port.access == ITEM:
+        return values[0] if values else None
+    return values if port.access == LIST else without_nulls(values)
+
+
+def _convert_output(canvas: Canvas, output: Output, value: Declared) -> object:
+    if value is None:
+        return None
+    converters: dict[str, Callable[[Declared], object]] = {
+        "point": canvas.point,
+        "vector": canvas.vector,
+        "line": canvas.line,
+        "color": canvas.color,
+        "edge": lambda edge: f"{edge[0]},{edge[1]}",
+    }
+    convert = converters.get(output.kind, lambda item: item)
+    if output.access == ITEM:
+        return convert(value)
     if output.access == LIST:
         return list(map(convert, value))
     return canvas.tree([list(map(convert, branch)) for branch in value])
 
 
-def _tell(canvas: Any, notes: list[Note]) -> list[Any]:
-    """Put the notes on the component, and return their geometry."""
-    notes = sorted(notes, key=lambda note: note.level != ERROR)
+def _show_messages(canvas: Canvas, notes: Sequence[Note]) -> None:
     for note in notes[:MOST_MESSAGES]:
         canvas.say(note.level, note.text)
-    if len(notes) > MOST_MESSAGES:
-        canvas.say(notes[MOST_MESSAGES].level, f"And {len(notes) - MOST_MESSAGES} more. 'faults' shows them all.")
+    if rest := notes[MOST_MESSAGES:]:
+        canvas.say(rest[0].level, f"And {len(rest)} more. 'faults' shows them all.")
+
+
+def _geometry_of(canvas: Canvas, notes: Sequence[Note]) -> list[object]:
     points = [canvas.point(point) for note in notes for point in note.points]
-    return points + [canvas.line(line) for note in notes for line in note.lines]
+    lines = [canvas.line(line) for note in notes for line in note.lines]
+    return points + lines

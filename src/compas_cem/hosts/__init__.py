@@ -1,11 +1,5 @@
-"""What Grasshopper, Rhino and Blender share. None of it imports a host."""
+"""What Grasshopper, Rhino and Blender share. Only ``rhinocommon`` imports a host's own API."""
 
-from functools import cache
+from compas_cem.hosts.client import shared_client
 
-from compas_cem.rpc import Client
-
-
-@cache
-def shared_client() -> Client:
-    """The one client of this host, and with it one service."""
-    return Client()
+__all__ = ["shared_client"]

@@ -1,4 +1,4 @@
-"""An optimization that runs while the host goes on, and follows the latest input."""
+"""Solves that run in a thread while the host goes on."""
 
 from __future__ import annotations
 
@@ -6,91 +6,182 @@ import hashlib
 import json
 import threading
 import time
-from typing import Any, Union
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar, Union
 
+from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.exploration import Study
+from compas_cem.hosts.client import shared_client
 from compas_cem.notes import WARNING, CEMError, Note
 from compas_cem.optimization import Problem, Progress, Result
 from compas_cem.optimization.result import CANCELLED
 from compas_cem.rpc import Client
 
-FORM_SECONDS = 0.25
-# A solve that nobody has looked at for this long belongs to a deleted component or a closed document.
-FORGOTTEN_SECONDS = 300.0
+# The least time between two requests for the best form so far
+FORM_INTERVAL_SECONDS = 0.25
+# A solve that nobody has waited for in this long belongs to a deleted component or a closed document.
+ABANDONED_SECONDS = 300.0
 
-Task = Union[Problem, TopologyDiagram]  # A topology alone is form-found.
+Keywords = dict[str, Any]  # keyword arguments that are passed on as they are
+Solved = Union[FormDiagram, Result]  # what form-finding or an optimization gives
+
+Outcome = TypeVar("Outcome", covariant=True)
 
 
-def fingerprint(*items: Any) -> str:
-    """Equal for equal content, whatever the objects' identities."""
+def form_of(solved: Solved) -> FormDiagram:
+    """A form itself, or that of a result."""
+    return solved.form if isinstance(solved, Result) else solved
+
+
+def fingerprint(*items: object) -> str:
+    """A hash of COMPAS data and plain values, which is equal for equal content, whatever the objects' identities."""
     text = json.dumps(items, default=lambda item: (type(item).__name__, item.__data__))
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-class Solve:
-    """One solve. Its thread only sets these attributes, and never touches the host."""
+class Task(Protocol[Outcome]):
+    """What a solve asks of the service."""
 
-    def __init__(self, client: Client, problem: Task, options: dict[str, Any], previous: Solve | None) -> None:
-        self.iteration, self.objective = 0, None
-        self.form: FormDiagram | None = None  # the best so far
-        self.result: Any = None
-        self.last_optimum: Result | None = None  # its own, or else that of an earlier solve
+    def fingerprint(self) -> str:
+        """A hash of all its input."""
+        ...
+
+    def run(self, client: Client, solve: Solve[object]) -> Outcome:
+        """Call the service and wait for its answer, telling the solve of any progress."""
+        ...
+
+
+@dataclass
+class FormFinding:
+    """The task of finding a topology's form, with the options of ``static_equilibrium``."""
+
+    topology: TopologyDiagram
+    options: Keywords
+
+    def fingerprint(self) -> str:
+        return fingerprint(self.topology, self.options)
+
+    def run(self, client: Client, solve: Solve[object]) -> FormDiagram:
+        return client.static_equilibrium(self.topology, **self.options)
+
+
+@dataclass
+class Optimization:
+    """The task of solving a problem.
+
+    Its options are those of ``optimize``, and ``warm_start``: whether to begin at the last optimum.
+    """
+
+    problem: Problem
+    options: Keywords
+
+    def fingerprint(self) -> str:
+        return fingerprint(self.problem, self.options)
+
+    def run(self, client: Client, solve: Solve[object]) -> Result:
+        options = dict(self.options)
+        is_warm = options.pop("warm_start", False)
+        start = solve.last_optimum if is_warm else None
+        result = client.optimize(self.problem, solve.on_progress, start=start, **options)
+        if result.status != CANCELLED:
+            solve.last_optimum = result
+        return result
+
+
+@dataclass
+class Exploration:
+    """The task of solving variants of a problem, with the options of ``explore``."""
+
+    problem: Problem
+    options: Keywords
+
+    def fingerprint(self) -> str:
+        return fingerprint("study", self.problem, self.options)
+
+    def run(self, client: Client, solve: Solve[object]) -> Study:
+        return client.explore(self.problem, lambda done, _total: solve.on_iteration(done), **self.options)
+
+
+class Solve(Generic[Outcome]):
+    """A task that runs in a thread of its own. That thread only sets attributes here, and never touches the host.
+
+    Args:
+        task: What to run. It starts at once.
+        previous: A solve that has to end first, and whose last optimum this one inherits.
+
+    Attributes:
+        iteration: How many iterations, or variants of a study, are done.
+        objective: The objective so far, once an optimization has reported one.
+        form: The best form so far, with a warning that it is unfinished.
+        result: The outcome, once the task has succeeded.
+        error: Why the task failed, if it did.
+        last_optimum: The result of this optimization, or else of the latest earlier one that was not cancelled.
+    """
+
+    def __init__(self, task: Task[Outcome], previous: Solve[object] | None = None) -> None:
+        self.iteration = 0
+        self.objective: float | None = None
+        self.form: FormDiagram | None = None
+        self.result: Outcome | None = None
         self.error: CEMError | None = None
-        self._is_cancelled, self._is_dropped, self._done = False, False, threading.Event()
-        self._last_seen = self._last_form = time.monotonic()
-        threading.Thread(target=self._run, args=[client, problem, options, previous], daemon=True).start()
+        self.last_optimum: Result | None = None
+        self._is_cancelled = False
+        self._is_dropped = False
+        self._done = threading.Event()
+        self._waited_at = self._form_fetched_at = time.monotonic()
+        threading.Thread(target=self._run, args=[task, shared_client(), previous], daemon=True).start()
 
-    def _run(self, client: Client, problem: Task, options: dict[str, Any], previous: Solve | None) -> None:
+    def _run(self, task: Task[Outcome], client: Client, previous: Solve[object] | None) -> None:
         try:
             if previous:  # However fast a slider moves, the service gets one solve at a time.
                 previous._done.wait()
                 self.last_optimum = previous.last_optimum
-            if self._is_dropped:
-                return
-            if isinstance(problem, Problem) and "study" in options:
-                self.result = client.explore(problem, self._count, **options["study"])
-            elif isinstance(problem, Problem):
-                options = dict(options)
-                start = self.last_optimum if options.pop("warm_start", False) else None
-                self.result = client.optimize(problem, self._hear, start=start, **options)
-                if self.result.status != CANCELLED:
-                    self.last_optimum = self.result
-            else:
-                self.result = client.static_equilibrium(problem, **options)
+            if not self._is_dropped:
+                self.result = task.run(client, self)
+        except CEMError as error:
+            self.error = error
         except Exception as error:
-            self.error = error if isinstance(error, CEMError) else CEMError(f"{type(error).__name__}: {error}")
+            self.error = CEMError(f"{type(error).__name__}: {error}", code=Code.INTERNAL_ERROR)
         finally:
             self._done.set()
 
-    def _hear(self, progress: Progress) -> bool:
-        self.objective, now = progress.objective, time.monotonic()
-        if now - self._last_form > FORM_SECONDS and not self._is_cancelled:
+    def on_progress(self, progress: Progress) -> bool:
+        """For the task: record an optimization's progress. Returns whether it should stop."""
+        self.objective = progress.objective
+        is_form_due = time.monotonic() - self._form_fetched_at > FORM_INTERVAL_SECONDS
+        if is_form_due and not self._is_cancelled:
             form = progress.form()
-            form.notes = [Note("This form is unfinished: the solve was still running. Wait for it.", WARNING)]
-            self.form, self._last_form = form, time.monotonic()
-        return self._count(progress.iteration)
+            text = "This form is unfinished: the solve was still running. Wait for it."
+            form.notes = [Note(text, WARNING, code=Code.UNFINISHED)]
+            self.form = form
+            self._form_fetched_at = time.monotonic()
+        return self.on_iteration(progress.iteration)
 
-    def _count(self, done: int, _: int = 0) -> bool:
+    def on_iteration(self, done: int) -> bool:
+        """For the task: record how many iterations or variants are done. Returns whether it should stop."""
         self.iteration = done
-        return self._is_cancelled or time.monotonic() - self._last_seen > FORGOTTEN_SECONDS
+        return self._is_cancelled or time.monotonic() - self._waited_at > ABANDONED_SECONDS
 
     def wait(self, seconds: float) -> bool:
-        """Whether it has ended."""
-        self._last_seen = time.monotonic()
+        """Wait for at most that long. Returns whether the solve has ended."""
+        self._waited_at = time.monotonic()
         return self._done.wait(seconds)
 
-    def outcome(self) -> Any:
-        """The result, or the form of a topology, once it has ended. Raises its error if it failed."""
+    def outcome(self) -> Outcome:
+        """What the task gave, once it has ended. Raises its error if it failed."""
         if self.result is None:
-            raise self.error or CEMError("The solve was dropped. Solve again.")
+            raise self.error or CEMError("The solve was dropped. Solve again.", code=Code.CANCELLED)
         return self.result
 
     def cancel(self) -> None:
-        """It ends soon, with its best result."""
+        """Have it end soon, with its best result."""
         self._is_cancelled = True
 
     def drop(self) -> None:
-        self._is_cancelled = self._is_dropped = True
+        """Cancel it; and if it is still waiting for its turn, have it never start."""
+        self._is_cancelled = True
+        self._is_dropped = True
 
     def __str__(self) -> str:
         if self.objective is None:
@@ -98,33 +189,33 @@ class Solve:
         return f"Iteration {self.iteration}, objective {self.objective:.2g}"
 
 
-class Follower:
-    """Keeps one solve for the latest problem. The answer to an earlier one is dropped.
+class BackgroundSolver:
+    """Keeps one solve, for the latest task. The answer to an earlier one is dropped."""
 
-    The options are those of ``optimize``, and ``warm_start``: whether to begin at the last optimum.
-    Or there is one option, ``study``, which holds those of ``explore``.
-    """
+    def __init__(self) -> None:
+        self._latest: Solve[Any] | None = None
+        self._fingerprint: str | None = None  # of the latest solve's task, unless that was dropped
 
-    def __init__(self, client: Client) -> None:
-        self._client, self._fingerprint = client, ""
-        self._latest: Solve | None = None
+    def is_for(self, task: Task[object]) -> bool:
+        """Whether its solve is of exactly this input."""
+        return task.fingerprint() == self._fingerprint
 
-    def is_for(self, problem: Task, options: dict[str, Any]) -> bool:
-        return fingerprint(problem, options) == self._fingerprint
-
-    def current(self, problem: Task, options: dict[str, Any]) -> Solve | None:
-        """The solve of exactly this input, if there is one."""
-        if not self.is_for(problem, options):
-            self.drop()
-        return self._latest if self._fingerprint else None
-
-    def start(self, problem: Task, options: dict[str, Any]) -> Solve:
+    def current(self, task: Task[Outcome]) -> Solve[Outcome] | None:
+        """The solve of exactly this input, if there is one. A solve of any other input is dropped."""
+        if self.is_for(task):
+            return self._latest
         self.drop()
-        self._fingerprint = fingerprint(problem, options)
-        self._latest = Solve(self._client, problem, options, self._latest)
+        return None
+
+    def start(self, task: Task[Outcome]) -> Solve[Outcome]:
+        """Start a solve in place of the last one."""
+        self.drop()
+        self._fingerprint = task.fingerprint()
+        self._latest = Solve(task, self._latest)
         return self._latest
 
     def drop(self) -> None:
-        self._fingerprint = ""
+        """Give up the current solve, if there is one."""
+        self._fingerprint = None
         if self._latest:
             self._latest.drop()

@@ -21,28 +21,35 @@ from compas_cem.marks.baking import MARKED, RESULT, Baked, is_replaceable
 
 
 def to_color(rgb: RGB) -> Color:
+    """One of our colours as .NET has it."""
     return Color.FromArgb(rgb[0], rgb[1], rgb[2])
 
 
 def all_objects(document: Rhino.RhinoDoc) -> list[RhinoObject]:
-    """Hidden and locked ones too: hiding a part must not change the structure."""
+    """A document's objects, hidden and locked ones too: hiding a part must not change the structure."""
     settings = ObjectEnumeratorSettings()
     settings.HiddenObjects = settings.LockedObjects = settings.NormalObjects = True
     return list(document.Objects.GetObjectList(settings))
 
 
 def erase(document: Rhino.RhinoDoc, group: str) -> None:
+    """Delete the results that were baked as a group, except those that the user has marked since."""
     for item in all_objects(document):
         if is_replaceable({key: item.Attributes.GetUserString(key) for key in (RESULT, MARKED)}, group):
-            document.Objects.Delete(item, True, True)
+            document.Objects.Delete(item, True, True)  # quietly, and even if it is hidden or locked
 
 
 def bake(document: Rhino.RhinoDoc, objects: Sequence[Baked], parent: str) -> list[System.Guid]:
-    layers = {}
-    for name, color in {item.layer: item.color for item in objects}.items():
-        index = document.Layers.FindByFullPath(f"{parent}::{name}", -1)
-        layers[name] = index if index >= 0 else document.Layers.AddPath(f"{parent}::{name}", to_color(color))
+    """Add objects on sublayers of the layer ``parent``, and return their ids."""
+    colors = {item.layer: item.color for item in objects}
+    layers = {name: _layer_index(document, f"{parent}::{name}", color) for name, color in colors.items()}
     return [_add(document, item, layers[item.layer]) for item in objects]
+
+
+def _layer_index(document: Rhino.RhinoDoc, path: str, color: RGB) -> int:
+    """A layer that exists keeps its colour."""
+    index = document.Layers.FindByFullPath(path, -1)
+    return index if index >= 0 else document.Layers.AddPath(path, to_color(color))
 
 
 def _add(document: Rhino.RhinoDoc, item: Baked, layer: int) -> System.Guid:
@@ -56,5 +63,6 @@ def _add(document: Rhino.RhinoDoc, item: Baked, layer: int) -> System.Guid:
         return document.Objects.AddPoint(point_to_rhino(item.points[0]), attributes)
     if item.is_arrow:
         attributes.ObjectDecoration = ObjectDecoration.EndArrowhead
-    attributes.PlotWeightSource, attributes.PlotWeight = ObjectPlotWeightSource.PlotWeightFromObject, item.print_width
+    attributes.PlotWeightSource = ObjectPlotWeightSource.PlotWeightFromObject
+    attributes.PlotWeight = item.print_width
     return document.Objects.AddLine(line_to_rhino(item.points), attributes)

@@ -8,17 +8,17 @@ from compas_cem.optimization import Problem, Result
 
 
 def summary(item: TopologyDiagram | Problem | FormDiagram | Result) -> list[str]:
-    """One line for each thing to say."""
+    """A model's size or a form's forces, and then its notes or its report, as lines of text."""
     if isinstance(item, Problem):
         asked = f"Problem: {count(len(item.constraints), 'constraint')}, {count(len(item.parameters), 'parameter')}."
         return [*summary(item.topology), asked]
     if isinstance(item, Result):
-        return [_form(item.form), *item.report().splitlines()]
-    first = _topology(item) if isinstance(item, TopologyDiagram) else _form(item)
+        return [_describe_form(item.form), *item.report().splitlines()]
+    first = _describe_topology(item) if isinstance(item, TopologyDiagram) else _describe_form(item)
     return [first, *(f"{note.level.capitalize()}: {note.text}" for note in item.notes)]
 
 
-def _topology(topology: TopologyDiagram) -> str:
+def _describe_topology(topology: TopologyDiagram) -> str:
     auxiliary = topology.number_of_auxiliary_trails()
     parts = {
         "node": len(topology.real_nodes()),
@@ -29,6 +29,6 @@ def _topology(topology: TopologyDiagram) -> str:
     return f"Topology: {', '.join(count(number, noun) for noun, number in parts.items())}."
 
 
-def _form(form: FormDiagram) -> str:
+def _describe_form(form: FormDiagram) -> str:
     forces = [form.edge_force(edge) for edge in form.bars()] or [0.0]
     return f"Form: forces from {min(forces):.4g} to {max(forces):.4g}, load path {form.load_path():.4g}."

@@ -4,25 +4,27 @@ from __future__ import annotations
 
 import base64
 from pathlib import Path
-from typing import Any
 
 from compas_cem import files
-from compas_cem.data import disk
-from compas_cem.hosts import shared_client
+from compas_cem.data import Stored, disk
+from compas_cem.hosts.client import shared_client
 
 
-def _is_json(path: Any) -> bool:
+def _is_json(path: str | Path) -> bool:
     return Path(path).suffix.lower() == ".json"
 
 
-def load(path: Any) -> Any:
+def load(path: str | Path) -> Stored:
+    """As ``compas_cem.load``."""
     if _is_json(path):
         return files.load(path)
     with disk.naming(path):
-        return shared_client().call("decode_file", base64.b64encode(disk.read_bytes(path)).decode(), Path(path).suffix)
+        content = base64.b64encode(disk.read_bytes(path)).decode()
+        return shared_client().call("decode_file", content, Path(path).suffix)
 
 
-def save(item: Any, path: Any) -> None:
+def save(item: Stored, path: str | Path) -> None:
+    """As ``compas_cem.save``."""
     if _is_json(path):
         files.save(item, path)
     else:

@@ -1,20 +1,16 @@
-"""Blender: an extension with wheels of this package, COMPAS, autograd and NetworkX, which Blender installs itself."""
+"""Installs the extension into Blender, through Blender's own command line."""
 
 from __future__ import annotations
 
-import base64
-import hashlib
 import os
 import re
 import shutil
 import subprocess
-from importlib import metadata
 from pathlib import Path
 
 from compas_cem import __version__
-from compas_cem.data import disk
-from compas_cem.hosts.checks import Check
-from compas_cem.install import package_files
+from compas_cem.hosts.checks import MOST_OUTPUT, TIMEOUT_SECONDS, Check
+from compas_cem.install.blender_extension import extension
 from compas_cem.install.ledger import Ledger
 from compas_cem.notes import CEMError
 from compas_cem.rpc import home
@@ -22,100 +18,47 @@ from compas_cem.rpc.process import child_environment
 
 OLDEST = (4, 5)
 ZIP = f"compas_cem-{__version__}.zip"
-_INIT = "from compas_cem.blender import register, unregister  # The code is in the wheels.\n"
-_MANIFEST = """schema_version = "1.0.0"
-id = "compas_cem"
-version = "{version}"
-name = "compas_cem"
-tagline = "Form-finding of tension-compression structures"
-maintainer = "The compas_cem contributors"
-type = "add-on"
-blender_version_min = "4.5.0"
-license = ["SPDX:MIT"]
-wheels = {wheels}
-
-[permissions]
-network = "Calls its solver on this computer, over loopback only"
-files = "Exports models, and keeps the solver's token and log"
-"""
-
-
-def _wheel(name: str, version: str, files: dict[str, bytes]) -> tuple[str, bytes]:
-    """Its version holds a digest, because Blender keeps an installed wheel that has the same name."""
-    version += "+" + hashlib.sha256(disk.zipped(files)).hexdigest()[:10]
-    info = f"{name}-{version}.dist-info"
-    files = {
-        info + path[len("INFO") :] if path.startswith("INFO/") else path: content for path, content in files.items()
-    }
-    files[f"{info}/METADATA"] = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n".encode()
-    files[f"{info}/WHEEL"] = b"Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
-    digests = {
-        path: base64.urlsafe_b64encode(hashlib.sha256(content).digest()).decode().rstrip("=")
-        for path, content in files.items()
-    }
-    record = [f"{path},sha256={digests[path]},{len(content)}\n" for path, content in sorted(files.items())]
-    files[f"{info}/RECORD"] = "".join([*record, f"{info}/RECORD,,\n"]).encode()
-    return f"wheels/{name}-{version}-py3-none-any.whl", disk.zipped(files)
-
-
-def _repacked(name: str, *packages: str) -> tuple[str, bytes]:
-    """A wheel of what is installed here, so that building needs no network. Its licence goes with it."""
-    distribution, files = metadata.distribution(name), {}
-    for path in distribution.files or ():
-        if path.parts[0] in packages and path.suffix == ".py":
-            files[path.as_posix()] = path.read_binary()
-        elif path.parts[0].endswith(".dist-info") and "licen" in path.name.lower():
-            files[f"INFO/{path.name}"] = path.read_binary()
-    return _wheel(name, distribution.version, files)
-
-
-def extension() -> bytes:
-    wheels = dict(
-        [
-            _wheel("compas_cem", __version__, package_files()),
-            _repacked("compas", "compas", "compas_blender"),
-            _repacked("autograd", "autograd"),
-            _repacked("networkx", "networkx"),
-        ]
-    )
-    manifest = _MANIFEST.format(version=__version__, wheels=str([f"./{name}" for name in wheels]).replace("'", '"'))
-    return disk.zipped({"__init__.py": _INIT.encode(), "blender_manifest.toml": manifest.encode(), **wheels})
 
 
 def _candidates() -> list[str]:
+    """The programs that may be Blender: that on the path, then the others, newest first."""
     if chosen := os.environ.get("COMPAS_CEM_BLENDER"):
         return [chosen]
-    windows = Path(os.environ.get("PROGRAMFILES", "C:/Program Files")).glob("Blender Foundation/Blender*/blender.exe")
-    macos = [
-        path
-        for folder in (Path("/"), Path.home())
-        for path in folder.glob("Applications/Blender*.app/Contents/MacOS/Blender")
-    ]
-    return [*filter(None, [shutil.which("blender")]), *sorted(map(str, [*windows, *macos]), reverse=True)]
+    program_files = Path(os.environ.get("PROGRAMFILES", "C:/Program Files"))
+    installed = list(program_files.glob("Blender Foundation/Blender*/blender.exe"))
+    for folder in (Path("/"), Path.home()):
+        installed += folder.glob("Applications/Blender*.app/Contents/MacOS/Blender")
+    candidates = sorted(map(str, installed), reverse=True)
+    if on_path := shutil.which("blender"):
+        candidates.insert(0, on_path)
+    return candidates
 
 
 def is_present() -> bool:
+    """Whether this computer has any Blender."""
     return bool(_candidates())
 
 
 def _run(blender: str, *arguments: str) -> str:
+    """Run Blender, and return what it prints."""
     try:
         done = subprocess.run(
             [blender, *arguments],
             env=child_environment(blender),
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            timeout=300,
+            timeout=TIMEOUT_SECONDS,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise CEMError(f"{blender} cannot be run ({error}). Set COMPAS_CEM_BLENDER to Blender's program.") from None
     output = (done.stdout + done.stderr).decode(errors="replace").strip()
     if done.returncode:
-        raise CEMError(f"Blender failed: {output[-600:]}\nClose Blender, and run 'compas-cem install blender'.")
+        raise CEMError(f"Blender failed: {output[-MOST_OUTPUT:]}\nClose Blender, and run 'compas-cem install blender'.")
     return output
 
 
 def find_blender() -> str:
+    """The program of the first Blender that is new enough."""
     for blender in _candidates():
         version = re.search(r"Blender (\d+)\.(\d+)", _run(blender, "--version"))
         if version and (int(version[1]), int(version[2])) >= OLDEST:
@@ -129,6 +72,7 @@ def _ledger(to: Path | None) -> Ledger:
 
 
 def install(to: Path | None) -> str:
+    """Build the extension and install it; with ``to``, only build it there. Returns a message for the user."""
     ledger = _ledger(to)
     path = ledger.path.with_name(ZIP)
     ledger.install({path: extension()})
@@ -144,6 +88,7 @@ def install(to: Path | None) -> str:
 
 
 def uninstall(to: Path | None) -> str:
+    """Undo ``install``. Returns a message for the user."""
     ledger = _ledger(to)
     if to is None and is_present():
         blender = find_blender()
@@ -153,13 +98,15 @@ def uninstall(to: Path | None) -> str:
 
 
 def checks(to: Path | None) -> list[Check]:
+    """The doctor's checks of an installation, each of which relies on those before it."""
+
     def built() -> str:
         path = _ledger(to).path.with_name(ZIP)
         if not path.exists() or path.read_bytes() != extension():
             raise CEMError(f"{path} is missing, or from another installation. Run 'compas-cem install blender'.")
         return str(path)
 
-    def inside(code: str) -> str:
+    def in_blender(code: str) -> str:
         output = _run(find_blender(), "--background", "--python-exit-code", "1", "--python-expr", code)
         return output.rpartition("CEM: ")[2].splitlines()[0]
 
@@ -170,6 +117,6 @@ def checks(to: Path | None) -> list[Check]:
     return [
         ("Blender", find_blender),
         ("The extension's zip", built),
-        ("The extension is enabled", lambda: inside(enabled)),
-        ("A solve from it", lambda: inside(solve)),
+        ("The extension is enabled", lambda: in_blender(enabled)),
+        ("A solve from it", lambda: in_blender(solve)),
     ]

@@ -2,29 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from compas_cem.files.cad.rhino_geometry import corners, is_curve, point_of
+from compas_cem.geometry import XYZ
 from compas_cem.marks import Mark
 from compas_cem.marks.mark import values_in
 from compas_cem.notes import CEMError, Note
+
+if TYPE_CHECKING:
+    from Rhino.Geometry import GeometryBase
+    from System import Guid
 
 
 class Shape(NamedTuple):
     """An object of the document."""
 
-    id: Any
-    geometry: Any
+    id: Guid
+    geometry: GeometryBase
     user_text: Mapping[str, str]
 
     @property
     def values(self) -> dict[str, str]:
+        """The values that it is marked with, by their names without the prefix."""
         values = values_in(self.user_text.items())
         values.pop("result", None)
         return values
 
-    def points(self) -> list[list[float]]:
+    def points(self) -> list[XYZ]:
+        """A curve's corners, or a point alone."""
         if is_curve(self.geometry):
             return corners(self.geometry, "A marked curve")
         if hasattr(self.geometry, "Location"):
@@ -34,23 +41,26 @@ class Shape(NamedTuple):
         )
 
 
-class Unreadable(CEMError):
-    """Objects whose geometry is no line, polyline or point."""
+class UnreadableShapes(CEMError):
+    """Marked objects whose geometry is no line, polyline or point. ``ids`` has those objects."""
 
-    ids: list[Any]
+    def __init__(self, *notes: Note, ids: Sequence[Guid] = ()) -> None:
+        super().__init__(*notes)
+        self.ids = ids
 
 
 def marks_on(shapes: Iterable[Shape]) -> list[Mark]:
-    marks, notes, ids = [], list[Note](), []
+    """The mark of each object that has one. Raises ``UnreadableShapes`` for all that cannot be read."""
+    marks = []
+    notes: list[Note] = []
+    unreadable = []
     for shape in shapes:
         try:
             if shape.values.keys() - {"version"}:
                 marks.append(Mark(shape.points(), shape.values, shape.id))
         except CEMError as error:
             notes += error.notes
-            ids.append(shape.id)
+            unreadable.append(shape.id)
     if notes:
-        error = Unreadable(*notes)
-        error.ids = ids
-        raise error
+        raise UnreadableShapes(*notes, ids=unreadable)
     return marks

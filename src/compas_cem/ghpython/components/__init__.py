@@ -1,6 +1,9 @@
-"""The components. Importing a module declares its components."""
+"""The components. Importing a module declares its components, so ``COMPONENTS`` is complete as imported from here.
 
-from compas_cem.ghpython.components import (
+A function's docstring is its component's tooltip, and its arguments are explained by the inputs declared above it.
+"""
+
+from compas_cem.ghpython.components import (  # noqa: F401
     build,
     checks,
     constraints,
@@ -12,5 +15,6 @@ from compas_cem.ghpython.components import (
     see,
     solve,
 )
+from compas_cem.ghpython.declaration import COMPONENTS
 
-__all__ = ["build", "checks", "constraints", "explore", "files", "limits", "parameters", "results", "see", "solve"]
+__all__ = ["COMPONENTS"]

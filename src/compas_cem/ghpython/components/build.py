@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sized
 
 from compas_cem.diagrams import TopologyDiagram, build_topology
-from compas_cem.elements import DeviationEdge, TrailEdge
+from compas_cem.elements import DeviationEdge, Edge, TrailEdge
+from compas_cem.geometry import XYZ
+from compas_cem.ghpython.components.picking import lines_of
 from compas_cem.ghpython.components.ports import BUILD, BY_NODE, CHANGED_TOPOLOGY, SIGN, TOPOLOGY
-from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
-from compas_cem.ghpython.runner import Context, matched
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
+from compas_cem.ghpython.lists import Items, flattened, matched, without_nulls
+from compas_cem.ghpython.values import (
+    BarsItem,
+    Corners,
+    LoadItem,
+    NodeItem,
+    PointAndNormal,
+)
 from compas_cem.hosts import proposing
 from compas_cem.loads import NodeLoad, SelfWeight, WindLoad
 from compas_cem.notes import Faults
@@ -17,14 +27,22 @@ from compas_cem.supports import NodeSupport
 
 CURVES = Input("curves", "curve", "Lines and polylines. Each segment becomes an edge.", access=LIST)
 ORIGINS = Input("origins", "node", f"The nodes at which trails start, {BY_NODE}.", access=LIST)
+LOADS = Input("loads", "load", "Loads.", access=TREE, unwired="none")
+SUPPORTS = Input("supports", "support", "Supports, or plain points.", access=TREE, unwired="none")
+TOLERANCE = Input("tolerance", "number", "Points closer than this are one node.", unwired="the document's tolerance")
 PER_CURVE = "One for each curve, or one for each segment."
+BAR_LOAD_OUT = Output("loads", "object", "A load on all bars, for Assemble.", LIST)
+TOPOLOGY_OUT = Output("topology", "object", "The topology, for Form-Find or Optimize.")
 EDGES_OUT = Output("edges", "object", "Edges, for Assemble.", LIST)
 
 
-def _split_for(curves: list[Any], *values: list[Any]) -> list[Any]:
-    """The curves; or their segments, if a list has one value for each of those."""
-    segments = [list(pair) for points in curves if points for pair in zip(points, points[1:])]
-    return segments if any(len(items) == len(segments) > len(curves) for items in values) else curves
+def _curves_or_segments(curves: Items[Corners], *values: Sized) -> Items[Corners]:
+    """The curves; or their segments, if one of the lists of values has an item for each of those."""
+    segments: Items[Corners] = [
+        [start, end] for points in without_nulls(curves) for start, end in zip(points, points[1:])
+    ]
+    is_per_segment = len(segments) > len(curves) and any(len(items) == len(segments) for items in values)
+    return segments if is_per_segment else curves
 
 
 @component(
@@ -47,13 +65,14 @@ def _split_for(curves: list[Any], *values: list[Any]) -> list[Any]:
     ],
     [EDGES_OUT],
 )
-def trail_edges(context: Context, curves: list, length: list, plane: list, tension: list) -> dict[str, Any]:
+def trail_edges(
+    context: Context, curves: Items[Corners], length: Items[float], plane: Items[PointAndNormal], tension: Items[bool]
+) -> Outputs:
     """Bars that carry load from an origin to a support. You give their length, and the solver finds their force."""
+    curves = _curves_or_segments(curves, length, plane, tension)
     edges = []
-    for points, pulls, size, surface in matched(
-        _split_for(curves, length, plane, tension), tension, length, plane, optional=2
-    ):
-        edges += TrailEdge.from_polyline(points, size, surface, 1 if pulls else -1)
+    for points, is_tension, edge_length, end_plane in matched(curves, tension, optional=[length, plane]):
+        edges += TrailEdge.from_polyline(points, edge_length, end_plane, 1 if is_tension else -1)
     return {"edges": edges}
 
 
@@ -64,10 +83,12 @@ def trail_edges(context: Context, curves: list, length: list, plane: list, tensi
     [CURVES, Input("force", "number", f"Signed forces. {SIGN} {PER_CURVE}", -1.0, LIST)],
     [EDGES_OUT],
 )
-def deviation_edges(context: Context, curves: list, force: list) -> dict[str, Any]:
+def deviation_edges(context: Context, curves: Items[Corners], force: Items[float]) -> Outputs:
     """Bars between trails. You give their force, and the solver finds their length."""
-    rows = matched(_split_for(curves, force), force)
-    return {"edges": [edge for points, size in rows for edge in DeviationEdge.from_polyline(points, size)]}
+    edges = []
+    for points, edge_force in matched(_curves_or_segments(curves, force), force):
+        edges += DeviationEdge.from_polyline(points, edge_force)
+    return {"edges": edges}
 
 
 @component(
@@ -80,7 +101,7 @@ def deviation_edges(context: Context, curves: list, force: list) -> dict[str, An
     ],
     [Output("loads", "object", "Loads, for Assemble.", LIST)],
 )
-def loads(context: Context, points: list, vector: list) -> dict[str, Any]:
+def loads(context: Context, points: Items[XYZ], vector: Items[XYZ]) -> Outputs:
     """Forces on nodes. Several on one node add up."""
     return {"loads": [NodeLoad(point, force) for point, force in matched(points, vector)]}
 
@@ -99,14 +120,16 @@ def loads(context: Context, points: list, vector: list) -> dict[str, Any]:
         ),
         Input("strength", "number", "The stress in such bars, in the model's own units.", unwired="none"),
     ],
-    [Output("loads", "object", "A load on all bars, for Assemble.", LIST)],
+    [BAR_LOAD_OUT],
 )
-def self_weight(context: Context, **values: float | None) -> dict[str, Any]:
+def self_weight(
+    context: Context, per_length: float | None, unit_weight: float | None, strength: float | None
+) -> Outputs:
     """The bars' own weight, which follows the form."""
-    if all(value is None for value in values.values()):
+    if per_length is None and unit_weight is None and strength is None:
         context.remark("Connect 'per_length', or 'unit_weight' and 'strength'.")
         return {"loads": []}
-    return {"loads": [SelfWeight(**values)]}
+    return {"loads": [SelfWeight(per_length=per_length, unit_weight=unit_weight, strength=strength)]}
 
 
 @component(
@@ -114,9 +137,9 @@ def self_weight(context: Context, **values: float | None) -> dict[str, Any]:
     BUILD,
     "K4 20,3 20,21; S2 2,7 14,7 11,4 14,7 11,10; S2 2,17 14,17 11,14 14,17 11,20",
     [Input("vector", "vector", "Where it blows to. Its length is the load per length of a bar that is square to it.")],
-    [Output("loads", "object", "A load on all bars, for Assemble.", LIST)],
+    [BAR_LOAD_OUT],
 )
-def wind(context: Context, vector: list) -> dict[str, Any]:
+def wind(context: Context, vector: XYZ) -> Outputs:
     """Wind on the bars, normal to each, which follows the form."""
     return {"loads": [WindLoad(vector)]}
 
@@ -128,9 +151,9 @@ def wind(context: Context, vector: list) -> dict[str, Any]:
     [Input("points", "point", "Points at the ends of trails.", access=LIST)],
     [Output("supports", "object", "Supports, for Assemble.", LIST)],
 )
-def supports(context: Context, points: list) -> dict[str, Any]:
+def supports(context: Context, points: Items[XYZ]) -> Outputs:
     """The nodes at which trails end. The solver finds where they land; a Node Target holds one in place."""
-    return {"supports": [NodeSupport(point) for (point,) in matched(points)]}
+    return {"supports": [NodeSupport(point) for point in without_nulls(points)]}
 
 
 @component(
@@ -139,23 +162,31 @@ def supports(context: Context, points: list) -> dict[str, Any]:
     "T1.5 6,5 18,5; T1.5 6,12 18,12; C2.5 6,5 6,20; C2.5 18,5 18,20; O6 6,4; O6 18,4; S6 6,20; S6 18,20",
     [
         Input("edges", "element", "Trail edges and deviation edges. Hold Shift to connect several wires.", access=TREE),
-        Input("loads", "load", "Loads.", access=TREE, unwired="none"),
-        Input("supports", "support", "Supports, or plain points.", access=TREE, unwired="none"),
+        LOADS,
+        SUPPORTS,
         Input("auxiliary", "boolean", "Gives each node that is on no trail a temporary support.", True),
         Input(
             "anchors", "node", f"Nodes whose auxiliary trail is a real support, {BY_NODE}.", access=TREE, unwired="none"
         ),
-        Input("tolerance", "number", "Points closer than this are one node.", unwired="the document's tolerance"),
+        TOLERANCE,
     ],
-    [Output("topology", "object", "The topology, for Form-Find or Optimize.")],
+    [TOPOLOGY_OUT],
     previews=True,
 )
 def assemble(
-    context: Context, edges: list, loads: list, supports: list, auxiliary: bool, anchors: list, tolerance: float | None
-) -> dict[str, Any]:
+    context: Context,
+    edges: list[Edge],
+    loads: list[LoadItem],
+    supports: list[NodeSupport],
+    auxiliary: bool,
+    anchors: list[NodeItem],
+    tolerance: float | None,
+) -> Outputs:
     """Welds edges, loads and supports into a topology, and checks it."""
-    reach: float = context.canvas.tolerance() if tolerance is None else tolerance
-    topology, faults = build_topology(edges, loads, supports, reach, auxiliary), Faults()
+    if tolerance is None:
+        tolerance = context.canvas.tolerance()
+    topology = build_topology(edges, loads, supports, tolerance, auxiliary)
+    faults = Faults()
     for node in anchors:
         with faults.gather():
             topology.add_support(NodeSupport(node))
@@ -179,30 +210,39 @@ def assemble(
             "Lines, polylines and meshes. Trail Edges and Deviation Edges among them keep their role.",
             access=TREE,
         ),
-        Input("loads", "load", "Loads.", access=TREE, unwired="none"),
-        Input("supports", "support", "Supports, or plain points.", access=TREE, unwired="none"),
+        LOADS,
+        SUPPORTS,
         Input("nearest", "boolean", "Goes on to the equilibrium nearest to the drawing.", False),
-        Input("tolerance", "number", "Points closer than this are one node.", unwired="the document's tolerance"),
+        TOLERANCE,
     ],
     [
-        Output("topology", "object", "The topology, for Form-Find or Optimize."),
+        TOPOLOGY_OUT,
         Output("trails", "line", "The trail edges that it has.", LIST),
         Output("deviations", "line", "The deviation edges that it has.", LIST),
     ],
     previews=True,
 )
 def auto_trails(
-    context: Context, bars: list, loads: list, supports: list, nearest: bool, tolerance: float | None
-) -> dict[str, Any]:
+    context: Context,
+    bars: list[BarsItem],
+    loads: list[LoadItem],
+    supports: list[NodeSupport],
+    nearest: bool,
+    tolerance: float | None,
+) -> Outputs:
     """Chooses the trails, lengths and forces for plain lines. A drawing in equilibrium comes back as drawn."""
-    reach: float = context.canvas.tolerance() if tolerance is None else tolerance
-    topology = proposing.completed(sketch_of([line for item in bars for line in item], loads, supports, reach), nearest)
+    if tolerance is None:
+        tolerance = context.canvas.tolerance()
+    sketch = sketch_of(flattened(bars), loads, supports, tolerance)
+    topology = proposing.completed(sketch, nearest)
     context.notes += topology.notes
     context.show(topology)
-    lines: dict[str, Any] = {"trails": [], "deviations": []}
-    for edge in topology.bars():
-        lines["trails" if topology.is_trail_edge(edge) else "deviations"].append(list(map(topology.node_xyz, edge)))
-    return {"topology": topology, **lines}
+    edges = topology.bars()
+    return {
+        "topology": topology,
+        "trails": lines_of(topology, [edge for edge in edges if topology.is_trail_edge(edge)]),
+        "deviations": lines_of(topology, [edge for edge in edges if not topology.is_trail_edge(edge)]),
+    }
 
 
 @component(
@@ -213,9 +253,10 @@ def auto_trails(
     [CHANGED_TOPOLOGY],
     previews=True,
 )
-def move_origins(context: Context, topology: TopologyDiagram, origins: list, points: list) -> dict[str, Any]:
+def move_origins(context: Context, topology: TopologyDiagram, origins: Items[NodeItem], points: Items[XYZ]) -> Outputs:
     """Moves the nodes at which trails start. Further on, pick them at their new positions."""
-    moved, faults = topology.copy(), Faults()
+    moved = topology.copy()
+    faults = Faults()
     for origin, point in matched(origins, points):
         with faults.gather():
             moved.update_node_xyz(topology.trail(origin)[0], point)
@@ -231,9 +272,12 @@ def move_origins(context: Context, topology: TopologyDiagram, origins: list, poi
     [TOPOLOGY, ORIGINS, Input("sequences", "integer", "The sequence at which each trail starts, from 0.", access=LIST)],
     [CHANGED_TOPOLOGY],
 )
-def shift_trails(context: Context, topology: TopologyDiagram, origins: list, sequences: list) -> dict[str, Any]:
+def shift_trails(
+    context: Context, topology: TopologyDiagram, origins: Items[NodeItem], sequences: Items[int]
+) -> Outputs:
     """Lets trails start later, so that deviation edges join nodes of the same sequence and the form settles sooner."""
-    shifted, faults = topology.copy(), Faults()
+    shifted = topology.copy()
+    faults = Faults()
     for origin, sequence in matched(origins, sequences):
         with faults.gather():
             shifted.shift_trail(origin, sequence)

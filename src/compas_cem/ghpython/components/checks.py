@@ -2,18 +2,33 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import cast
 
 from compas_cem import engineering
 from compas_cem.diagrams import FormDiagram
 from compas_cem.engineering import MATERIALS, Material
+from compas_cem.ghpython.components.picking import lines_of
 from compas_cem.ghpython.components.ports import CHECK, FORM, SIGN
-from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
-from compas_cem.ghpython.runner import Context
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
+from compas_cem.ghpython.lists import Items
+from compas_cem.ghpython.values import (
+    LoadItem,
+)
+from compas_cem.loads import NodeLoad
 from compas_cem.notes import CEMError
 from compas_cem.units import METRES, NEWTONS
 
+MILLIMETRES_PER_METRE = 1000
 PER_BAR = "In the order of Form Results."
+
+
+def _material(name: str, properties: Items[float]) -> Material | str:
+    if not properties:
+        return name
+    if len(properties) != 3:
+        raise CEMError(f"'properties' has {len(properties)} items. Give strength, modulus and density.")
+    return Material(name, *cast("list[float]", properties))  # Sizing refuses a null.
 
 
 @component(
@@ -46,16 +61,24 @@ PER_BAR = "In the order of Form Results."
     ],
 )
 def size_members(
-    context: Context, form: FormDiagram, material: str, properties: list, **options: Any
-) -> dict[str, Any]:
+    context: Context,
+    form: FormDiagram,
+    length_unit: str,
+    force_unit: str,
+    material: str,
+    properties: Items[float],
+    safety: float,
+    wall_ratio: float,
+    least_diameter: float,
+) -> Outputs:
     """Sizes round bars or tubes for strength and Euler buckling. It is no code check."""
-    if properties and len(properties) != 3:
-        raise CEMError(f"'properties' has {len(properties)} items. Give strength, modulus and density.")
-    sizing = engineering.size_members(form, Material(material, *properties) if properties else material, **options)
+    chosen = _material(material, properties)
+    sizing = engineering.size_members(form, chosen, length_unit, force_unit, safety, wall_ratio, least_diameter)
     context.notes += form.notes
+    radii_in_metres = [member.diameter / (2 * MILLIMETRES_PER_METRE) for member in sizing.members]
     return {
         "sections": [member.section for member in sizing.members],
-        "radii": [member.diameter / 2000 / METRES[options["length_unit"]] for member in sizing.members],
+        "radii": [radius / METRES[length_unit] for radius in radii_in_metres],
         "masses": [member.mass for member in sizing.members],
         "mass": sizing.mass,
         "report": str(sizing),
@@ -81,9 +104,7 @@ def size_members(
     ],
     previews=True,
 )
-def mechanisms(
-    context: Context, form: FormDiagram, in_plane: bool, show: int, amplitude: float | None
-) -> dict[str, Any]:
+def mechanisms(context: Context, form: FormDiagram, in_plane: bool, show: int, amplitude: float | None) -> Outputs:
     """Counts the mechanisms and the states of self-stress of the pin-jointed form, and shows a mechanism."""
     found = engineering.statics(form, in_plane)
     context.notes += form.notes
@@ -124,15 +145,16 @@ def mechanisms(
     ],
     previews=True,
 )
-def load_case(context: Context, form: FormDiagram, loads: list, added: bool, areas: list) -> dict[str, Any]:
+def load_case(context: Context, form: FormDiagram, loads: list[LoadItem], added: bool, areas: Items[float]) -> Outputs:
     """The forces that other loads cause in a found form, or the part of them that its bars alone cannot carry."""
-    case = engineering.load_case(form, loads, added, areas or None)
+    # The check itself refuses loads on bars, and null areas.
+    case = engineering.load_case(form, cast("list[NodeLoad]", loads), added, cast("list[float]", areas) or None)
     context.notes += case.form.notes
     context.show(case.form)
     return {
         "form": case.form,
         "forces": list(map(case.form.edge_force, form.bars())),
-        "changed": [list(map(form.node_xyz, edge)) for edge in case.changed_edges],
+        "changed": lines_of(form, case.changed_edges),
         "carried": case.carried,
         "uncarried": [force for _, force in case.uncarried],
         "points": [form.node_xyz(node) for node, _ in case.uncarried],

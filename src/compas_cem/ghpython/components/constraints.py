@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 from compas_cem import optimization as opt
-from compas_cem.ghpython.components.ports import CONSTRAIN, EDGES, NODES, SIGN
-from compas_cem.ghpython.declaration import LIST, Input, Output, component
-from compas_cem.ghpython.runner import Context, matched
+from compas_cem.geometry import XYZ
+from compas_cem.ghpython.components.ports import CONSTRAIN, CONSTRAINTS_OUT, EDGES, HARD, NODES, SIGN, WEIGHT
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import LIST, Input, Outputs, component
+from compas_cem.ghpython.lists import Items, matched
+from compas_cem.ghpython.values import (
+    EdgeItem,
+    NodeItem,
+    Target,
+)
 
-WEIGHT = Input("weight", "number", "How much each counts if not all can be met; 0 or more.", 1.0, LIST)
-HARD = Input("hard", "boolean", "Whether each must hold, whatever the others lose.", False, LIST)
-CONSTRAINTS = [Output("constraints", "object", "Constraints, for Optimize.", LIST)]
-_ON = {
+# The constraint for each kind of target: one for each node, or, for a large target, one for all the nodes on it
+_FOR_ONE_NODE = {
     "point": opt.PointConstraint,
     "line": opt.LineConstraint,
     "plane": opt.PlaneConstraint,
     "polyline": opt.PolylineConstraint,
 }
-_SHARED = {"curve": opt.CurveConstraint, "mesh": opt.MeshConstraint}
+_FOR_MANY_NODES = {"curve": opt.CurveConstraint, "mesh": opt.MeshConstraint}
 
 
-def _for_edges(kind: Any, edges: list, targets: list, weight: list, hard: list) -> list[opt.Constraint]:
-    return [
-        kind(edge, target, share, hard=holds)
-        for picked, target, share, holds in matched(edges, targets, weight, hard)
-        for edge in picked
-    ]
+class _NodeGroup(NamedTuple):
+    """Nodes that share one copy of a curve or a mesh."""
+
+    nodes: list[NodeItem]
+    target: Target
+    weight: float
+    hard: bool
+
+    def constraint(self) -> opt.Constraint:
+        return _FOR_MANY_NODES[self.target.kind](self.nodes, self.target.shape, self.weight, hard=self.hard)
 
 
 @component(
@@ -45,22 +54,25 @@ def _for_edges(kind: Any, edges: list, targets: list, weight: list, hard: list) 
         WEIGHT,
         HARD,
     ],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
-def node_target(context: Context, nodes: list, target: list, weight: list, hard: list) -> dict[str, Any]:
+def node_target(
+    context: Context, nodes: Items[NodeItem], target: Items[Target], weight: Items[float], hard: Items[bool]
+) -> Outputs:
     """Pulls nodes onto geometry. With no target, it holds them where they are drawn."""
     if "target" not in context.wired and not target:
-        target = [("point", node) if isinstance(node, list) else None for node in nodes]
+        target = [Target("point", node) if isinstance(node, list) else None for node in nodes]
         if None in target:
             context.remark("A node that is picked by its key needs a target.")
-    constraints, sharing = [], {}
-    for node, (kind, shape), share, holds in matched(nodes, target, weight, hard):
-        if kind in _ON:
-            constraints.append(_ON[kind](node, shape, share, hard=holds))
-        else:  # The nodes on one curve or mesh share one copy of it.
-            sharing.setdefault((id(shape), share, holds), (_SHARED[kind], shape, []))[2].append(node)
-    shared = [cls(picks, shape, share, hard=holds) for (_, share, holds), (cls, shape, picks) in sharing.items()]
-    return {"constraints": constraints + shared}
+    constraints = []
+    groups: dict[tuple[int, float, bool], _NodeGroup] = {}
+    for node, geometry, node_weight, is_hard in matched(nodes, target, weight, hard):
+        if geometry.kind in _FOR_ONE_NODE:
+            constraints.append(_FOR_ONE_NODE[geometry.kind](node, geometry.shape, node_weight, hard=is_hard))
+        else:
+            key = id(geometry), node_weight, is_hard
+            groups.setdefault(key, _NodeGroup([], geometry, node_weight, is_hard)).nodes.append(node)
+    return {"constraints": constraints + [group.constraint() for group in groups.values()]}
 
 
 @component(
@@ -73,15 +85,17 @@ def node_target(context: Context, nodes: list, target: list, weight: list, hard:
         WEIGHT,
         HARD,
     ],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
-def reaction_target(context: Context, nodes: list, vector: list, weight: list, hard: list) -> dict[str, Any]:
+def reaction_target(
+    context: Context, nodes: Items[NodeItem], vector: Items[XYZ], weight: Items[float], hard: Items[bool]
+) -> Outputs:
     """Asks for the reactions at supports."""
-    return {
-        "constraints": [
-            opt.ReactionForceConstraint(*row, hard=holds) for *row, holds in matched(nodes, vector, weight, hard)
-        ]
-    }
+    constraints = [
+        opt.ReactionForceConstraint(node, reaction, node_weight, hard=is_hard)
+        for node, reaction, node_weight, is_hard in matched(nodes, vector, weight, hard)
+    ]
+    return {"constraints": constraints}
 
 
 @component(
@@ -97,17 +111,29 @@ def reaction_target(context: Context, nodes: list, vector: list, weight: list, h
         WEIGHT,
         HARD,
     ],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
 def edge_target(
-    context: Context, edges: list, length: list, force: list, direction: list, load_path: list, weight: list, hard: list
-) -> dict[str, Any]:
+    context: Context,
+    edges: Items[EdgeItem],
+    length: Items[float],
+    force: Items[float],
+    direction: Items[XYZ],
+    load_path: Items[float],
+    weight: Items[float],
+    hard: Items[bool],
+) -> Outputs:
     """Asks for the length, force, direction or load path of edges: any that are connected."""
-    kinds = opt.EdgeLengthConstraint, opt.EdgeForceConstraint, opt.EdgeDirectionConstraint, opt.LoadPathConstraint
-    pairs = zip(kinds, (length, force, direction, load_path))
-    constraints = [
-        constraint for kind, targets in pairs for constraint in _for_edges(kind, edges, targets, weight, hard)
-    ]
+    targets_by_kind = {
+        opt.EdgeLengthConstraint: length,
+        opt.EdgeForceConstraint: force,
+        opt.EdgeDirectionConstraint: direction,
+        opt.LoadPathConstraint: load_path,
+    }
+    constraints = []
+    for kind, targets in targets_by_kind.items():
+        for segments, target, edge_weight, is_hard in matched(edges, targets, weight, hard):
+            constraints += [kind(edge, target, edge_weight, hard=is_hard) for edge in segments]
     if not constraints:
         context.remark("Connect a length, a force, a direction or a load path.")
     return {"constraints": constraints}

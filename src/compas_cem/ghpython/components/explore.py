@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.exploration import MEASURES, Study
-from compas_cem.ghpython.components.ports import BY_EDGE, SOLVE, TOPOLOGY
-from compas_cem.ghpython.components.solve import (
-    OPTIONAL_PROBLEM,
+from compas_cem.ghpython.components.ports import BY_EDGE, OPTIONAL_PROBLEM, SETTINGS, SOLVE, TOPOLOGY
+from compas_cem.ghpython.components.problems import (
     REFRESH_MILLISECONDS,
-    SETTINGS,
     WAIT_SECONDS,
-    followed,
+    parameters_of,
+    present_result,
     problem_of,
+    switched_solve,
 )
-from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
-from compas_cem.ghpython.runner import Context
-from compas_cem.notes import WARNING, CEMError, Note, count
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
+from compas_cem.ghpython.values import (
+    EdgeItem,
+    ParameterItem,
+)
+from compas_cem.hosts.background import Exploration, Keywords
+from compas_cem.notes import WARNING, CEMError, Note
+from compas_cem.notes import count as counted
+from compas_cem.optimization import Constraint
+
+MOST_FAILURES = 5  # that the report lists
 
 
 @component(
@@ -46,33 +54,40 @@ from compas_cem.notes import WARNING, CEMError, Note, count
 def explore(
     context: Context,
     topology: TopologyDiagram,
-    vary: list,
-    constraints: list,
-    parameters: list,
+    vary: list[ParameterItem],
+    states: list[EdgeItem],
+    constraints: list[Constraint],
+    parameters: list[ParameterItem],
+    count: int,
+    seed: int,
+    measure: str,
     run: bool,
-    settings: dict | None,
-    **options: Any,
-) -> dict[str, Any]:
+    settings: Keywords | None,
+) -> Outputs:
     """Solves seeded variants in the background, drops duplicates, and ranks the rest."""
     problem = problem_of(topology, constraints, parameters)
-    study = {**(settings or {}), **options, "vary": problem_of(topology, [], vary).parameters or None}
-    study.pop("warm_start", None)
-    if options["states"]:
-        study["keep_states"] = True
-    solve = followed(context, problem, {"study": study}, run, lambda found: found.cancelled)
+    options = dict(settings or {})
+    options.pop("warm_start", None)
+    options.update(states=states, count=count, seed=seed, measure=measure, vary=parameters_of(topology, vary) or None)
+    if states:
+        options["keep_states"] = True
+
+    solve = switched_solve(context, Exploration(problem, options), run, lambda study: study.cancelled > 0)
     if solve is None:
         context.remark("Set 'run' to True to explore.")
         return {}
     if not solve.wait(WAIT_SECONDS):
-        context.canvas.caption(f"{solve.iteration} of {options['count']}")
+        context.canvas.caption(f"{solve.iteration} of {count}")
         context.canvas.solve_again(REFRESH_MILLISECONDS)
-        return {"report": f"Still solving: {solve.iteration} of {options['count']} are done."}
-    found = solve.outcome()
-    context.canvas.caption(f"{len(found.solved)} solved")
-    if not found.solved:
-        context.notes.append(Note(f"{found} Widen the ranges, or free more parameters.", WARNING))
-    failures = [f"Variant {failure.number} failed: {failure.reason}" for failure in found.failures[:5]]
-    return {"study": found, "report": "\n".join([str(found), *failures])}
+        return {"report": f"Still solving: {solve.iteration} of {count} are done."}
+
+    study = solve.outcome()
+    context.canvas.caption(f"{len(study.solved)} solved")
+    if not study.solved:
+        text = f"{study} Widen the ranges, or free more parameters."
+        context.notes.append(Note(text, WARNING, code=Code.NO_VARIANT_SOLVED))
+    failures = [f"Variant {failure.number} failed: {failure.reason}" for failure in study.failures[:MOST_FAILURES]]
+    return {"study": study, "report": "\n".join([str(study), *failures])}
 
 
 @component(
@@ -90,15 +105,15 @@ def explore(
     ],
     previews=True,
 )
-def variant(context: Context, study: Study, rank: int) -> dict[str, Any]:
+def variant(context: Context, study: Study, rank: int) -> Outputs:
     """Steps through the variants of a study."""
     if not study.variants:
         raise CEMError("The study has no variants. See the report of Explore.")
-    if rank != (shown := min(max(rank, 1), len(study.variants))):
-        context.remark(f"The study has {count(len(study.variants), 'variant')}, so this is rank {shown}.")
-    _, values, score, result = study.variants[shown - 1]
-    context.canvas.caption(f"{shown} of {len(study.variants)}")
-    context.notes += result.notes
-    context.show(result.form)
-    outputs = {"form": result.form, "topology": result.topology, "converged": result.converged, "result": result}
-    return {**outputs, "score": score, "values": [f"{name}: {value:.6g}" for name, value in zip(study.varied, values)]}
+    total = len(study.variants)
+    shown_rank = min(max(rank, 1), total)
+    if shown_rank != rank:
+        context.remark(f"The study has {counted(total, 'variant')}, so this is rank {shown_rank}.")
+    shown = study.variants[shown_rank - 1]
+    context.canvas.caption(f"{shown_rank} of {total}")
+    values = [f"{name}: {value:.6g}" for name, value in zip(study.varied, shown.values)]
+    return {**present_result(context, shown.result), "score": shown.score, "values": values}

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
+from compas_cem.codes import Code
+from compas_cem.data import Stored
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.drawing import diagram_of
 from compas_cem.exploration import Study
 from compas_cem.files import READERS, WRITERS
-from compas_cem.ghpython.components.ports import FILES
-from compas_cem.ghpython.components.solve import OPTIONAL_PROBLEM, problem_of
-from compas_cem.ghpython.declaration import LIST, Input, Output, component
-from compas_cem.ghpython.runner import Context
-from compas_cem.hosts import shared_client, transfer
+from compas_cem.ghpython.components.ports import FILES, OPTIONAL_PROBLEM
+from compas_cem.ghpython.components.problems import (
+    problem_of,
+)
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import LIST, Input, Output, Outputs, component
+from compas_cem.ghpython.values import (
+    ParameterItem,
+)
+from compas_cem.hosts import transfer
+from compas_cem.hosts.client import shared_client
 from compas_cem.notes import CEMError, Note
-from compas_cem.optimization import Result
+from compas_cem.optimization import Constraint, Problem, Result
 from compas_cem.rpc import home
 
 LOG_LINES = 100
 
 
-def _path(context: Context, text: str) -> Path:
+def _full_path(context: Context, text: str) -> Path:
+    """A path as it was typed or pasted. A relative one starts at the definition's folder."""
     path = Path(text.strip('"')).expanduser()
     if not path.is_absolute() and not context.canvas.folder():
         raise CEMError(f"{text!r} has no folder. Give a full path, or save the Grasshopper file first.")
@@ -40,7 +48,14 @@ def _path(context: Context, text: str) -> Path:
     ],
     [Output("path", "text", "The full path of the file that was written last.")],
 )
-def save(context: Context, item: Any, path: str, write: bool, constraints: list, parameters: list) -> dict[str, Any]:
+def save(
+    context: Context,
+    item: Stored,
+    path: str,
+    write: bool,
+    constraints: list[Constraint],
+    parameters: list[ParameterItem],
+) -> Outputs:
     """Writes a file. A topology with constraints or parameters is saved as a problem, for the command line."""
     if constraints or parameters:
         if not isinstance(item, TopologyDiagram):
@@ -48,9 +63,10 @@ def save(context: Context, item: Any, path: str, write: bool, constraints: list,
         item = problem_of(item, constraints, parameters)
     context.notes += getattr(item, "notes", [])
     if write:
-        transfer.save(item, _path(context, path))
-        context.memory["path"] = str(_path(context, path))
-    return {"path": context.memory.get("path")}
+        full_path = _full_path(context, path)
+        transfer.save(item, full_path)
+        context.memory.saved_path = str(full_path)
+    return {"path": context.memory.saved_path}
 
 
 @component(
@@ -68,22 +84,23 @@ def save(context: Context, item: Any, path: str, write: bool, constraints: list,
     ],
     previews=True,
 )
-def load(context: Context, path: str) -> dict[str, Any]:
+def load(context: Context, path: str) -> Outputs:
     """Reads a drawing or a JSON file, also one from the authors' compas-cem."""
-    item = transfer.load(_path(context, path))
+    item = transfer.load(_full_path(context, path))
     if isinstance(item, Study):
         return {"study": item}
-    found = {name: getattr(item, name, None) for name in ("topology", "constraints", "parameters", "form")}
-    if isinstance(item, (TopologyDiagram, FormDiagram)):
-        found["topology" if isinstance(item, TopologyDiagram) else "form"] = item
-    elif isinstance(item, Result):
-        found.update(result=item, parameters=None)
-    shown: Any = found["form"] or found["topology"] or diagram_of(item)
+    shown = diagram_of(item)
     if isinstance(shown, TopologyDiagram) and not shown.has_trails():
         shown.build_trails(auxiliary_trails=True)
     context.notes += shown.notes
     context.show(shown)
-    return found
+    if isinstance(item, Problem):
+        return {"topology": item.topology, "constraints": item.constraints, "parameters": item.parameters}
+    if isinstance(item, Result):
+        return {"topology": item.topology, "form": item.form, "result": item}
+    if isinstance(item, TopologyDiagram):
+        return {"topology": item}
+    return {"form": shown if isinstance(shown, FormDiagram) else None}
 
 
 @component(
@@ -99,18 +116,16 @@ def load(context: Context, path: str) -> dict[str, Any]:
         Output("log", "text", "The last lines of its log.", LIST),
     ],
 )
-def service(context: Context, restart: bool, stop: bool) -> dict[str, Any]:
+def service(context: Context, restart: bool, stop: bool) -> Outputs:
     """The service that solves for all components. It starts by itself, and ends with Rhino."""
     if restart or stop:
         shared_client().close()
     status = ["stopped"]
-    try:
-        if not stop:
+    if not stop:
+        try:
             status = [f"{name}: {value}" for name, value in shared_client().status().items()]
-    except CEMError as error:  # The log is wanted most when the service fails.
-        context.notes += [Note(str(error))]
+        except CEMError as error:  # The log is wanted most when the service fails.
+            context.notes.append(Note(str(error), code=Code.SERVICE_FAILED))
     log = home.log_path()
-    return {
-        "status": status,
-        "log": log.read_text("utf-8", "replace").splitlines()[-LOG_LINES:] if log.exists() else [],
-    }
+    lines = log.read_text("utf-8", "replace").splitlines() if log.exists() else []
+    return {"status": status, "log": lines[-LOG_LINES:]}

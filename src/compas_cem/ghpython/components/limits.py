@@ -1,43 +1,55 @@
-"""Ranges, groups and aims."""
+"""Ranges, constraints on groups, and objectives."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Callable
 
 from compas_cem import optimization as opt
-from compas_cem.ghpython.components.constraints import CONSTRAINTS, HARD, WEIGHT
-from compas_cem.ghpython.components.ports import CONSTRAIN, EDGES, NODES, SIGN
-from compas_cem.ghpython.declaration import ITEM, LIST, Input, component
-from compas_cem.ghpython.runner import Context, matched
+from compas_cem.ghpython.components.ports import CONSTRAIN, CONSTRAINTS_OUT, EDGES, HARD, NODES, SIGN, WEIGHT
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import ITEM, LIST, Input, Outputs, component
+from compas_cem.ghpython.lists import Items, flattened, matched, without_nulls
+from compas_cem.ghpython.values import (
+    EdgeItem,
+    NodeItem,
+    PointAndNormal,
+)
+from compas_cem.keys import Pick
 
-ONE_WEIGHT, ONE_HARD = replace(WEIGHT, access=ITEM), replace(HARD, access=ITEM)
+ONE_WEIGHT = replace(WEIGHT, access=ITEM)
+ONE_HARD = replace(HARD, access=ITEM)
 
 
 def _limits(name: str, text: str) -> list[Input]:
+    """The two inputs for the least and the greatest value of something."""
     return [
         Input(f"{side}_{name}", "number", f"The {side} {text}", access=LIST, unwired="no limit")
         for side in ("least", "greatest")
     ]
 
 
-def _ranges(kind: Any, groups: list, least: list, greatest: list, weight: list, hard: list) -> list[opt.Constraint]:
-    return [
-        kind(pick, low, up, share, hard=holds)
-        for picks, share, holds, low, up in matched(groups, weight, hard, least, greatest, optional=2)
-        for pick in picks
-        if (low, up) != (None, None)
-    ]
+def _range_constraints(
+    kind: Callable[..., opt.Constraint],
+    groups: Sequence[Sequence[Pick] | None],
+    least: Items[float],
+    greatest: Items[float],
+    weight: Items[float],
+    hard: Items[bool],
+) -> list[opt.Constraint]:
+    """A constraint for each node or edge of each group that has a limit on either side."""
+    constraints = []
+    for picks, group_weight, is_hard, low, high in matched(groups, weight, hard, optional=[least, greatest]):
+        if low is not None or high is not None:
+            constraints += [kind(pick, low, high, group_weight, hard=is_hard) for pick in picks]
+    return constraints
 
 
-def _given(context: Context, constraints: list[opt.Constraint]) -> dict[str, Any]:
+def _outputs(context: Context, constraints: list[opt.Constraint]) -> Outputs:
     if not constraints:
         context.remark("There is nothing to ask for yet. Connect a limit, or switch something on.")
     return {"constraints": constraints}
-
-
-def _flat(edges: list) -> list:
-    return [edge for picked in edges if picked for edge in picked]
 
 
 @component(
@@ -45,20 +57,22 @@ def _flat(edges: list) -> list:
     CONSTRAIN,
     "C4 8,12 16,12; P2 6,4 3,4 3,20 6,20; P2 18,4 21,4 21,20 18,20",
     [EDGES, *_limits("length", "length."), *_limits("force", f"signed force. {SIGN}"), WEIGHT, HARD],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
 def edge_range(
     context: Context,
-    edges: list,
-    least_length: list,
-    greatest_length: list,
-    least_force: list,
-    greatest_force: list,
-    **rest: list,
-) -> dict[str, Any]:
+    edges: Items[EdgeItem],
+    least_length: Items[float],
+    greatest_length: Items[float],
+    least_force: Items[float],
+    greatest_force: Items[float],
+    weight: Items[float],
+    hard: Items[bool],
+) -> Outputs:
     """Keeps the lengths or forces of edges between limits."""
-    lengths = _ranges(opt.EdgeLengthRangeConstraint, edges, least_length, greatest_length, **rest)
-    return _given(context, lengths + _ranges(opt.EdgeForceRangeConstraint, edges, least_force, greatest_force, **rest))
+    lengths = _range_constraints(opt.EdgeLengthRangeConstraint, edges, least_length, greatest_length, weight, hard)
+    forces = _range_constraints(opt.EdgeForceRangeConstraint, edges, least_force, greatest_force, weight, hard)
+    return _outputs(context, lengths + forces)
 
 
 @component(
@@ -66,14 +80,20 @@ def edge_range(
     CONSTRAIN,
     "S3 12,20 12,5 8,9 12,5 16,9; P2 6,4 3,4 3,20 6,20; P2 18,4 21,4 21,20 18,20",
     [NODES, *_limits("reaction", "size of the reaction; 0 or more."), WEIGHT, HARD],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
 def reaction_range(
-    context: Context, nodes: list, least_reaction: list, greatest_reaction: list, **rest: list
-) -> dict[str, Any]:
+    context: Context,
+    nodes: Items[NodeItem],
+    least_reaction: Items[float],
+    greatest_reaction: Items[float],
+    weight: Items[float],
+    hard: Items[bool],
+) -> Outputs:
     """Keeps the size of reactions between limits."""
     groups = [None if node is None else [node] for node in nodes]
-    return _given(context, _ranges(opt.ReactionRangeConstraint, groups, least_reaction, greatest_reaction, **rest))
+    ranges = _range_constraints(opt.ReactionRangeConstraint, groups, least_reaction, greatest_reaction, weight, hard)
+    return _outputs(context, ranges)
 
 
 @component(
@@ -89,15 +109,22 @@ def reaction_range(
         WEIGHT,
         HARD,
     ],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
-def plane_side(context: Context, nodes: list, plane: list, above: list, weight: list, hard: list) -> dict[str, Any]:
+def plane_side(
+    context: Context,
+    nodes: Items[NodeItem],
+    plane: Items[PointAndNormal],
+    above: Items[bool],
+    weight: Items[float],
+    hard: Items[bool],
+) -> Outputs:
     """Keeps nodes above or below a plane."""
-    return {
-        "constraints": [
-            opt.PlaneSideConstraint(*row, hard=holds) for *row, holds in matched(nodes, plane, above, weight, hard)
-        ]
-    }
+    constraints = [
+        opt.PlaneSideConstraint(node, boundary, is_above, node_weight, hard=is_hard)
+        for node, boundary, is_above, node_weight, is_hard in matched(nodes, plane, above, weight, hard)
+    ]
+    return {"constraints": constraints}
 
 
 @component(
@@ -111,14 +138,18 @@ def plane_side(context: Context, nodes: list, plane: list, above: list, weight: 
         ONE_WEIGHT,
         ONE_HARD,
     ],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
 def equal_edges(
-    context: Context, edges: list, lengths: bool, forces: bool, weight: float, hard: bool
-) -> dict[str, Any]:
+    context: Context, edges: Items[EdgeItem], lengths: bool, forces: bool, weight: float, hard: bool
+) -> Outputs:
     """Gives the edges of each branch equal lengths or equal forces."""
-    kinds = [opt.EqualLengthConstraint] * lengths + [opt.EqualForceConstraint] * forces
-    return _given(context, [kind(_flat(edges), weight, hard=hard) for kind in kinds])
+    constraints: list[opt.Constraint] = []
+    if lengths:
+        constraints.append(opt.EqualLengthConstraint(flattened(edges), weight, hard=hard))
+    if forces:
+        constraints.append(opt.EqualForceConstraint(flattened(edges), weight, hard=hard))
+    return _outputs(context, constraints)
 
 
 @component(
@@ -126,11 +157,11 @@ def equal_edges(
     CONSTRAIN,
     "P2 7,6 22,6 17,19 2,19 7,6; K4 10,10; K4 16,10; K4 8,15; K4 14,15",
     [NODES, ONE_WEIGHT, ONE_HARD],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
-def coplanar_nodes(context: Context, nodes: list, weight: float, hard: bool) -> dict[str, Any]:
+def coplanar_nodes(context: Context, nodes: Items[NodeItem], weight: float, hard: bool) -> Outputs:
     """Puts the nodes of each branch into one plane, whichever that is."""
-    return {"constraints": [opt.CoplanarConstraint([node for node in nodes if node is not None], weight, hard=hard)]}
+    return {"constraints": [opt.CoplanarConstraint(without_nulls(nodes), weight, hard=hard)]}
 
 
 @component(
@@ -138,11 +169,12 @@ def coplanar_nodes(context: Context, nodes: list, weight: float, hard: bool) -> 
     CONSTRAIN,
     "P2.5 3,3 6,13 12,19 18,13 21,3; K6 12,19",
     [replace(EDGES, unwired="all bars"), ONE_WEIGHT],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
-def least_load_path(context: Context, edges: list, weight: float) -> dict[str, Any]:
+def least_load_path(context: Context, edges: Items[EdgeItem], weight: float) -> Outputs:
     """Asks for the least material: length times the size of the force, summed. Make the other constraints hard."""
-    return {"constraints": [opt.LeastLoadPath(_flat(edges) if "edges" in context.wired else None, weight)]}
+    picked = flattened(edges) if "edges" in context.wired else None
+    return {"constraints": [opt.LeastLoadPath(picked, weight)]}
 
 
 @component(
@@ -156,9 +188,9 @@ def least_load_path(context: Context, edges: list, weight: float) -> dict[str, A
         ),
         ONE_WEIGHT,
     ],
-    CONSTRAINTS,
+    [CONSTRAINTS_OUT],
 )
-def stay_near(context: Context, nodes: list, drawn: bool, weight: float) -> dict[str, Any]:
+def stay_near(context: Context, nodes: Items[NodeItem], drawn: bool, weight: float) -> Outputs:
     """Asks for the form that is nearest to the start. Make the other constraints hard."""
-    picked = [node for node in nodes if node is not None] if "nodes" in context.wired else None
+    picked = without_nulls(nodes) if "nodes" in context.wired else None
     return {"constraints": [opt.StayNearStart(picked, weight, drawn)]}

@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 from compas_cem import optimization as opt
 from compas_cem.ghpython.components.ports import EDGES, FREE, NODES
-from compas_cem.ghpython.declaration import LIST, Input, Output, component
-from compas_cem.ghpython.runner import Context, matched
-from compas_cem.ghpython.values import AllOf, Link, Token
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import LIST, Input, Output, Outputs, component
+from compas_cem.ghpython.lists import Items, matched
+from compas_cem.ghpython.values import (
+    AllOf,
+    EdgeItem,
+    Link,
+    NodeItem,
+    ParameterItem,
+    Token,
+)
 from compas_cem.notes import CEMError
+from compas_cem.optimization.picks import EDGE
 
 BOUNDS = [
     Input(
@@ -29,26 +37,40 @@ BOUNDS = [
     ),
 ]
 AXES = Input("axes", "text", "Which of x, y and z are free, such as xz.", "xyz")
-PARAMETERS = [Output("parameters", "object", "Parameters, for Optimize.", LIST)]
+PARAMETERS_OUT = Output("parameters", "object", "Parameters, for Optimize.", LIST)
+
+Kinds = list[type[opt.Parameter]]  # all for nodes, or all for edges
 
 
-def _free(context: Context, kinds: list[Any], picks: list, below: list, above: list) -> dict[str, Any]:
-    is_edge = kinds[0].element == "edge"
+def _free(
+    context: Context, kinds: Kinds, picks: Items[NodeItem] | Items[EdgeItem], below: Items[float], above: Items[float]
+) -> Outputs:
+    """A parameter of each kind on each picked node or edge; with no wire to pick by, on all of them."""
     # A wire that brings nothing picks nothing: a mistake further up must not free everything.
-    if picks or context.wired & {"edges", "nodes"}:
-        rows = [(pick if is_edge else [pick], low, up) for pick, low, up in matched(picks, below, above, optional=2)]
-        return {"parameters": [kind(key, low, up) for keys, low, up in rows for key in keys for kind in kinds]}
+    if not picks and context.wired.isdisjoint(["edges", "nodes"]):
+        return _free_all(context, kinds, below, above)
+    parameters = []
+    for pick, fall, rise in matched(picks, optional=[below, above]):
+        elements = pick if kinds[0].element == EDGE else [pick]  # A polyline picks several edges.
+        parameters += [kind(element, fall, rise) for element in elements for kind in kinds]
+    return {"parameters": parameters}
+
+
+def _free_all(context: Context, kinds: Kinds, below: Items[float], above: Items[float]) -> Outputs:
     if len(below) > 1 or len(above) > 1:
         raise CEMError("There are several bounds, but nothing is picked. Pick the elements, or give one bound for all.")
     context.canvas.caption("All")
-    low, up = (bounds[0] if bounds else None for bounds in (below, above))
-    return {"parameters": [Token(AllOf(kind, low, up), f"Every {kind.__name__}") for kind in kinds]}
+    fall = below[0] if below else None
+    rise = above[0] if above else None
+    return {"parameters": [Token(AllOf(kind, fall, rise), f"Every {kind.__name__}") for kind in kinds]}
 
 
-def _by_axis(axes: str, *kinds: Any) -> list[Any]:
-    if not axes or set(axes.lower()) - set("xyz, "):
+def _along(axes: str, kinds: Kinds) -> Kinds:
+    """Of three kinds, for x, y and z, those whose letter is in ``axes``."""
+    letters = set(axes.lower())
+    if not letters or not letters.issubset("xyz, "):
         raise CEMError(f"'axes' is {axes!r}. Give some of the letters x, y and z.")
-    return [kind for axis, kind in zip("xyz", kinds) if axis in axes.lower()]
+    return [kind for axis, kind in zip("xyz", kinds) if axis in letters]
 
 
 @component(
@@ -56,9 +78,9 @@ def _by_axis(axes: str, *kinds: Any) -> list[Any]:
     FREE,
     "C4 5,7 19,7; A2 3,17 21,17; A2 7,13 3,17 7,21; A2 17,13 21,17 17,21",
     [replace(EDGES, unwired="all trail edges without a plane"), *BOUNDS],
-    PARAMETERS,
+    [PARAMETERS_OUT],
 )
-def free_lengths(context: Context, edges: list, below: list, above: list) -> dict[str, Any]:
+def free_lengths(context: Context, edges: Items[EdgeItem], below: Items[float], above: Items[float]) -> Outputs:
     """Lets Optimize change the lengths of trail edges."""
     return _free(context, [opt.TrailEdgeParameter], edges, below, above)
 
@@ -68,9 +90,9 @@ def free_lengths(context: Context, edges: list, below: list, above: list) -> dic
     FREE,
     "T4 4,7 7,7; T4 12,7 12.5,7; T4 17,7 20,7; A2 2,17 10,17; A2 6,13 10,17 6,21; A2 14,17 22,17; A2 18,13 14,17 18,21",
     [replace(EDGES, unwired="all deviation edges"), *BOUNDS],
-    PARAMETERS,
+    [PARAMETERS_OUT],
 )
-def free_forces(context: Context, edges: list, below: list, above: list) -> dict[str, Any]:
+def free_forces(context: Context, edges: Items[EdgeItem], below: Items[float], above: Items[float]) -> Outputs:
     """Lets Optimize change the forces in deviation edges."""
     return _free(context, [opt.DeviationEdgeParameter], edges, below, above)
 
@@ -80,11 +102,13 @@ def free_forces(context: Context, edges: list, below: list, above: list) -> dict
     FREE,
     "A2 5,9 2,12 5,15 2,12 22,12 19,9 22,12 19,15; A2 9,5 12,2 15,5 12,2 12,22 9,19 12,22 15,19; O8 12,12",
     [replace(NODES, unwired="all origins"), AXES, *BOUNDS],
-    PARAMETERS,
+    [PARAMETERS_OUT],
 )
-def free_origins(context: Context, nodes: list, axes: str, below: list, above: list) -> dict[str, Any]:
+def free_origins(
+    context: Context, nodes: Items[NodeItem], axes: str, below: Items[float], above: Items[float]
+) -> Outputs:
     """Lets Optimize move the nodes at which trails start."""
-    kinds = _by_axis(axes, opt.OriginNodeXParameter, opt.OriginNodeYParameter, opt.OriginNodeZParameter)
+    kinds = _along(axes, [opt.OriginNodeXParameter, opt.OriginNodeYParameter, opt.OriginNodeZParameter])
     return _free(context, kinds, nodes, below, above)
 
 
@@ -93,11 +117,13 @@ def free_origins(context: Context, nodes: list, axes: str, below: list, above: l
     FREE,
     "S3 7,3 7,20; S3 3,15 7,20 11,15; A2 18,3 18,21; A2 15,6 18,3 21,6; A2 15,18 18,21 21,18",
     [replace(NODES, unwired="all loaded nodes"), AXES, *BOUNDS],
-    PARAMETERS,
+    [PARAMETERS_OUT],
 )
-def free_loads(context: Context, nodes: list, axes: str, below: list, above: list) -> dict[str, Any]:
+def free_loads(
+    context: Context, nodes: Items[NodeItem], axes: str, below: Items[float], above: Items[float]
+) -> Outputs:
     """Lets Optimize change the loads on nodes."""
-    kinds = _by_axis(axes, opt.NodeLoadXParameter, opt.NodeLoadYParameter, opt.NodeLoadZParameter)
+    kinds = _along(axes, [opt.NodeLoadXParameter, opt.NodeLoadYParameter, opt.NodeLoadZParameter])
     return _free(context, kinds, nodes, below, above)
 
 
@@ -111,10 +137,11 @@ def free_loads(context: Context, nodes: list, axes: str, below: list, above: lis
         ),
         Input("factors", "number", "Each one's change for a common change of 1; -1 mirrors a coordinate.", 1.0, LIST),
     ],
-    PARAMETERS,
+    [PARAMETERS_OUT],
 )
-def link_parameters(context: Context, parameters: list, factors: list) -> dict[str, Any]:
+def link_parameters(context: Context, parameters: Items[ParameterItem], factors: Items[float]) -> Outputs:
     """Drives several parameters by one value, so that a symmetric design stays symmetric."""
+    # Spare factors must not repeat the last parameter.
     pairs = list(matched(parameters, factors[: len(parameters)]))
     link = Link([member for member, _ in pairs], [factor for _, factor in pairs])
     return {"parameters": [Token(link, f"{len(pairs)} linked parameters")]}

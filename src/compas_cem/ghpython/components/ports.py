@@ -1,17 +1,19 @@
-"""Inputs and outputs that several components have."""
+"""The panels, and the inputs and outputs that several components have."""
 
-from compas_cem.ghpython.declaration import LIST, Input, Output
+from dataclasses import replace
 
-BUILD, CONSTRAIN, FREE, SOLVE, SEE, RESULTS, CHECK, FILES = (
-    "1 Build",
-    "2 Constraints",
-    "3 Parameters",
-    "4 Solve",
-    "5 See",
-    "6 Results",
-    "7 Checks",
-    "8 Files",
-)
+from compas_cem.ghpython.declaration import LIST, TREE, Input, Output
+
+# The panels of the CEM tab. Grasshopper sorts them by name.
+BUILD = "1 Build"
+CONSTRAIN = "2 Constraints"
+FREE = "3 Parameters"
+SOLVE = "4 Solve"
+SEE = "5 See"
+RESULTS = "6 Results"
+CHECK = "7 Checks"
+FILES = "8 Files"
+
 SIGN = "Positive is tension, negative compression."
 BY_NODE = "as points of the topology or as keys"
 BY_EDGE = "as lines or polylines of the topology, or as keys such as 3,4"
@@ -26,3 +28,16 @@ SOME_EDGES = Input(
     "edges", "edge", "Edges, as lines of this diagram or as keys such as 3,4.", access=LIST, unwired="all"
 )
 CHANGED_TOPOLOGY = Output("topology", "object", "A changed copy of the topology.")
+
+# Of the components that make constraints
+WEIGHT = Input("weight", "number", "How much each counts if not all can be met; 0 or more.", 1.0, LIST)
+HARD = Input("hard", "boolean", "Whether each must hold, whatever the others lose.", False, LIST)
+CONSTRAINTS_OUT = Output("constraints", "object", "Constraints, for Optimize.", LIST)
+
+# Of the components that take a problem
+CONSTRAINTS = Input(
+    "constraints", "constraint", "What the form should satisfy.", access=TREE, unwired="auxiliary trails carry nothing"
+)
+PARAMETERS = Input("parameters", "parameter", "What may change.", access=TREE)
+OPTIONAL_PROBLEM = [replace(CONSTRAINTS, unwired="none"), replace(PARAMETERS, unwired="none")]
+SETTINGS = Input("settings", "settings", "From Solver Settings.", unwired="those of Solver Settings")

@@ -2,40 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.trails import find_trails
+from compas_cem.ghpython.components.picking import lines_of, picked_edges, picked_nodes, points_of
 from compas_cem.ghpython.components.ports import DIAGRAM, FORM, RESULTS, SIGN, SOME_EDGES, SOME_NODES, TOPOLOGY
-from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, component
-from compas_cem.ghpython.runner import Context
-from compas_cem.notes import Faults
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
+from compas_cem.ghpython.lists import Items
+from compas_cem.ghpython.values import (
+    EdgeItem,
+    NodeItem,
+)
 from compas_cem.optimization import Result
-
-
-def _found(find: Any, picks: list[Any]) -> list[Any]:
-    faults, keys = Faults(), []
-    for pick in picks:
-        with faults.gather():
-            keys.append(find(pick))
-    faults.raise_any()
-    return keys
-
-
-def picked_nodes(context: Context, diagram: Diagram, nodes: list) -> list[int]:
-    if nodes or "nodes" in context.wired:
-        return _found(diagram.find_node, [node for node in nodes if node is not None])
-    return diagram.real_nodes()
-
-
-def picked_edges(context: Context, diagram: Diagram, edges: list, auxiliary: bool = False) -> list[tuple[int, int]]:
-    if edges or "edges" in context.wired:
-        return _found(diagram.find_edge, [edge for picked in edges if picked for edge in picked])
-    return diagram.edge_keys() if auxiliary else diagram.bars()
-
-
-def _line(diagram: Diagram, edge: Any) -> list[Any]:
-    return [diagram.node_xyz(node) for node in edge]
 
 
 @component(
@@ -60,20 +38,22 @@ def _line(diagram: Diagram, edge: Any) -> list[Any]:
         Output("trail_forces", "number", f"One branch for each trail: its forces from origin to support. {SIGN}", TREE),
     ],
 )
-def form_results(context: Context, form: FormDiagram, nodes: list, edges: list) -> dict[str, Any]:
+def form_results(context: Context, form: FormDiagram, nodes: Items[NodeItem], edges: Items[EdgeItem]) -> Outputs:
     """The forces, lengths and reactions of a form."""
-    keys, bars = picked_nodes(context, form, nodes), picked_edges(context, form, edges)
-    supports = list(filter(form.is_node_support, keys))
+    node_keys = picked_nodes(context, form, nodes)
+    edge_keys = picked_edges(context, form, edges)
+    supports = [node for node in node_keys if form.is_node_support(node)]
     context.notes += form.notes
+    trail_forces = [[form.edge_force(edge) for edge in zip(trail, trail[1:])] for trail in find_trails(form).trails]
     return {
-        "lines": [_line(form, edge) for edge in bars],
-        "forces": list(map(form.edge_force, bars)),
-        "lengths": [abs(form.edge_length_2(edge)) for edge in bars],
-        "points": list(map(form.node_xyz, keys)),
-        "supports": list(map(form.node_xyz, supports)),
-        "reactions": list(map(form.reaction_force, supports)),
-        "load_path": sum(map(form.edge_load_path, bars)),
-        "trail_forces": [list(map(form.edge_force, zip(trail, trail[1:]))) for trail in find_trails(form).trails],
+        "lines": lines_of(form, edge_keys),
+        "forces": [form.edge_force(edge) for edge in edge_keys],
+        "lengths": [abs(form.edge_length_2(edge)) for edge in edge_keys],
+        "points": points_of(form, node_keys),
+        "supports": points_of(form, supports),
+        "reactions": [form.reaction_force(node) for node in supports],
+        "load_path": sum(form.edge_load_path(edge) for edge in edge_keys),
+        "trail_forces": trail_forces,
     }
 
 
@@ -93,18 +73,18 @@ def form_results(context: Context, form: FormDiagram, nodes: list, edges: list) 
         Output("deviation_edges", "line", "The deviation edges.", LIST),
     ],
 )
-def trails(context: Context, topology: TopologyDiagram) -> dict[str, Any]:
+def trails(context: Context, topology: TopologyDiagram) -> Outputs:
     """Takes a topology apart, into its trails and sequences."""
-    bars = picked_edges(context, topology, [])
+    bars = topology.bars()
     return {
         "trails": list(topology.trails()),
-        "trail_points": [list(map(topology.node_xyz, trail)) for trail in topology.trails()],
+        "trail_points": [points_of(topology, trail) for trail in topology.trails()],
         "sequences": list(topology.sequences()),
         "auxiliary": list(topology.auxiliary_trails()),
-        "origins": list(map(topology.node_xyz, topology.origin_nodes())),
-        "supports": list(map(topology.node_xyz, filter(topology.is_node_support, topology.real_nodes()))),
-        "trail_edges": [_line(topology, edge) for edge in bars if topology.is_trail_edge(edge)],
-        "deviation_edges": [_line(topology, edge) for edge in bars if topology.is_deviation_edge(edge)],
+        "origins": points_of(topology, topology.origin_nodes()),
+        "supports": points_of(topology, filter(topology.is_node_support, topology.real_nodes())),
+        "trail_edges": lines_of(topology, filter(topology.is_trail_edge, bars)),
+        "deviation_edges": lines_of(topology, filter(topology.is_deviation_edge, bars)),
     }
 
 
@@ -120,11 +100,16 @@ def trails(context: Context, topology: TopologyDiagram) -> dict[str, Any]:
         Output("lines", "line", "Each edge's line.", LIST),
     ],
 )
-def keys(context: Context, diagram: Diagram, nodes: list, edges: list) -> dict[str, Any]:
+def keys(context: Context, diagram: Diagram, nodes: Items[NodeItem], edges: Items[EdgeItem]) -> Outputs:
     """Turns points and lines into keys, and keys into points and lines."""
-    found, bars = picked_nodes(context, diagram, nodes), picked_edges(context, diagram, edges)
-    lines = [_line(diagram, edge) for edge in bars]
-    return {"node_keys": found, "points": list(map(diagram.node_xyz, found)), "edge_keys": bars, "lines": lines}
+    node_keys = picked_nodes(context, diagram, nodes)
+    edge_keys = picked_edges(context, diagram, edges)
+    return {
+        "node_keys": node_keys,
+        "points": points_of(diagram, node_keys),
+        "edge_keys": edge_keys,
+        "lines": lines_of(diagram, edge_keys),
+    }
 
 
 @component(
@@ -146,12 +131,16 @@ def keys(context: Context, diagram: Diagram, nodes: list, edges: list) -> dict[s
         Output("seconds", "number", "How long the solve took."),
     ],
 )
-def solve_details(context: Context, result: Result) -> dict[str, Any]:
+def solve_details(context: Context, result: Result) -> Outputs:
     """The figures of an optimization."""
     return {
-        **{name: getattr(result, name) for name in ("status", "objective", "history", "iterations", "gradient_norm")},
+        "status": result.status,
+        "objective": result.objective,
         "errors": [outcome.error for outcome in result.errors],
         "values": [outcome.value for outcome in result.parameters],
-        "on_bounds": list(map(str, result.on_bounds)),
+        "on_bounds": [str(outcome) for outcome in result.on_bounds],
+        "history": result.history,
+        "iterations": result.iterations,
+        "gradient_norm": result.gradient_norm,
         "seconds": result.duration,
     }

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
-from compas_cem import drawing as layers
 from compas_cem.colors import COLORS
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram
-from compas_cem.drawing import EDGE_LABELS, NODE_LABELS, beside, draw
+from compas_cem.drawing import EDGE_LABELS, LOADS, NODE_LABELS, REACTIONS, beside, draw
+from compas_cem.geometry import XYZ
+from compas_cem.ghpython.components.picking import picked_edges, picked_nodes
 from compas_cem.ghpython.components.ports import DIAGRAM, FORM, SEE, SIGN, SOME_EDGES, SOME_NODES
-from compas_cem.ghpython.components.results import picked_edges, picked_nodes
-from compas_cem.ghpython.declaration import LIST, Input, Output, component
-from compas_cem.ghpython.runner import THICKEST, Context
+from compas_cem.ghpython.context import THICKEST, Context, Placement
+from compas_cem.ghpython.declaration import LIST, Input, Output, Outputs, component
+from compas_cem.ghpython.lists import Items
+from compas_cem.ghpython.values import (
+    EdgeItem,
+    NodeItem,
+)
 from compas_cem.marks.baking import baked_objects
 from compas_cem.notes import CEMError
+
+WIDEST = 50  # the limit on Display's 'width', in pixels
 
 FORCE_SCALE = Input("force_scale", "number", "An arrow's length per unit of force.", unwired="one that fits")
 
@@ -51,21 +57,22 @@ def display(
     force_scale: float | None,
     force_min: float,
     width: int,
-    nodes: list,
-    edges: list,
-) -> dict[str, Any]:
+    nodes: Items[NodeItem],
+    edges: Items[EdgeItem],
+) -> Outputs:
     """Previews a topology or a form with labels, and gives its lines, colours and numbers to other plugins."""
-    shown = picked_nodes(context, diagram, nodes), picked_edges(context, diagram, edges, auxiliary=True)
-    drawing = draw(diagram, node_labels, edge_labels, force_scale, *shown)
+    node_keys = picked_nodes(context, diagram, nodes)
+    edge_keys = picked_edges(context, diagram, edges, auxiliary=True)
+    drawing = draw(diagram, node_labels, edge_labels, force_scale, node_keys, edge_keys)
     drawing.arrows = [arrow for arrow in drawing.arrows if math.hypot(*arrow.force) >= force_min]
-    context.show(drawing, min(max(width, 1), 50))
+    context.show(drawing, min(max(width, 1), WIDEST))
     return {
         "lines": [(bar.start, bar.end) for bar in drawing.bars],
         "colors": [bar.color for bar in drawing.bars],
         "forces": [bar.force for bar in drawing.bars],
         "widths": [bar.width for bar in drawing.bars],
-        "loads": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == layers.LOADS],
-        "reactions": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == layers.REACTIONS],
+        "loads": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == LOADS],
+        "reactions": [(arrow.start, arrow.end) for arrow in drawing.arrows if arrow.layer == REACTIONS],
     }
 
 
@@ -89,14 +96,17 @@ def display(
     ],
     previews=True,
 )
-def force_diagram(context: Context, form: FormDiagram, scale: float | None, point: list | None) -> dict[str, Any]:
+def force_diagram(context: Context, form: FormDiagram, scale: float | None, point: XYZ | None) -> Outputs:
     """Draws the force diagram beside a form. It stays in place while a slider moves."""
-    forces, layout = ForceDiagram.from_form(form), (form.edge_keys(), scale)
-    if context.memory.get("layout") != layout:
-        context.memory.update(layout=layout, placement=beside(form, forces, scale))
-    matrix, scale = context.memory["placement"]
-    matrix = matrix.copy()
-    matrix[:3, 3] = point or matrix[:3, 3]
+    forces = ForceDiagram.from_form(form)
+    edges = form.edge_keys()
+    placement = context.memory.placement
+    if placement is None or placement.edges != edges or placement.given_scale != scale:
+        placement = Placement(edges, scale, *beside(form, forces, scale))
+        context.memory.placement = placement
+    matrix = placement.matrix.copy()
+    if point:
+        matrix[:3, 3] = point
     forces.transform(matrix.tolist())
     drawing = draw(forces)
     context.notes += forces.notes
@@ -106,10 +116,11 @@ def force_diagram(context: Context, form: FormDiagram, scale: float | None, poin
         "lines": [(bar.start, bar.end) for bar in drawing.bars],
         "forces": [bar.force for bar in drawing.bars],
         "form_edges": [forces.edge_attribute(bar.edge, "form_edge") for bar in drawing.bars],
-        "scale": scale,
+        "scale": placement.scale,
     }
 
 
+# The key in COLORS for each output of Colors
 _PALETTE = {
     "tension": "tension",
     "compression": "compression",
@@ -134,7 +145,7 @@ _PALETTE = {
         for name in _PALETTE
     ],
 )
-def colors(context: Context) -> dict[str, Any]:
+def colors(context: Context) -> Outputs:
     """The colours of the previews, for your own drawings."""
     return {name: COLORS[key] for name, key in _PALETTE.items()}
 
@@ -151,15 +162,16 @@ def colors(context: Context) -> dict[str, Any]:
     ],
     [Output("count", "number", "How many objects the last bake made.")],
 )
-def bake(context: Context, diagram: Diagram, bake: bool, layer: str, force_scale: float | None) -> dict[str, Any]:
+def bake(context: Context, diagram: Diagram, bake: bool, layer: str, force_scale: float | None) -> Outputs:
     """Puts a diagram into the Rhino document, on coloured layers, with its forces as user text."""
     if not layer:
         raise CEMError("'layer' is empty. Give the name of a layer.")
     context.notes += diagram.notes
     if bake:
         # Several diagrams on one wire must not replace each other.
-        group = f"{layer} {context.canvas.iteration() + 1}" if context.canvas.iteration() else layer
+        iteration = context.canvas.iteration()
+        group = f"{layer} {iteration + 1}" if iteration else layer
         objects = baked_objects(diagram, draw(diagram, force_scale=force_scale), group)
         context.canvas.bake(objects, group)
-        context.memory["count"] = len(objects)
-    return {"count": context.memory.get("count", 0)}
+        context.memory.baked_count = len(objects)
+    return {"count": context.memory.baked_count}

@@ -2,52 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any, Callable
-
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.ghpython.components.ports import SOLVE, TOPOLOGY
-from compas_cem.ghpython.declaration import TREE, Input, Output, component
-from compas_cem.ghpython.runner import Context
-from compas_cem.ghpython.values import AllOf, Link, Token
-from compas_cem.hosts import shared_client
-from compas_cem.hosts.background import Follower, Solve
-from compas_cem.optimization import LinkedParameter, Parameter, Problem
+from compas_cem.ghpython.components.ports import CONSTRAINTS, PARAMETERS, SETTINGS, SOLVE, TOPOLOGY
+from compas_cem.ghpython.components.problems import (
+    REFRESH_MILLISECONDS,
+    WAIT_SECONDS,
+    present_result,
+    problem_of,
+    switched_solve,
+)
+from compas_cem.ghpython.context import Context
+from compas_cem.ghpython.declaration import Input, Output, Outputs, component
+from compas_cem.ghpython.values import (
+    ParameterItem,
+    Token,
+)
+from compas_cem.hosts.background import Keywords, Optimization, Solve
+from compas_cem.hosts.client import shared_client
+from compas_cem.optimization import Constraint, Result
 from compas_cem.optimization.result import CANCELLED
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS, Settings
 
-# Most solves end within this wait, so a slider gets its answer in the same solution and nothing flickers.
-WAIT_SECONDS = 0.1
-REFRESH_MILLISECONDS = 200
-
 TMAX = Input("tmax", "integer", "The most sweeps, where deviation edges are indirect.", 100)
 ETA = Input("eta", "number", "Sweeps stop when the nodes move no more than this in sum.", 1e-6)
-CONSTRAINTS = Input(
-    "constraints", "constraint", "What the form should satisfy.", access=TREE, unwired="auxiliary trails carry nothing"
-)
-PARAMETERS = Input("parameters", "parameter", "What may change.", access=TREE)
-SETTINGS = Input("settings", "settings", "From Solver Settings.", unwired="those of Solver Settings")
-OPTIONAL_PROBLEM = [replace(CONSTRAINTS, unwired="none"), replace(PARAMETERS, unwired="none")]
-
-
-def _expanded(item: Any, topology: TopologyDiagram) -> list[Parameter]:
-    if isinstance(item, Link):
-        pairs = [
-            (member, factor)
-            for given, factor in zip(item.members, item.factors)
-            for member in _expanded(given, topology)
-        ]
-        return [LinkedParameter([member for member, _ in pairs], [factor for _, factor in pairs])]
-    return item.kind.for_all(topology, item.below, item.above) if isinstance(item, AllOf) else [item]
-
-
-def problem_of(topology: TopologyDiagram, constraints: list, parameters: list) -> Problem:
-    """A parameter that is picked by itself, or linked, takes precedence over one for all of its kind."""
-    picked = [found for item in parameters if not isinstance(item, AllOf) for found in _expanded(item, topology)]
-    wholesale = [item for item in parameters if isinstance(item, AllOf)]
-    taken = {(type(member), member.find(topology)) for item in picked if wholesale for member, _ in item.members()}
-    every = [parameter for item in wholesale for parameter in _expanded(item, topology)]
-    return Problem(topology, constraints, picked + [item for item in every if (type(item), item.key()) not in taken])
 
 
 @component(
@@ -63,7 +40,7 @@ def problem_of(topology: TopologyDiagram, constraints: list, parameters: list) -
     [Output("form", "object", "The form in equilibrium.")],
     previews=True,
 )
-def form_find(context: Context, topology: TopologyDiagram, kmax: int | None, tmax: int, eta: float) -> dict[str, Any]:
+def form_find(context: Context, topology: TopologyDiagram, kmax: int | None, tmax: int, eta: float) -> Outputs:
     """Finds the form in which a topology is in equilibrium, at once."""
     form = shared_client().static_equilibrium(topology, kmax, tmax, eta)
     context.notes += form.notes
@@ -92,47 +69,35 @@ def form_find(context: Context, topology: TopologyDiagram, kmax: int | None, tma
     previews=True,
 )
 def optimize(
-    context: Context, topology: TopologyDiagram, constraints: list, parameters: list, run: bool, settings: dict | None
-) -> dict[str, Any]:
+    context: Context,
+    topology: TopologyDiagram,
+    constraints: list[Constraint],
+    parameters: list[ParameterItem],
+    run: bool,
+    settings: Keywords | None,
+) -> Outputs:
     """Changes the parameters until the form meets the constraints. It solves in the background."""
-    problem, options = problem_of(topology, constraints, parameters), settings or {"warm_start": True}
-    solve = followed(context, problem, options, run, lambda result: result.status == CANCELLED)
+    task = Optimization(problem_of(topology, constraints, parameters), settings or {"warm_start": True})
+    solve = switched_solve(context, task, run, lambda result: result.status == CANCELLED)
     if solve is None:
         context.remark("Set 'run' to True to solve.")
         return {"converged": False}
-    return _answer(context, solve) if solve.wait(WAIT_SECONDS) else _progress(context, solve)
+    if not solve.wait(WAIT_SECONDS):
+        return _progress(context, solve)
+    result = solve.outcome()
+    context.canvas.caption(result.status.capitalize())
+    return {**present_result(context, result), "report": result.report()}
 
 
-def followed(
-    context: Context, problem: Problem, options: dict[str, Any], run: bool, is_cancelled: Callable[[Any], Any]
-) -> Solve | None:
-    """The background solve of this input, as a 'run' switch starts, cancels and restarts it."""
-    follower = context.memory.setdefault("follower", Follower(shared_client()))
-    solve, was_stopped = follower.current(problem, options), context.memory.get("stopped", False)
-    context.memory["stopped"] = not run
-    if not run and solve:
-        solve.cancel()
-    elif run and (solve is None or (was_stopped and (solve.result is None or is_cancelled(solve.result)))):
-        solve = follower.start(problem, options)
-    return solve
-
-
-def _progress(context: Context, solve: Solve) -> dict[str, Any]:
+def _progress(context: Context, solve: Solve[Result]) -> Outputs:
+    """Show how far a running solve is, and ask for another solution in which to look again."""
     context.canvas.caption(str(solve))
     context.canvas.solve_again(REFRESH_MILLISECONDS)
-    if form := solve.form:
+    form = solve.form
+    if form:
         context.notes += form.notes
         context.show(form)
     return {"form": form, "report": f"Still solving. {solve}.", "converged": False}
-
-
-def _answer(context: Context, solve: Solve) -> dict[str, Any]:
-    result = solve.outcome()
-    context.canvas.caption(result.status.capitalize())
-    context.notes += result.notes
-    context.show(result.form)
-    outputs = {"form": result.form, "topology": result.topology, "converged": result.converged, "result": result}
-    return {**outputs, "report": result.report()}
 
 
 @component(
@@ -157,8 +122,29 @@ def _answer(context: Context, solve: Solve) -> dict[str, Any]:
     ],
     [Output("settings", "object", "Settings, for Optimize.")],
 )
-def solver_settings(context: Context, warm_start: bool, **options: Any) -> dict[str, Any]:
+def solver_settings(
+    context: Context,
+    keep_states: bool,
+    warm_start: bool,
+    algorithm: str,
+    grad: str,
+    iters: int,
+    eps: float,
+    kappa: float,
+    tmax: int,
+    eta: float,
+) -> Outputs:
     """How Optimize solves. The defaults suit most structures."""
-    Settings(**options)
+    options: Keywords = {
+        "keep_states": keep_states,
+        "algorithm": algorithm,
+        "grad": grad,
+        "iters": iters,
+        "eps": eps,
+        "kappa": kappa,
+        "tmax": tmax,
+        "eta": eta,
+    }
+    Settings(**options)  # A bad value is refused here, and not further on in Optimize.
     options["warm_start"] = warm_start
     return {"settings": Token(options, ", ".join(f"{name}={value}" for name, value in options.items()))}

@@ -1,4 +1,4 @@
-"""Grasshopper's side of one component."""
+"""The ``Canvas`` of a component in Grasshopper."""
 
 from __future__ import annotations
 
@@ -6,35 +6,47 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-import compas_ghpython
-import Grasshopper.Kernel
 import Rhino
 from compas_ghpython.sets import list_to_ghtree
 from compas_ghpython.timer import update_component
 from compas_rhino.conversions import line_to_rhino, point_to_rhino, vector_to_rhino
+from Grasshopper.Kernel import GH_RuntimeMessageLevel, IGH_PreviewArgs
 from Rhino.Geometry import BoundingBox
 
 from compas_cem.drawing import Drawing
+from compas_cem.ghpython.canvas import ScriptEnvironment
+from compas_cem.ghpython.declaration import FAULTS
+from compas_cem.ghpython.native.dotnet import concrete
 from compas_cem.ghpython.native.preview import Preview
 from compas_cem.hosts import rhinocommon
 from compas_cem.marks.baking import Baked
 from compas_cem.notes import ERROR, REMARK, WARNING
 
-_SAY = {ERROR: compas_ghpython.error, WARNING: compas_ghpython.warning, REMARK: compas_ghpython.remark}
+DEFAULT_TOLERANCE = 1e-3  # while no document is open
+
+_LEVELS = {
+    ERROR: GH_RuntimeMessageLevel.Error,
+    WARNING: GH_RuntimeMessageLevel.Warning,
+    REMARK: GH_RuntimeMessageLevel.Remark,
+}
 
 
 class GrasshopperCanvas:
-    point, vector = staticmethod(point_to_rhino), staticmethod(vector_to_rhino)
-    line, color = staticmethod(line_to_rhino), staticmethod(rhinocommon.to_color)
+    """Grasshopper's side of one placed component. ``Canvas`` explains the methods."""
 
-    def __init__(self, ghenv: Any) -> None:
+    point = staticmethod(point_to_rhino)
+    vector = staticmethod(vector_to_rhino)
+    line = staticmethod(line_to_rhino)
+    color = staticmethod(rhinocommon.to_color)
+
+    def __init__(self, ghenv: ScriptEnvironment) -> None:
         self._ghenv = ghenv
-        self._component: Grasshopper.Kernel.GH_Component = ghenv.Component
+        self._component = ghenv.Component
         self._previews: list[Preview] = []
 
     @staticmethod
-    def identity(ghenv: Any) -> str:
-        component: Grasshopper.Kernel.GH_Component = ghenv.Component
+    def identity(ghenv: ScriptEnvironment) -> str:
+        component = ghenv.Component
         document = component.OnPingDocument()
         return f"{document.RuntimeID if document else ''}/{component.InstanceGuid}"
 
@@ -49,22 +61,22 @@ class GrasshopperCanvas:
 
     def tolerance(self) -> float:
         document = Rhino.RhinoDoc.ActiveDoc
-        return document.ModelAbsoluteTolerance if document else 1e-3
+        return document.ModelAbsoluteTolerance if document else DEFAULT_TOLERANCE
 
     def folder(self) -> str:
         document = self._component.OnPingDocument()
         return os.path.dirname(document.FilePath or "") if document else ""
 
     def say(self, level: str, text: str) -> None:
-        _SAY[level](self._component, text)
+        self._component.AddRuntimeMessage(_LEVELS[level], text)
 
     def caption(self, text: str) -> None:
-        compas_ghpython.message(self._component, text)
+        self._component.Message = text
 
     def solve_again(self, milliseconds: int) -> None:
         update_component(self._ghenv, milliseconds)
 
-    def tree(self, branches: list[list[Any]]) -> Any:
+    def tree(self, branches: list[list[object]]) -> object:
         return list_to_ghtree(branches, none_and_holes=True)
 
     def bake(self, items: Sequence[Baked], group: str) -> None:
@@ -83,18 +95,17 @@ class GrasshopperCanvas:
     def show(self, drawing: Drawing, thickest: int) -> None:
         self._previews.append(Preview(drawing, thickest))
         # Grasshopper would paint its own red over our colours.
-        outputs: list[Any] = list(self._component.Params.Output)
-        for output in (getattr(output, "__implementation__", output) for output in outputs):
-            if output.Name != "faults" and hasattr(output, "Hidden"):
+        for output in map(concrete, self._component.Params.Output):
+            if output.Name != FAULTS.name and hasattr(output, "Hidden"):
                 output.Hidden = True
 
-    def draw(self, args: Grasshopper.Kernel.IGH_PreviewArgs) -> None:
+    def draw(self, args: IGH_PreviewArgs) -> None:
         if not self._component.Locked:
             for preview in self._previews:
                 preview.draw(args.Display)
 
     def box(self) -> BoundingBox:
-        box: Any = BoundingBox.Empty
+        box: Any = BoundingBox.Empty  # The stubs don't tell static members from others.
         for preview in self._previews:
             box = BoundingBox.Union(box, preview.box)
         return box

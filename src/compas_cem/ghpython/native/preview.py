@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterable
 
 from compas_rhino.conversions import line_to_rhino, point_to_rhino
 from Rhino.Display import DisplayPipeline, PointStyle
 from Rhino.Geometry import BoundingBox, Line
 from System.Collections.Generic import List
 
-from compas_cem.drawing import Drawing
+from compas_cem.drawing import Arrow, Bar, Drawing
 from compas_cem.hosts.rhinocommon import to_color
 
-DASHES = 0xF0F0
+DASHES = 0xF0F0  # one bit for each pixel along a line
+DOT_RADIUS = 4  # in pixels
 
 
-def _lines(items: list[Any]) -> Any:
+def _lines(items: Iterable[Bar | Arrow]) -> Iterable[Line]:
+    """A .NET list, which Rhino can draw in one call."""
     lines = List[Line]()  # pyright: ignore[reportInvalidTypeArguments]
     for item in items:
         lines.Add(line_to_rhino((item.start, item.end)))
@@ -24,14 +26,22 @@ def _lines(items: list[Any]) -> Any:
 
 
 class Preview:
-    """Converted once, in batches of one colour and width, because Rhino draws it at every turn of the view."""
+    """A drawing that is converted once, in batches of one style, because Rhino draws it at every turn of the view.
+
+    Args:
+        drawing: What to show.
+        thickest: The width of the largest force, in pixels.
+    """
 
     def __init__(self, drawing: Drawing, thickest: int) -> None:
-        bars, arrows = defaultdict(list), defaultdict(list)
+        bars = defaultdict(list)
         for bar in drawing.bars:
-            bars[bar.color, 1 + round((thickest - 1) * bar.width), bar.dashed].append(bar)
+            pixels = 1 + round((thickest - 1) * bar.width)
+            bars[bar.color, pixels, bar.dashed].append(bar)
+        arrows = defaultdict(list)
         for arrow in drawing.arrows:
             arrows[arrow.color].append(arrow)
+
         self._bars = [(_lines(items), to_color(color), width, dashed) for (color, width, dashed), items in bars.items()]
         self._arrows = [(_lines(items), to_color(color)) for color, items in arrows.items()]
         self._dots = [(point_to_rhino(dot.xyz), to_color(dot.color)) for dot in drawing.dots]
@@ -40,6 +50,7 @@ class Preview:
         self.box = BoundingBox(point_to_rhino(points.min(axis=0).tolist()), point_to_rhino(points.max(axis=0).tolist()))
 
     def draw(self, display: DisplayPipeline) -> None:
+        """Draw it in one viewport."""
         for lines, color, width, dashed in self._bars:
             if dashed:
                 for line in lines:
@@ -49,6 +60,6 @@ class Preview:
         for lines, color in self._arrows:
             display.DrawArrows(lines, color)
         for point, color in self._dots:
-            display.DrawPoint(point, PointStyle.RoundSimple, 4, color)
+            display.DrawPoint(point, PointStyle.RoundSimple, DOT_RADIUS, color)
         for point, text in self._labels:
             display.DrawDot(point, text)

@@ -38,12 +38,18 @@ for script in sorted(Path(__file__).with_name("commands").glob("CEM*.py")):
     CommandAliasList.Add(script.stem, f'_-ScriptEditor _R "{script}"')
     print("Added", script.stem)
 '''
+_SELFTEST = """from compas_cem.ghpython.native.selftest import grasshopper_checks
+from compas_cem.rhino.native.selftest import main
+
+main(grasshopper_checks())
+"""
 _LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" stroke-linecap="round">\
 <path d="M3 20 6 10 12 5 18 10 21 20" stroke="#0c78b8" stroke-width="3"/>\
 <path d="M3 20H21" stroke="#e3064b" stroke-width="2"/></svg>"""
 
 
 def _project() -> str:
+    """The .rhproj file, from which Rhino's script editor compiles a plugin."""
     image = {shade: {"type": "svg", "data": base64.b64encode(_LOGO.encode()).decode()} for shade in ("light", "dark")}
     language = {"id": "*.*.python", "version": "3.*.*"}
     project = {
@@ -78,12 +84,12 @@ def _project() -> str:
 
 
 def scripts() -> dict[str, bytes]:
-    """The folder ``rhino_plugin``."""
+    """The files of the folder ``rhino_plugin``, by their paths in it."""
     files = {"compas_cem.rhproj": _project(), "add_aliases.py": _ALIASES}
     for name, function in COMMANDS.items():
         body = f'from compas_cem.rhino import run_command\n\nrun_command("{name}")\n'
         files[f"commands/{name}.py"] = f'{REQUIREMENTS}"""{inspect.getdoc(function)}"""\n\n{body}'
-    files["selftest.py"] = f"{REQUIREMENTS}from compas_cem.rhino.native.selftest import main\n\nmain()\n"
+    files["selftest.py"] = REQUIREMENTS + _SELFTEST
     return {name: text.encode() for name, text in files.items()}
 
 

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from compas_cem.ghpython.declaration import COMPONENTS, FAULTS
+from itertools import groupby
+from operator import attrgetter
 
-_ACCESS = ("item", "list", "tree")
+from compas_cem.ghpython.components import COMPONENTS
+from compas_cem.ghpython.declaration import FAULTS, ITEM, LIST, TREE, Component
+
+_ACCESS = {ITEM: "item", LIST: "list", TREE: "tree"}
 _HEAD = f"""# Grasshopper components
 
 <!-- Made by build_plugins.py from the declarations in ghpython/components. -->
@@ -14,22 +18,30 @@ They are on the **CEM** tab; [Grasshopper](grasshopper.md) says how to use them.
 """
 
 
+def _position(component: Component) -> tuple[str, str, int]:
+    """Within a panel, components stand in the order of their source."""
+    return component.panel, component.function.__module__, component.function.__code__.co_firstlineno
+
+
+def _entry(component: Component) -> list[str]:
+    lines = [
+        f"### {component.name}\n",
+        f"{component.description}\n",
+        "| | Name | Takes | Meaning |",
+        "|---|---|---|---|",
+    ]
+    outputs = [port for port in component.outputs if port is not FAULTS]
+    for side, ports in (("in", component.inputs), ("out", outputs)):
+        lines += [f"| {side} | `{port.name}` | {_ACCESS[port.access]} | {port.description} |" for port in ports]
+    return [*lines, ""]
+
+
 def reference() -> str:
-    lines, panel = [_HEAD], ""
-    for component in sorted(
-        COMPONENTS.values(),
-        key=lambda item: (item.panel, item.function.__module__, item.function.__code__.co_firstlineno),
-    ):
-        if component.panel != panel:
-            panel = component.panel
-            lines.append(f"## {panel[2:]}\n")
-        lines += [
-            f"### {component.name}\n",
-            f"{component.description}\n",
-            "| | Name | Takes | Meaning |",
-            "|---|---|---|---|",
-        ]
-        for side, ports in (("in", component.inputs), ("out", component.outputs[:-1])):
-            lines += [f"| {side} | `{port.name}` | {_ACCESS[port.access]} | {port.description} |" for port in ports]
-        lines.append("")
+    """The page, in Markdown."""
+    lines = [_HEAD]
+    for panel, components in groupby(sorted(COMPONENTS.values(), key=_position), key=attrgetter("panel")):
+        _number, _, title = panel.partition(" ")
+        lines.append(f"## {title}\n")
+        for component in components:
+            lines += _entry(component)
     return "\n".join(lines)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compas_cem import __version__
 from compas_cem.data.disk import zipped
-from compas_cem.ghpython.declaration import COMPONENTS
+from compas_cem.ghpython.components import COMPONENTS
 from compas_cem.install.plugin_files.icons import png
 from compas_cem.install.plugin_files.userobjects import user_objects
 
@@ -22,4 +22,5 @@ keywords:
 
 
 def package() -> bytes:
+    """The content of the .yak file."""
     return zipped({"manifest.yml": _MANIFEST.encode(), "icon.png": png(COMPONENTS["form_find"].icon), **user_objects()})

@@ -1,14 +1,15 @@
-"""Rhino's command line."""
+"""Rhino's command line. Each prompt raises ``Cancelled`` on Esc."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Union
 
 import Rhino
 from compas_rhino.conversions import point_to_rhino
 from Rhino.Commands import Result
 from Rhino.DocObjects import ObjectType, RhinoObject
+from Rhino.Geometry import Curve
 from Rhino.Input import GetResult, RhinoGet
 from Rhino.Input.Custom import (
     GetBaseClass,
@@ -23,67 +24,80 @@ from Rhino.Input.Custom import (
 from Rhino.UI import OpenFileDialog, SaveFileDialog
 
 from compas_cem.geometry import XYZ, as_xyz
-from compas_cem.rhino.commands.session import CURVES, POINTS, Cancelled, Options
+from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Cancelled, Options
+
+# The objects through which Rhino hands back the options' values, by the options' names. A choice needs none.
+Holders = dict[str, Union[OptionToggle, OptionInteger, OptionDouble]]
+
+# The stubs don't know that these flags can be combined.
+_FILTERS: dict[str, Any] = {CURVES: ObjectType.Curve, POINTS: ObjectType.Point}
 
 
-def _offer(getter: GetBaseClass, options: Options) -> dict[str, Any]:
+def _offer_options(getter: GetBaseClass, options: Options) -> Holders:
     getter.ClearCommandOptions()
-    holders: dict[str, Any] = {}
+    holders: Holders = {}
     for name, value in options.items():
         if name in options.choices:
             getter.AddOptionList(name, list(options.choices[name]), options.choices[name].index(value))
         elif isinstance(value, bool):
-            holders[name] = getter.AddOptionToggle(name, OptionToggle(value, "No", "Yes"))[1]
+            _, holders[name] = getter.AddOptionToggle(name, OptionToggle(value, "No", "Yes"))
         elif isinstance(value, int):
-            holders[name] = getter.AddOptionInteger(name, OptionInteger(value))[1]
+            _, holders[name] = getter.AddOptionInteger(name, OptionInteger(value))
         else:
-            holders[name] = getter.AddOptionDouble(name, OptionDouble(float(value)))[1]
+            _, holders[name] = getter.AddOptionDouble(name, OptionDouble(float(value)))
     return holders
 
 
-def _take(getter: GetBaseClass, options: Options, holders: dict[str, Any]) -> None:
-    chosen = getter.Option()
-    name = chosen.EnglishName
-    options[name] = (
-        holders[name].CurrentValue if name in holders else options.choices[name][chosen.CurrentListOptionIndex]
-    )
+def _read_changed_option(getter: GetBaseClass, options: Options, holders: Holders) -> None:
+    changed = getter.Option()
+    name = changed.EnglishName
+    if name in holders:
+        options[name] = holders[name].CurrentValue
+    else:
+        options[name] = options.choices[name][changed.CurrentListOptionIndex]
 
 
 def ask(prompt: str, options: Options) -> None:
+    """Let the user set options, until Enter."""
     getter = GetOption()
     getter.SetCommandPrompt(f"{prompt}. Press Enter when done")
     getter.AcceptNothing(True)
     while True:
-        holders, result = _offer(getter, options), getter.Get()
+        holders = _offer_options(getter, options)
+        result = getter.Get()
         if result == GetResult.Nothing:
             return
         if result != GetResult.Option:
             raise Cancelled
-        _take(getter, options, holders)
+        _read_changed_option(getter, options, holders)
 
 
 def pick(prompt: str, kind: str, options: Options) -> list[RhinoObject]:
+    """Let the user select objects of a kind, and set options."""
     getter = GetObject()
     getter.SetCommandPrompt(prompt)
-    filters: dict[str, Any] = {CURVES: ObjectType.Curve, POINTS: ObjectType.Point}
-    getter.GeometryFilter = filters.get(kind) or filters[CURVES] | filters[POINTS]
-    getter.SubObjectSelect = getter.DeselectAllBeforePostSelect = False
+    getter.GeometryFilter = _FILTERS[CURVES] | _FILTERS[POINTS] if kind == BOTH else _FILTERS[kind]
+    getter.SubObjectSelect = False
+    # What is selected stays so while the user changes an option.
+    getter.DeselectAllBeforePostSelect = False
     getter.EnableClearObjectsOnEntry(False)
     getter.EnableUnselectObjectsOnExit(False)
     while True:
-        holders, result = _offer(getter, options), getter.GetMultiple(1, 0)
+        holders = _offer_options(getter, options)
+        result = getter.GetMultiple(1, 0)  # at least one, and no limit
         if result == GetResult.Object:
             break
         if result != GetResult.Option:
             raise Cancelled
-        _take(getter, options, holders)
+        _read_changed_option(getter, options, holders)
         getter.EnablePreSelect(False, True)
-    if getter.ObjectsWerePreselected and options:
+    if getter.ObjectsWerePreselected and options:  # The prompt has ended before they could be set.
         ask("Options", options)
     return [reference.Object() for reference in getter.Objects()]
 
 
 def pick_point(prompt: str, base: XYZ | None = None) -> XYZ | None:
+    """Let the user pick a point, with a line drawn to it from ``base``. Enter gives None."""
     getter = GetPoint()
     getter.SetCommandPrompt(prompt)
     getter.AcceptNothing(True)
@@ -95,7 +109,8 @@ def pick_point(prompt: str, base: XYZ | None = None) -> XYZ | None:
     return as_xyz(getter.Point()) if result == GetResult.Point else None
 
 
-def pick_curve(prompt: str) -> Any:
+def pick_curve(prompt: str) -> Curve:
+    """Let the user select one curve."""
     Rhino.RhinoDoc.ActiveDoc.Objects.UnselectAll()
     result, reference = RhinoGet.GetOneObject(prompt, False, ObjectType.Curve)
     if result != Result.Success:
@@ -104,17 +119,23 @@ def pick_curve(prompt: str) -> Any:
 
 
 def ask_path(prompt: str, suffixes: Sequence[str], saving: bool) -> str:
-    """On the command line, so that a macro can answer; Enter opens the dialog."""
+    """Ask for a file on the command line, so that a macro can answer; Enter opens the dialog."""
     getter = GetString()
     getter.SetCommandPrompt(f"{prompt}, or Enter to browse")
     getter.AcceptNothing(True)
     result = getter.GetLiteralString()
     if result == GetResult.String and getter.StringResult().strip():
         return getter.StringResult().strip().strip('"')
+    if result == GetResult.Cancel:
+        raise Cancelled
+    return _browse(prompt, suffixes, saving)
+
+
+def _browse(title: str, suffixes: Sequence[str], saving: bool) -> str:
     dialog = SaveFileDialog() if saving else OpenFileDialog()
-    dialog.Title, dialog.Filter = prompt, "|".join(f"{suffix[1:].upper()}|*{suffix}" for suffix in suffixes)
-    if result == GetResult.Cancel or not (
-        dialog.ShowSaveDialog() if isinstance(dialog, SaveFileDialog) else dialog.ShowOpenDialog()
-    ):
+    dialog.Title = title
+    dialog.Filter = "|".join(f"{suffix[1:].upper()}|*{suffix}" for suffix in suffixes)
+    is_chosen = dialog.ShowSaveDialog() if isinstance(dialog, SaveFileDialog) else dialog.ShowOpenDialog()
+    if not is_chosen:
         raise Cancelled
     return dialog.FileName

@@ -3,107 +3,73 @@
 from __future__ import annotations
 
 import sys
-from functools import partial
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import Rhino
 from compas_rhino.conversions import polyline_to_rhino_curve
 
-import compas_cem
-from compas_cem import demos
+from compas_cem import __version__, demos
 from compas_cem.drawing import draw
 from compas_cem.files.cad.rhino_geometry import corners
-from compas_cem.ghpython.native.preview import Preview
-from compas_cem.hosts import rhinocommon, shared_client
-from compas_cem.hosts.checks import run_checks, solve_strut
+from compas_cem.hosts import rhinocommon
+from compas_cem.hosts.checks import Check, require, run_checks, solve_strut
+from compas_cem.hosts.client import shared_client
 from compas_cem.marks.baking import baked_objects, model_objects
-from compas_cem.notes import CEMError
-from compas_cem.rhino import commands
+from compas_cem.optimization import Result
+from compas_cem.rhino.commands import run
+from compas_cem.rhino.commands.solving import latest
 from compas_cem.rhino.native.session import RhinoSession
 
-EXAMPLES = Path(compas_cem.__file__).parent.parent / "compas_cem_plugin" / "examples"
+LAYER = "Test"
 
 
-def _require(holds: bool, failure: str) -> None:
-    if not holds:
-        raise CEMError(failure)
+@contextmanager
+def _scratch_document() -> Iterator[Rhino.RhinoDoc]:
+    document = Rhino.RhinoDoc.CreateHeadless("")
+    try:
+        yield document
+    finally:
+        document.Dispose()
 
 
-def _reading() -> str:
+def _check_reading() -> str:
     points = [[0.0, 0.0, 0.0], [1.0, 0.0, 2.0], [3.0, 1.0, 2.0]]
-    _require(corners(polyline_to_rhino_curve(points), "The polyline") == points, "A polyline came back changed.")
+    require(corners(polyline_to_rhino_curve(points), "The polyline") == points, "A polyline came back changed.")
     return "a polyline"
 
 
-def _baking() -> str:
+def _check_baking() -> str:
     form = shared_client().optimize(demos.bridge()).form
-    _require(Preview(draw(form), 8).box.IsValid, "The preview has no bounding box.")
-    baked, document = baked_objects(form, draw(form), "Test"), Rhino.RhinoDoc.CreateHeadless("")
-    try:
-        rhinocommon.bake(document, baked, "Test")
-        _require(len(rhinocommon.all_objects(document)) == len(baked), "Some objects were not added.")
-        rhinocommon.erase(document, "Test")
-        _require(not rhinocommon.all_objects(document), "Some objects were not erased.")
-    finally:
-        document.Dispose()
-    return f"{len(baked)} objects added and erased"
+    objects = baked_objects(form, draw(form), LAYER)
+    with _scratch_document() as document:
+        rhinocommon.bake(document, objects, LAYER)
+        require(len(rhinocommon.all_objects(document)) == len(objects), "Some objects were not added.")
+        rhinocommon.erase(document, LAYER)
+        require(not rhinocommon.all_objects(document), "Some objects were not erased.")
+    return f"{len(objects)} objects added and erased"
 
 
-def _commands() -> str:
-    document = Rhino.RhinoDoc.CreateHeadless("")
-    try:
+def _check_commands() -> str:
+    with _scratch_document() as document:
         session = RhinoSession(document)
-        session.bake(model_objects(demos.bridge()), "Test")
-        _require(commands.run("CEMOptimize", session), "CEMOptimize failed; see above.")
-        _require(commands.solving.latest(session).converged, "The bridge's constraints were not met.")
-    finally:
-        document.Dispose()
+        session.bake(model_objects(demos.bridge()), LAYER)
+        require(run("CEMOptimize", session), "CEMOptimize failed; see above.")
+        result = latest(session)
+        require(isinstance(result, Result) and result.converged, "The bridge's constraints were not met.")
     return "CEMOptimize solved the bridge from user text"
 
 
-def _components() -> str:
-    import Grasshopper
-
-    from compas_cem.install.plugin_files.userobjects import user_objects
-
-    server: Any = Grasshopper.Instances.ComponentServer
-    ours = [proxy for proxy in server.ObjectProxies if proxy.Desc.Category == "CEM"]
-    made = [proxy for proxy in ours if proxy.CreateInstance() is not None]
-    _require(len(made) == len(user_objects()), f"{len(made)} of {len(user_objects())} load. Open Grasshopper first.")
-    return f"{len(made)} load"
-
-
-def _example(path: Path) -> str:
-    from Grasshopper.Kernel import GH_DocumentIO, GH_RuntimeMessageLevel
-
-    reader = GH_DocumentIO()
-    _require(reader.Open(str(path)), "Grasshopper cannot open it.")
-    document = reader.Document
-    try:
-        document.Enabled = True
-        document.NewSolution(True)
-        active = list(document.ActiveObjects())
-        errors = [text for item in active for text in item.RuntimeMessages(GH_RuntimeMessageLevel.Error)]
-        _require(not errors, " ".join(errors))
-        items: list[Any] = [getattr(item, "__implementation__", item) for item in active]
-        solvers = [item for item in items if item.NickName == "Assemble"]
-        _require(any(item.Params.Output[0].VolatileDataCount for item in solvers), "Assemble gave no topology.")
-    finally:
-        document.Dispose()
-    return f"{len(active)} objects, no errors"
-
-
-def main() -> bool:
-    print(f"compas_cem {compas_cem.__version__}, Rhino {Rhino.RhinoApp.Version}, Python {sys.version.split()[0]}")
+def main(further_checks: Iterable[Check] = ()) -> bool:
+    """Run Rhino's checks and then any further ones, such as Grasshopper's. Returns whether all passed."""
+    print(f"compas_cem {__version__}, Rhino {Rhino.RhinoApp.Version}, Python {sys.version.split()[0]}")
     checks = [
         ("The service", lambda: solve_strut(shared_client())),
-        ("Reading geometry", _reading),
-        ("Baking", _baking),
-        ("Commands", _commands),
-        ("Components", _components),
-        *((path.name, partial(_example, path)) for path in sorted(EXAMPLES.glob("*.ghx"))),
+        ("Reading geometry", _check_reading),
+        ("Baking", _check_baking),
+        ("Commands", _check_commands),
+        *further_checks,
     ]
-    is_sound = run_checks(checks, stop=False)
-    print("All is well." if is_sound else "Please send this report to the maintainers.")
-    return is_sound
+    all_passed = run_checks(checks, stop=False)
+    print("All is well." if all_passed else "Please send this report to the maintainers.")
+    return all_passed

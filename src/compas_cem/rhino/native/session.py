@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import Rhino
 from Rhino.DocObjects import RhinoObject
+from System import Guid
 
 from compas_cem.hosts import rhinocommon
 from compas_cem.marks.baking import Baked
+from compas_cem.rhino.commands import run
 from compas_cem.rhino.commands.session import Options
 from compas_cem.rhino.document import Shape
 from compas_cem.rhino.native import prompts
 
 
 def _shape(item: RhinoObject) -> Shape:
-    strings: Any = item.Attributes.GetUserStrings()
+    strings: Any = item.Attributes.GetUserStrings()  # a .NET collection, for which there are no stubs
     return Shape(item.Id, item.Geometry, {key: item.Attributes.GetUserString(key) for key in strings.AllKeys})
 
 
 class RhinoSession:
-    ask, ask_path = staticmethod(prompts.ask), staticmethod(prompts.ask_path)
-    pick_point, pick_curve = staticmethod(prompts.pick_point), staticmethod(prompts.pick_curve)
+    """Rhino's command line and a document, by default the active one. ``Session`` explains the methods."""
+
+    ask = staticmethod(prompts.ask)
+    ask_path = staticmethod(prompts.ask_path)
+    pick_point = staticmethod(prompts.pick_point)
+    pick_curve = staticmethod(prompts.pick_curve)
 
     def __init__(self, document: Rhino.RhinoDoc | None = None) -> None:
         self._document = document or Rhino.RhinoDoc.ActiveDoc
@@ -41,7 +47,7 @@ class RhinoSession:
 
         Rhino.RhinoApp.SetCommandPrompt(progress)
         Rhino.RhinoApp.Wait()
-        return not scriptcontext.escape_test(False, True)
+        return not scriptcontext.escape_test(False, True)  # It raises nothing, and resets the key's state.
 
     @contextmanager
     def undo_step(self, name: str) -> Iterator[None]:
@@ -53,7 +59,7 @@ class RhinoSession:
                 self._document.EndUndoRecord(record)
             self._document.Views.Redraw()
 
-    def identity(self) -> Any:
+    def identity(self) -> int:
         return self._document.RuntimeSerialNumber
 
     def tolerance(self) -> float:
@@ -70,12 +76,12 @@ class RhinoSession:
             if item.Attributes.UserStringCount
         ]
 
-    def select(self, ids: Sequence[Any]) -> None:
+    def select(self, ids: Sequence[Guid]) -> None:
         self._document.Objects.UnselectAll()
         for identity in ids:
-            self._document.Objects.Select(identity, True, True, True)
+            self._document.Objects.Select(identity, True, True, True)  # highlighted, and staying so after the command
 
-    def set_user_text(self, shape: Shape, changes: dict[str, str | None]) -> None:
+    def set_user_text(self, shape: Shape, changes: Mapping[str, str | None]) -> None:
         attributes = self._document.Objects.FindId(shape.id).Attributes.Duplicate()
         for key, value in changes.items():
             if value is None:
@@ -96,3 +102,8 @@ class RhinoSession:
 
     def erase(self, group: str) -> None:
         rhinocommon.erase(self._document, group)
+
+
+def run_on_active_document(name: str) -> None:
+    """Run a command by its name."""
+    run(name, RhinoSession())

@@ -1,0 +1,152 @@
+"""The attributes in which a mesh's vertices and edges keep the model. It all works in Edit Mode and in Object Mode.
+
+A rule is a constraint or a parameter: a ``CEMRule`` of the mesh, with an integer attribute that marks its elements.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import bmesh
+import bpy
+
+from compas_cem.marks.mark import FREEDOMS, TARGETS
+from compas_cem.notes import CEMError
+from compas_cem.optimization.picks import NODE
+
+VERSION = 1  # of the stored format
+
+VERTS, EDGES = "verts", "edges"  # the domains, by their names in a BMesh
+INT, FLOAT, VECTOR = "int", "float", "float_vector"  # the types, by their names in a BMesh's layers
+
+TRAIL_AS_DRAWN, TRAIL, DEVIATION, AUTOMATIC = 1, 2, 3, 4  # the values of cem_role
+SUPPORT, ANCHOR = 1, 2  # the values of cem_support
+
+Element = tuple[str, int]  # a domain, and the index of a vertex or an edge
+Value = Any  # an int, a float or three floats, by the attribute's type
+
+
+class Attribute(NamedTuple):
+    """One value on each vertex or on each edge."""
+
+    name: str
+    domain: str
+    type: str
+
+    @property
+    def unset(self) -> Value:
+        """The value of an element that has no mark."""
+        return (0.0, 0.0, 0.0) if self.type == VECTOR else 0
+
+
+EDGE_ROLE = Attribute("cem_role", EDGES, INT)
+EDGE_VALUE = Attribute("cem_value", EDGES, FLOAT)  # the signed length or force
+EDGE_PLANE = Attribute("cem_plane", EDGES, VECTOR)  # a normal, in the object's axes
+VERTEX_SUPPORT = Attribute("cem_support", VERTS, INT)
+VERTEX_LOAD = Attribute("cem_load", VERTS, VECTOR)
+VERTEX_SHIFT = Attribute("cem_shift", VERTS, INT)
+ATTRIBUTES = (EDGE_ROLE, EDGE_VALUE, EDGE_PLANE, VERTEX_SUPPORT, VERTEX_LOAD, VERTEX_SHIFT)
+
+
+def domain_of(kind: str) -> str:
+    """Whether a key of ``TARGETS`` or of ``FREEDOMS`` goes on ``VERTS`` or on ``EDGES``."""
+    cls = TARGETS[kind].kind if kind in TARGETS else FREEDOMS[kind][0]
+    return VERTS if cls.element == NODE else EDGES
+
+
+def attribute_of(rule: bpy.types.PropertyGroup) -> Attribute:
+    """The attribute that is 1 on a rule's elements."""
+    return Attribute(rule.attribute, domain_of(rule.kind), INT)
+
+
+@contextmanager
+def opened(obj: bpy.types.Object, changing: bool = False) -> Iterator[bmesh.types.BMesh]:
+    """An object's mesh as a BMesh. With ``changing``, it is written back after the block."""
+    if obj.data.is_editmode:
+        yield bmesh.from_edit_mesh(obj.data)
+        if changing:
+            bmesh.update_edit_mesh(obj.data)
+        return
+    mesh = bmesh.new()
+    try:
+        mesh.from_mesh(obj.data)
+        yield mesh
+        if changing:
+            mesh.to_mesh(obj.data)
+            obj.data.update()
+    finally:
+        mesh.free()
+
+
+def _layers(mesh: bmesh.types.BMesh, attribute: Attribute) -> bmesh.types.BMLayerCollection:
+    return getattr(getattr(mesh, attribute.domain).layers, attribute.type)
+
+
+def _ensure_layer(mesh: bmesh.types.BMesh, attribute: Attribute) -> bmesh.types.BMLayerItem:
+    layers = _layers(mesh, attribute)
+    return layers.get(attribute.name) or layers.new(attribute.name)
+
+
+def _stamp_version(obj: bpy.types.Object) -> None:
+    obj.data.cem.version = max(obj.data.cem.version, VERSION)
+
+
+def values_of(mesh: bmesh.types.BMesh, attribute: Attribute) -> list[Value]:
+    """Each element's value, copied, so that it outlives the BMesh."""
+    elements = getattr(mesh, attribute.domain)
+    layer = _layers(mesh, attribute).get(attribute.name)
+    if layer is None:
+        return [attribute.unset] * len(elements)
+    if attribute.type == VECTOR:
+        return [tuple(element[layer]) for element in elements]
+    return [element[layer] for element in elements]
+
+
+def marked_elements(mesh: bmesh.types.BMesh, attribute: Attribute) -> list[Element]:
+    """The elements on which an integer attribute is not 0."""
+    return [(attribute.domain, index) for index, value in enumerate(values_of(mesh, attribute)) if value]
+
+
+def set_on_selected(obj: bpy.types.Object, domain: str, values: Mapping[Attribute, Value]) -> int:
+    """Set attributes of one domain on its selected elements. Returns how many those are."""
+    with opened(obj, changing=True) as mesh:
+        elements = getattr(mesh, domain)
+        number = sum(1 for element in elements if element.select)
+        if not number:
+            raise CEMError(f"No {'vertices' if domain == VERTS else 'edges'} are selected. Select some in Edit Mode.")
+        for attribute, value in values.items():
+            layer = _ensure_layer(mesh, attribute)  # A new layer invalidates elements, so none is kept in a list.
+            for element in elements:
+                if element.select:
+                    element[layer] = value
+        _stamp_version(obj)
+        return number
+
+
+def make_unmarked_edges_automatic(obj: bpy.types.Object) -> None:
+    """Leave the role of each unmarked edge to be proposed."""
+    with opened(obj, changing=True) as mesh:
+        layer = _ensure_layer(mesh, EDGE_ROLE)
+        for edge in mesh.edges:
+            edge[layer] = edge[layer] or AUTOMATIC
+        _stamp_version(obj)
+
+
+def remove_attribute(obj: bpy.types.Object, attribute: Attribute) -> None:
+    """Remove an attribute, if the mesh has it."""
+    with opened(obj, changing=True) as mesh:
+        layers = _layers(mesh, attribute)
+        if attribute.name in layers:
+            layers.remove(layers[attribute.name])
+
+
+def select(obj: bpy.types.Object, elements: Iterable[Element]) -> None:
+    """Select these elements, and no others."""
+    with opened(obj, changing=True) as mesh:
+        for element in (*mesh.faces, *mesh.edges, *mesh.verts):
+            element.select = False
+        for domain, index in elements:
+            getattr(mesh, domain).ensure_lookup_table()
+            getattr(mesh, domain)[index].select_set(True)

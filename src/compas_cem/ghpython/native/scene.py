@@ -1,0 +1,34 @@
+"""Our diagrams in a COMPAS scene, in Grasshopper."""
+
+from __future__ import annotations
+
+from compas.plugins import plugin
+from compas.scene import register
+from compas_ghpython.scene import GHSceneObject
+from compas_rhino.conversions import line_to_rhino, point_to_rhino
+from Rhino.Geometry import Line, Point3d
+
+from compas_cem.diagrams import Diagram
+from compas_cem.hosts.rhinocommon import to_color
+from compas_cem.hosts.scene import DiagramInScene
+
+
+class GrasshopperDiagramObject(DiagramInScene, GHSceneObject):
+    """A diagram as Rhino's lines and points, for a script's output."""
+
+    def draw(self) -> list[Line | Point3d]:
+        """The bars, then the arrows, then the dots. ``colors`` has one colour for each."""
+        drawing = self.drawing()
+        lines = [*drawing.bars, *drawing.arrows]
+        self.colors = [to_color(item.color) for item in (*lines, *drawing.dots)]
+        self._guids = [
+            *(line_to_rhino((line.start, line.end)) for line in lines),
+            *(point_to_rhino(dot.xyz) for dot in drawing.dots),
+        ]
+        return self._guids
+
+
+@plugin(category="factories", requires=["Rhino"])
+def register_scene_objects() -> None:
+    """COMPAS calls this before it makes its first scene object."""
+    register(Diagram, GrasshopperDiagramObject, context="Grasshopper")

@@ -1,0 +1,146 @@
+"""Turns what comes over a wire into plain data, or says what should have come.
+
+Each reader takes one item, and the words that name that item in an error.
+"""
+
+from __future__ import annotations
+
+import re
+import reprlib
+from typing import Any, Callable
+
+from compas_cem.data import Stored
+from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
+from compas_cem.elements import Edge
+from compas_cem.exploration import Study
+from compas_cem.files.cad.rhino_geometry import corners, is_curve, mesh_lines, mesh_of, point_of, samples
+from compas_cem.geometry import XYZ, as_number, as_plane, as_point
+from compas_cem.ghpython.values import AllOf, BarsItem, EdgeItem, Link, NodeItem, Target, Token
+from compas_cem.keys import is_key
+from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.notes import CEMError
+from compas_cem.optimization import Constraint, Parameter, Result
+from compas_cem.supports import NodeSupport
+
+# Whatever a user has wired in. Rhino's geometry is told by its members, which RhinoCommon and rhino3dm share.
+Wired = Any
+Reader = Callable[[Wired, str], object]
+
+# A target with more points is taken as a smooth curve.
+MOST_POLYLINE_POINTS = 20
+
+
+def _integer(value: object, what: str) -> int:
+    number = as_number(value, what)
+    if number != round(number):
+        raise CEMError(f"{what} is {number:g}. Give a whole number.")
+    return round(number)
+
+
+def _boolean(value: object, what: str) -> bool:
+    text = str(value).strip().lower()
+    if text in ("true", "false"):
+        return text == "true"
+    return as_number(value, what) != 0
+
+
+def _text(value: object, what: str) -> str:
+    return str(value).strip()
+
+
+def _point(value: Wired, what: str) -> XYZ:
+    return as_point(point_of(value, what), what)
+
+
+def _is_line_or_curve(value: object) -> bool:
+    return hasattr(value, "From") or is_curve(value)
+
+
+def _vector(value: Wired, what: str) -> XYZ:
+    """A line or a polyline stands for the vector from its start to its end."""
+    if _is_line_or_curve(value):
+        points = corners(value, what)
+        return [end - start for start, end in zip(points[0], points[-1])]
+    return _point(value, what)
+
+
+def _node(value: Wired, what: str) -> NodeItem:
+    is_number = isinstance(value, (int, float)) or (isinstance(value, str) and value.strip().isdecimal())
+    return _integer(value, what) if is_number else _point(value, what)
+
+
+def _edges(value: Wired, what: str) -> EdgeItem:
+    """A polyline picks each of its segments. As text, an edge is two keys."""
+    keys = [int(digits) for digits in re.findall(r"\d+", value)] if isinstance(value, str) else value
+    if isinstance(keys, (tuple, list)) and len(keys) == 2 and all(map(is_key, keys)):
+        return [(keys[0], keys[1])]
+    points = corners(value, what)
+    return [[start, end] for start, end in zip(points, points[1:])]
+
+
+def _target(value: Wired, what: str) -> Target:
+    if hasattr(value, "X") or hasattr(value, "Location") or isinstance(value, str):
+        return Target("point", _point(value, what))
+    if hasattr(value, "ZAxis"):
+        return Target("plane", as_plane(value, what))
+    if hasattr(value, "Faces"):
+        return Target("mesh", mesh_of(value, what))
+    if hasattr(value, "ToNurbsCurve") and not _is_line_or_curve(value):
+        value = value.ToNurbsCurve()  # a circle, an arc or a rectangle
+    points = samples(value) if is_curve(value) else corners(value, what)
+    if len(points) == 2:
+        return Target("line", points)
+    return Target("polyline" if len(points) <= MOST_POLYLINE_POINTS else "curve", points)
+
+
+def _bars(value: Wired, what: str) -> BarsItem:
+    if hasattr(value, "Faces"):
+        return list(mesh_lines(value, what))
+    return [value if isinstance(value, Edge) else corners(value, what)]
+
+
+def _support(value: Wired, what: str) -> NodeSupport:
+    return value if isinstance(value, NodeSupport) else NodeSupport(_point(value, what))
+
+
+def _instance_of(*classes: type, source: str) -> Reader:
+    """A reader for objects that our own components make. ``source`` tells the user where to get one."""
+
+    def read(value: object, what: str) -> object:
+        if isinstance(value, Token):
+            value = value.value
+        if isinstance(value, classes):
+            return value
+        if isinstance(value, Result) and issubclass(FormDiagram, classes):
+            return value.form
+        raise CEMError(f"{what} got a {type(value).__name__}: {reprlib.repr(str(value))}. Connect {source}.")
+
+    return read
+
+
+READERS: dict[str, Reader] = {
+    "number": as_number,
+    "integer": _integer,
+    "boolean": _boolean,
+    "text": _text,
+    "point": _point,
+    "vector": _vector,
+    "plane": as_plane,
+    "curve": corners,
+    "node": _node,
+    "edge": _edges,
+    "target": _target,
+    "bars": _bars,
+    "support": _support,
+    "element": _instance_of(Edge, source="Trail Edges or Deviation Edges"),
+    "load": _instance_of(NodeLoad, BarLoad, source="a load component"),
+    "topology": _instance_of(TopologyDiagram, source="the topology from Assemble"),
+    "form": _instance_of(FormDiagram, source="the form from Form-Find or Optimize"),
+    "diagram": _instance_of(Diagram, source="a topology or a form"),
+    "constraint": _instance_of(Constraint, source="a constraint component"),
+    "parameter": _instance_of(Parameter, AllOf, Link, source="a parameter component"),
+    "settings": _instance_of(dict, source="Solver Settings"),
+    "result": _instance_of(Result, source="the result from Optimize"),
+    "study": _instance_of(Study, source="the study from Explore"),
+    "stored": _instance_of(Stored, source="a diagram, a result or a check"),
+}
