@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Optional, Union
 
 import bmesh
 import bpy
@@ -35,16 +34,13 @@ from compas_cem.blender.geometry import frame_of, polyline_of, triangles_of, ver
 from compas_cem.codes import Code
 from compas_cem.geometry import XYZ
 from compas_cem.hosts import proposing
+from compas_cem.hosts.marking import TargetValue, Values
 from compas_cem.marks import Mark, Units, problem_from_marks
 from compas_cem.marks.mark import AUTO, FREEDOMS, TARGETS
 from compas_cem.marks.settings import BAR_LOADS, bar_loads
 from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
-
-Values = dict[str, object]  # of a mark
-# A number, a group's name, a point or a vector, several points, the limits of a range, or a mesh
-TargetValue = Union[float, str, XYZ, list[XYZ], list[Optional[float]], tuple[list[XYZ], list[list[int]]]]
 
 
 def as_typed(value: float) -> float:

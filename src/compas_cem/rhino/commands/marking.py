@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from compas_cem.hosts.marking import Values
 from compas_cem.marks.mark import AUTO
 from compas_cem.rhino.commands.display import RESULTS, present
-from compas_cem.rhino.commands.model import Values, keys_starting, mark, read_problem, store_settings
+from compas_cem.rhino.commands.model import keys_starting, mark, read_problem, store_settings
 from compas_cem.rhino.commands.picking import pick_vector
 from compas_cem.rhino.commands.registry import command
 from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Options, Session, remembered

@@ -10,6 +10,7 @@ from typing import Callable
 from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS
 from compas_cem.hosts import proposing
 from compas_cem.hosts.background import Keywords
+from compas_cem.hosts.marking import Values
 from compas_cem.marks import Mark, Units, at_fault, problem_from_marks
 from compas_cem.marks.mark import PREFIX
 from compas_cem.marks.settings import bar_loads, settings_in, stamp
@@ -19,8 +20,6 @@ from compas_cem.notes import CEMError, count
 from compas_cem.optimization import Problem
 from compas_cem.rhino.commands.session import Session
 from compas_cem.rhino.document import Shape, UnreadableShapes, marks_on
-
-Values = dict[str, object]  # of a mark or of the settings, by their names without the prefix
 
 
 def units_of(session: Session) -> Units:

@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Union
 from uuid import uuid4
 
 from compas_cem.files.cad.rhino_geometry import samples
-from compas_cem.geometry import XYZ
+from compas_cem.hosts.marking import TargetValue, Values
 from compas_cem.marks.mark import FREEDOMS, TARGETS
 from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import EDGE, NODE
-from compas_cem.rhino.commands.model import Values, mark
+from compas_cem.rhino.commands.model import mark
 from compas_cem.rhino.commands.picking import pick_line, pick_vector
 from compas_cem.rhino.commands.registry import command
 from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Session, option_name, remembered
 from compas_cem.rhino.document import Shape
-
-# A number, a group's name, a point or a vector, several points, or the limits of a range
-TargetValue = Union[float, str, XYZ, list[XYZ], list[Union[float, None]]]
 
 _EDGE_FREEDOMS = ["free_length", "free_force"]
 
