@@ -96,7 +96,7 @@ class Client:
         return find_form(topology, kmax, solve)
 
     def optimize(
-        self, problem: Problem, callback: Callable[[Progress], object] | None = None, **options: object
+        self, problem: Problem, callback: Callable[[Progress], object] | None = None, **options: Payload
     ) -> Result:
         """Solve a problem, as ``compas_cem.optimize`` does.
 
