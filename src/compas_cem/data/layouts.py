@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import cache
 from uuid import UUID
 
 from compas.geometry import Point, Vector, cross_vectors
@@ -30,6 +31,7 @@ from compas_cem.data.schema import (
 from compas_cem.geometry import LARGEST, as_direction, is_finite
 
 GEOMETRY_TYPES = ("Point", "Vector", "Line", "Plane", "Frame", "Polyline")
+_USUAL_GUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 def _parses_as(kind: type, text: Json) -> bool:
@@ -46,20 +48,30 @@ def _is_whole(value: Json) -> bool:
     return type(value) is int or (type(value) is float and value.is_integer())
 
 
+def _is_numeric(value: Json) -> bool:
+    return is_number(value) or _parses_as(float, value)
+
+
 def _is_point(value: Json) -> bool:
     if isinstance(value, list):
-        return len(value) in (2, 3) and all(map(is_number, value))  # COMPAS lets z default to 0.
+        return len(value) in (2, 3) and all(map(_is_numeric, value))  # COMPAS lets z default to 0.
     return isinstance(value, (Point, Vector))
 
 
 def _can_be_unitized(vector: Json) -> bool:
-    return is_finite(vector) and math.hypot(*vector) > 1 / LARGEST
+    components = list(map(float, vector))
+    return is_finite(components) and math.hypot(*components) > 1 / LARGEST
 
 
 def _has_two_axes(frame: Json) -> bool:
     xaxis = as_direction(Vector(*(frame.get("xaxis") or (1, 0, 0))))
     yaxis = as_direction(Vector(*(frame.get("yaxis") or (0, 1, 0))))
     return math.hypot(*cross_vectors(xaxis, yaxis)) > 1e-14
+
+
+def _is_guid(value: Json) -> bool:
+    # Every object has one, and the usual spelling is quicker to match than to parse.
+    return (isinstance(value, str) and bool(_USUAL_GUID.fullmatch(value))) or _parses_as(UUID, value)
 
 
 def _is_pick(value: Json) -> bool:
@@ -74,12 +86,14 @@ NUMBER = value_that(is_number, "a number")
 WHOLE = value_that(_is_whole, "a whole number")
 FLAG = value_that(lambda value: isinstance(value, int), "true or false")
 TEXT = value_that(lambda value: isinstance(value, str), "a text")
-GUID = value_that(lambda value: _parses_as(UUID, value), "a GUID")
+GUID = value_that(_is_guid, "a GUID")
 LIST = list_of(ANY)
 DICTIONARY = fields(extras=True)
 NUMBERS = list_of(NUMBER)
 
 POINT = value_that(_is_point, "x, y and z")
+# COMPAS converts quoted coordinates, except those of the end of a line.
+UNQUOTED_POINT = all_of(POINT, value_that(lambda point: all(map(is_number, point)), "x, y and z"))
 DIRECTION = all_of(POINT, value_that(_can_be_unitized, "a direction"))
 NODE_KEY = value_that(lambda value: _parses_as(int, value), "a node's key")  # as a key in JSON, which is a text
 EDGE_KEY = row(WHOLE, WHOLE)
@@ -93,14 +107,15 @@ COMPAS_1_ENVELOPE = fields({"value": ANY}, {"guid": nullable(GUID)}, extras=True
 
 # Diagrams
 
-_NODE_ATTRIBUTES = fields(optional={"_k": nullable(WHOLE)}, extras=True)
-_TRAILS = dict_of(ANY, list_of(WHOLE))
+# Diagrams are edited with other tools, some of which quote numbers. Reading converts those.
+_INTEGER = value_that(lambda value: _is_whole(value) or _parses_as(int, value), "a whole number")
+_NODE_ATTRIBUTES = fields(optional={"_k": nullable(_INTEGER)}, extras=True)
 _NOTE = row(TEXT, TEXT, list_of(POINT), list_of(list_of(POINT)), optional=3)
 _DIAGRAM_ATTRIBUTES = fields(
     optional={
-        "_trails": _TRAILS,
-        "_auxiliary_trails": dict_of(ANY, EDGE_KEY),
-        "_aux_length": NUMBER,
+        "_trails": dict_of(ANY, list_of(_INTEGER)),
+        "_auxiliary_trails": dict_of(ANY, row(_INTEGER, _INTEGER)),
+        "_aux_length": value_that(_is_numeric, "a number"),
         "_aux_vector": POINT,
         "_drawn": all_of(NUMBERS, value_that(lambda numbers: len(numbers) % 3 == 0, "three numbers for each node")),
         "bar_loads": LIST,
@@ -116,7 +131,7 @@ def _diagram(edge_attributes: Layout) -> Layout:
             "attributes": nullable(_DIAGRAM_ATTRIBUTES),
             "default_node_attributes": nullable(_NODE_ATTRIBUTES),
             "default_edge_attributes": nullable(DICTIONARY),
-            "max_node": WHOLE,
+            "max_node": _INTEGER,
             "notes": list_of(_NOTE),
             "note_codes": list_of(TEXT),
         },
@@ -134,8 +149,8 @@ LEGACY_DIAGRAM = fields(
         "default_node_attributes": nullable(_TYPED),
         "dna": nullable(_TYPED),
         "node_attributes": nullable(_TYPED),
-        "max_node": nullable(WHOLE),
-        "max_int_key": nullable(WHOLE),
+        "max_node": nullable(_INTEGER),
+        "max_int_key": nullable(_INTEGER),
     },
     extras=True,
 )
@@ -157,7 +172,7 @@ _LAYOUTS: dict[str, Layout] = {
     # COMPAS geometry
     "Point": POINT,
     "Vector": POINT,
-    "Line": fields({"start": POINT, "end": POINT}),
+    "Line": fields({"start": POINT, "end": UNQUOTED_POINT}),
     "Polyline": fields({"points": list_of(POINT)}),
     "Plane": fields({"point": POINT, "normal": DIRECTION}),
     "Frame": all_of(
@@ -229,6 +244,7 @@ _LAYOUTS: dict[str, Layout] = {
 }
 
 
+@cache
 def layout_of(cls: type) -> Layout:
     """The layout of a stored class's data: its own, or that of its nearest base class."""
     for base in cls.__mro__:

@@ -1,4 +1,7 @@
-"""Mechanisms and states of self-stress (Pellegrino and Calladine, 1986)."""
+"""Mechanisms and states of self-stress (Pellegrino and Calladine, 1986).
+
+The form has n real nodes, with d degrees of freedom in all, and m bars.
+"""
 
 from __future__ import annotations
 
@@ -6,79 +9,134 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compas_cem.arrays import norms
+from compas_cem.arrays import Floats, norms
 from compas_cem.data.stored import Record
 from compas_cem.diagrams import FormDiagram
 from compas_cem.drawing import MOTION, Arrow, Drawing, draw
-from compas_cem.engineering.truss import Truss
+from compas_cem.engineering.truss import FormLike, Truss
+from compas_cem.geometry import XYZ
 from compas_cem.notes import CEMError, count
 
-MOST_KEPT = 24
+MOST_KEPT = 24  # mechanisms whose motions are stored
+_AMPLITUDE = 0.1  # of the form's size
+_SHORTEST_ARROW = 0.02  # of the longest
 
 
 @dataclass(eq=False, repr=False)
 class Statics(Record):
+    """How a form can move, and how it can be stressed with no load.
+
+    Attributes:
+        form: The form that was checked.
+        mechanisms: The number of ways to move that stretch no bar, apart from moving as a whole.
+        rigid_body_motions: The number of ways to move as a whole that the supports leave free.
+        self_stresses: The number of independent states of self-stress.
+        motions: (k, n, 3) the first k mechanisms, at most 24, the smoothest first. Each has a vector for each of
+            ``form.real_nodes()``, the longest of length 1.
+    """
+
     form: FormDiagram
-    mechanisms: int  # ways to move that stretch no bar, apart from moving as a whole
-    rigid_body_motions: int  # that the supports leave free
+    mechanisms: int
+    rigid_body_motions: int
     self_stresses: int
-    motions: list[list[list[float]]]  # of the first mechanisms: a vector for each real node, the longest of length 1
+    motions: list[list[XYZ]]
 
     def __str__(self) -> str:
         text = f"{count(self.mechanisms, 'mechanism')} and {count(self.self_stresses, 'state')} of self-stress."
-        return text + f" The supports leave {count(self.rigid_body_motions, 'rigid-body motion')} free." * bool(
-            self.rigid_body_motions
-        )
+        if self.rigid_body_motions:
+            text += f" The supports leave {count(self.rigid_body_motions, 'rigid-body motion')} free."
+        return text
 
     def drawing(self, index: int = 0, amplitude: float | None = None) -> Drawing:
-        """The form, with one mechanism as arrows and as a dashed, displaced shape."""
+        """Draw one mechanism.
+
+        Args:
+            index: Which of ``motions``, from 0.
+            amplitude: The largest move of a node, in the model's unit of length. By default a tenth of the form's size.
+
+        Returns:
+            The form, with the mechanism as arrows and as a dashed, displaced shape.
+
+        Raises:
+            CEMError: If there is no such mechanism.
+        """
         if not 0 <= index < len(self.motions):
             raise CEMError(f"There is no mechanism {index} to show. Choose one from 0, below {len(self.motions)}.")
-        nodes, drawing = self.form.real_nodes(), draw(self.form, edges=self.form.bars())
-        xyz, motion = self.form.nodes_array("xyz", nodes), np.array(self.motions[index])
-        reach = 0.1 * float(np.ptp(xyz, axis=0).max()) if amplitude is None else amplitude
-        moved = dict(zip(nodes, (xyz + reach * motion).tolist()))
-        shape = [
+        nodes = self.form.real_nodes()
+        xyz = self.form.nodes_array("xyz", nodes)
+        motion = np.array(self.motions[index])
+        if amplitude is None:
+            amplitude = _AMPLITUDE * float(np.ptp(xyz, axis=0).max())
+        moved = dict(zip(nodes, (xyz + amplitude * motion).tolist()))
+
+        drawing = draw(self.form, edges=self.form.bars())
+        displaced = [
             bar._replace(start=moved[bar.edge[0]], end=moved[bar.edge[1]], layer=MOTION, width=0.0, dashed=True)
             for bar in drawing.bars
         ]
         arrows = [
-            Arrow(node, start, moved[node], MOTION, step)
-            for node, start, step in zip(nodes, xyz.tolist(), motion.tolist())
+            Arrow(node, start, moved[node], MOTION, vector)
+            for node, start, vector in zip(nodes, xyz.tolist(), motion.tolist())
+            if np.linalg.norm(vector) > _SHORTEST_ARROW
         ]
-        return Drawing(
-            drawing.bars + shape, [arrow for arrow in arrows if np.linalg.norm(arrow.force) > 0.02], drawing.dots
-        )
+        return Drawing(drawing.bars + displaced, arrows, drawing.dots)
 
 
-def _rigid_body_motions(truss: Truss) -> np.ndarray:
-    """An orthonormal basis, in columns, of those that move no support."""
-    arms = (truss.xyz - truss.xyz.mean(axis=0)) / np.ptp(truss.xyz, axis=0).max()
-    turns = np.eye(3) if len(truss.axes) == 3 else [np.cross(*truss.axes)]
-    fields = np.array(
-        [*(np.broadcast_to(axis, arms.shape) for axis in truss.axes), *(np.cross(turn, arms) for turn in turns)]
-    )
-    held = fields[:, ~truss.is_free].reshape(len(fields), -1)
-    sizes, mixes = np.linalg.eigh(held @ held.T)
-    basis, sizes, _ = np.linalg.svd(
-        np.column_stack(list(map(truss.gathered, fields))) @ mixes[:, sizes < 1e-12], full_matrices=False
-    )
-    return basis[:, sizes > 1e-8]
+def statics(form: FormLike, in_plane: bool = False) -> Statics:
+    """Count a form's mechanisms and states of self-stress, as a pin-jointed truss on pinned supports.
 
+    Args:
+        form: A form, or a result.
+        in_plane: Whether to count within a flat form's own plane, and not in space.
 
-def statics(form: FormDiagram, in_plane: bool = False) -> Statics:
-    """Count in space, or with ``in_plane`` within a flat form's own plane."""
+    Returns:
+        The counts, and the motions of the first mechanisms.
+
+    Raises:
+        CEMError: If the form is too large, or if ``in_plane`` is asked of one that is not flat.
+    """
     truss = Truss(form, in_plane)
-    rigid, motions = _rigid_body_motions(truss), truss.motions[:, truss.rank :]
-    number = motions.shape[1] - rigid.shape[1]
-    basis = (
-        np.linalg.svd(motions - rigid @ (rigid.T @ motions), full_matrices=False)[0][:, :number]
-        if rigid.size
-        else motions
+    rigid = _rigid_body_motions(truss)
+    mechanisms = _without(rigid, truss.motions[:, truss.rank :])
+    return Statics(
+        form=truss.form,
+        mechanisms=mechanisms.shape[1],
+        rigid_body_motions=rigid.shape[1],
+        self_stresses=len(truss.bars) - truss.rank,
+        motions=[(field / norms(field).max()).tolist() for field in _smoothest(truss, mechanisms)],
     )
-    # Any mix of mechanisms is one too. The smoothest say most, so those come first.
-    fields = np.array([truss.spread(column) for column in basis.T]).reshape(number, len(truss.nodes), 3)
+
+
+def _rigid_body_motions(truss: Truss) -> Floats:
+    """(d, r) an orthonormal basis of the r rigid-body motions that move no support."""
+    arms = (truss.xyz - truss.xyz.mean(axis=0)) / np.ptp(truss.xyz, axis=0).max()
+    rotation_axes = np.eye(3) if len(truss.axes) == 3 else [np.cross(truss.axes[0], truss.axes[1])]
+    translations = [np.broadcast_to(axis, arms.shape) for axis in truss.axes]
+    rotations = [np.cross(axis, arms) for axis in rotation_axes]
+    fields = np.array([*translations, *rotations])
+
+    # The combinations that leave the supports where they are: a null space, from its Gram matrix.
+    at_supports = fields[:, ~truss.is_free].reshape(len(fields), -1)
+    eigenvalues, combinations = np.linalg.eigh(at_supports @ at_supports.T)
+    motions = np.column_stack([truss.to_freedoms(field) for field in fields]) @ combinations[:, eigenvalues < 1e-12]
+
+    # Some of those move no node at all, such as a straight structure's turn about itself.
+    basis, singular_values, _ = np.linalg.svd(motions, full_matrices=False)
+    return basis[:, singular_values > 1e-8]
+
+
+def _without(rigid: Floats, motions: Floats) -> Floats:
+    """(d, k - r) an orthonormal basis of the ``motions`` (d, k) that are orthogonal to the ``rigid`` ones (d, r)."""
+    if not rigid.size:
+        return motions
+    basis, _, _ = np.linalg.svd(motions - rigid @ (rigid.T @ motions), full_matrices=False)
+    return basis[:, : motions.shape[1] - rigid.shape[1]]
+
+
+def _smoothest(truss: Truss, mechanisms: Floats) -> Floats:
+    """(at most k, n, 3) the combinations of k ``mechanisms`` (d, k) that turn the bars least, since they say most."""
+    number = mechanisms.shape[1]
+    fields = np.array([truss.to_nodes(column) for column in mechanisms.T]).reshape(number, len(truss.nodes), 3)
     turning = (fields[:, truss.ends[1]] - fields[:, truss.ends[0]]).reshape(number, 3 * len(truss.bars))
-    smoothest = np.tensordot(np.linalg.eigh(turning @ turning.T)[1].T[:MOST_KEPT], fields, 1)
-    shown = [(field / norms(field).max()).tolist() for field in smoothest]
-    return Statics(truss.form, number, rigid.shape[1], len(truss.bars) - truss.rank, shown)
+    _, combinations = np.linalg.eigh(turning @ turning.T)
+    return np.tensordot(combinations.T[:MOST_KEPT], fields, 1)

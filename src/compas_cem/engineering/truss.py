@@ -2,19 +2,34 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Protocol, Union
 
 import numpy as np
 
-from compas_cem.arrays import norms
+from compas_cem.arrays import Floats, norms
+from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram
-from compas_cem.diagrams.diagram import LOAD, REACTION
+from compas_cem.diagrams.attributes import LOAD, REACTION
 from compas_cem.notes import CEMError
 
 MOST_FREEDOMS = 6000  # The decomposition is dense.
+_FLAT = 1e-5  # a flat form's thickness, as a share of its size
+_LEAST_SINGULAR_VALUE = 1e-9
+_WORST_ACCURACY = 1e-3  # A form that is further from equilibrium is not an inexact one, but none at all.
 
 
-def require_form(item: Any) -> FormDiagram:
+class HasForm(Protocol):
+    """A result, or anything else that has a form."""
+
+    @property
+    def form(self) -> FormDiagram: ...
+
+
+FormLike = Union[FormDiagram, HasForm]
+
+
+def require_form(item: object) -> FormDiagram:
+    """The form that is given, or that of a result. It must have bars."""
     form = getattr(item, "form", item)
     if not isinstance(form, FormDiagram) or not form.bars():
         raise CEMError(f"This check needs a form with bars, and got a {type(item).__name__}. Form-find it first.")
@@ -22,72 +37,91 @@ def require_form(item: Any) -> FormDiagram:
 
 
 class Truss:
-    """Auxiliary trails are left out: they are no part of the structure."""
+    """A form's n real nodes and m bars. Auxiliary trails are left out: they are no part of the structure.
 
-    def __init__(self, form: FormDiagram, in_plane: bool = False) -> None:
+    Each free node moves along a axes, 3 in space or 2 in a plane, which makes d degrees of freedom in all. The
+    equilibrium matrix is ``motions @ diag(singular_values) @ stresses``. Beyond its rank, the columns of ``motions``
+    stretch no bar, and the rows of ``stresses`` are self-stresses.
+
+    Attributes:
+        xyz: (n, 3) positions.
+        is_free: (n,) whether a node has no support.
+        ends: (2, m) the indices of each bar's nodes.
+        lengths: (m,) all positive.
+        forces: (m,) the form's own; positive is tension.
+        directions: (m, 3) unit vectors from the first node to the second.
+        axes: (a, 3) orthonormal.
+        motions: (d, d) the left singular vectors, in columns.
+        singular_values: (min(d, m),) from the largest down.
+        stresses: (m, m) the right singular vectors, in rows.
+    """
+
+    def __init__(self, form: FormLike, in_plane: bool = False) -> None:
         self.form = form = require_form(form)
-        self.nodes, self.bars = form.real_nodes(), form.bars()
-        self.xyz, self.is_free = (
-            form.nodes_array("xyz", self.nodes),
-            ~np.array(list(map(form.is_node_support, self.nodes))),
-        )
+        self.nodes = form.real_nodes()
+        self.bars = form.bars()
+        self.xyz = form.nodes_array("xyz", self.nodes)
+        self.is_free = np.array([not form.is_node_support(node) for node in self.nodes])
         if max(3 * self.is_free.sum(), len(self.bars)) > MOST_FREEDOMS:
-            raise CEMError(
-                f"This check takes at most {MOST_FREEDOMS // 3} free nodes and {MOST_FREEDOMS} bars. Use fewer."
-            )
-        place = {node: index for index, node in enumerate(self.nodes)}
-        self.ends = np.array([(place[u], place[v]) for u, v in self.bars]).T
+            text = f"This check takes at most {MOST_FREEDOMS // 3} free nodes and {MOST_FREEDOMS} bars. Use fewer."
+            raise CEMError(text, code=Code.TOO_LARGE)
+
+        index_of = {node: index for index, node in enumerate(self.nodes)}
+        self.ends = np.array([(index_of[u], index_of[v]) for u, v in self.bars]).T
         spans = self.xyz[self.ends[1]] - self.xyz[self.ends[0]]
-        self.lengths, self.forces = norms(spans), np.array(list(map(form.edge_force, self.bars)))
+        self.lengths = norms(spans)
+        self.forces = np.array([form.edge_force(edge) for edge in self.bars])
         if not self.lengths.all():
-            raise CEMError(
-                form.note(
-                    "{edges} has no length, so it has no direction. Mend the form first.",
-                    edges=[self.bars[self.lengths.argmin()]],
-                )
-            )
-        self.directions, self.axes = spans / self.lengths[:, None], self._axes(in_plane)
+            text = "{edges} has no length, so it has no direction. Mend the form first."
+            raise CEMError(form.note(text, edges=[self.bars[self.lengths.argmin()]], code=Code.BAR_COLLAPSED))
+        self.directions = spans / self.lengths[:, None]
+        self.axes = self._axes_of_plane() if in_plane else np.eye(3)
 
-        # The force on each free node, along each axis, from a unit tension in each bar
-        matrix = np.zeros((len(self.nodes), len(self.axes), len(self.bars)))
-        for ends, sign in zip(self.ends, (1, -1)):
-            matrix[ends, :, np.arange(len(self.bars))] = sign * self.directions @ self.axes.T
-        self.matrix = matrix[self.is_free].reshape(-1, len(self.bars))
-        self.motions, self.values, self.stresses = np.linalg.svd(self.matrix)
-        self.rank = int((self.values > self._tolerance()).sum())
+        self.motions, self.singular_values, self.stresses = np.linalg.svd(self._equilibrium_matrix())
+        self.rank = int(np.count_nonzero(self.singular_values > self._rank_tolerance()))
 
-    def _axes(self, in_plane: bool) -> np.ndarray:
-        if not in_plane:
-            return np.eye(3)
-        # The loads decide the plane of a straight structure.
-        _, spread, axes = np.linalg.svd(
-            np.vstack([self.xyz - self.xyz.mean(axis=0), np.zeros(3), 1e-9 * self.loads()]), full_matrices=False
-        )
-        if spread[2] > 1e-5 * spread[0]:
+    def _axes_of_plane(self) -> Floats:
+        """(2, 3) the principal axes of a flat form."""
+        # The loads, scaled to almost nothing, decide the plane of a straight structure.
+        vectors = np.vstack([self.xyz - self.xyz.mean(axis=0), np.zeros(3), 1e-9 * self.loads()])
+        _, extents, axes = np.linalg.svd(vectors, full_matrices=False)
+        if extents[2] > _FLAT * extents[0]:
             raise CEMError("The form is not flat, so it cannot be checked in its plane. Switch in_plane off.")
         return axes[:2]
 
-    def _tolerance(self) -> float:
-        """A form that was solved to some accuracy is singular only to that accuracy."""
-        left = self.left_over(self.forces, self.loads() + self.form.nodes_array(REACTION, self.nodes))
-        accuracy = float(np.linalg.norm(left) / (np.linalg.norm(self.forces) or 1.0))
-        return max(1e-9, 3 * accuracy if accuracy < 1e-3 else 0.0)
+    def _equilibrium_matrix(self) -> Floats:
+        """(d, m) the force on each free node, along each axis, from a unit tension in each bar."""
+        matrix = np.zeros((len(self.nodes), len(self.axes), len(self.bars)))
+        for ends, sign in zip(self.ends, (1, -1)):
+            matrix[ends, :, np.arange(len(self.bars))] = sign * self.directions @ self.axes.T
+        return matrix[self.is_free].reshape(-1, len(self.bars))
 
-    def loads(self) -> np.ndarray:
+    def _rank_tolerance(self) -> float:
+        """A form that was solved to some accuracy is singular only to that accuracy."""
+        external = self.loads() + self.form.nodes_array(REACTION, self.nodes)
+        unbalanced = self.unbalanced(self.forces, external)
+        accuracy = float(np.linalg.norm(unbalanced) / (np.linalg.norm(self.forces) or 1.0))
+        if accuracy < _WORST_ACCURACY:
+            return max(_LEAST_SINGULAR_VALUE, 3 * accuracy)
+        return _LEAST_SINGULAR_VALUE
+
+    def loads(self) -> Floats:
+        """(n, 3) the form's own loads."""
         return self.form.nodes_array(LOAD, self.nodes)
 
-    def left_over(self, forces: np.ndarray, loads: np.ndarray) -> np.ndarray:
-        """(nodes, 3) the loads plus the bars' forces."""
-        left = loads.copy()
+    def unbalanced(self, forces: Floats, loads: Floats) -> Floats:
+        """(n, 3) the sum at each node of the ``loads`` (n, 3) and of the bars' ``forces`` (m,)."""
+        total = loads.copy()
         for ends, sign in zip(self.ends, (1, -1)):
-            np.add.at(left, ends, sign * forces[:, None] * self.directions)
-        return left
+            np.add.at(total, ends, sign * forces[:, None] * self.directions)
+        return total
 
-    def gathered(self, vectors: np.ndarray) -> np.ndarray:
-        """(nodes, 3) as a column for the matrix."""
+    def to_freedoms(self, vectors: Floats) -> Floats:
+        """From a vector for each node (n, 3) to a number for each degree of freedom (d,)."""
         return (vectors[self.is_free] @ self.axes.T).ravel()
 
-    def spread(self, column: np.ndarray) -> np.ndarray:
+    def to_nodes(self, freedoms: Floats) -> Floats:
+        """From a number for each degree of freedom (d,) to a vector for each node (n, 3), zero at the supports."""
         vectors = np.zeros_like(self.xyz)
-        vectors[self.is_free] = column.reshape(-1, len(self.axes)) @ self.axes
+        vectors[self.is_free] = freedoms.reshape(-1, len(self.axes)) @ self.axes
         return vectors

@@ -1,139 +1,140 @@
-"""Solves the variants on an executor, and ranks what comes back."""
+"""Draws the variants, has them solved, and ranks what comes back."""
 
 from __future__ import annotations
 
-import signal
-from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from collections.abc import Sequence
+from concurrent.futures import Executor
 from contextlib import closing
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 
+from compas_cem.arrays import Floats
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.exploration.study import MEASURES, Failure, Study, Variant
+from compas_cem.exploration.execution import Option, Outcome, solve_on, solve_on_local_processes
+from compas_cem.exploration.study import MEASURES, Failure, Measure, Study, Variant
 from compas_cem.exploration.variation import Variation
 from compas_cem.geometry import as_number
-from compas_cem.keys import is_key
+from compas_cem.keys import EdgePick, is_key
 from compas_cem.notes import CEMError
-from compas_cem.optimization import Parameter, Problem, Result, optimize
+from compas_cem.optimization import Parameter, Problem, Result
 from compas_cem.optimization.settings import Settings
 
 MOST_VARIANTS = 100_000
 ALIKE = 1e-3  # of the form's size and of its largest force
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-Outcomes = Iterator[tuple[int, Any]]  # a variant's number, with its result or its error
 
 
 def explore(
     problem: Problem | TopologyDiagram,
     count: int = 50,
     vary: Sequence[Parameter] | None = None,
-    states: Sequence[Sequence[Any]] = (),
-    measure: str | Callable[[FormDiagram], float] = "load_path",
+    states: Sequence[Sequence[EdgePick]] = (),
+    measure: str | Measure = "load_path",
     seed: int = 0,
     executor: Executor | None = None,
     callback: Callable[[int, int], object] | None = None,
-    **options: Any,
+    **options: Option,
 ) -> Study:
-    """Solve seeded variants, drop the duplicates, and rank the rest from the least ``measure`` up.
+    """Solve seeded variants of a problem, drop the duplicates, and rank the rest.
 
-    Each parameter in ``vary`` is drawn between its bounds, and each group of edges in ``states`` is flipped between
-    tension and compression, or not. With neither, the problem's own bounded parameters get random starts.
-    ``callback`` gets the number done and the count, and cancels by returning True. Options go to ``optimize``.
+    With neither ``vary`` nor ``states``, the problem's own bounded parameters get random starts.
+
+    Args:
+        problem: A problem, or a topology alone. It stays as it is.
+        count: How many variants to draw.
+        vary: Parameters with both bounds. Each is drawn evenly between them.
+        states: Groups of edges. Each group flips between tension and compression in half of the variants.
+        measure: A name in ``MEASURES``, or a function of a form. The least ranks first.
+        seed: A whole number from 0. A seed gives the same variants on any executor.
+        executor: Where to solve. By default on one local process for each core.
+        callback: Called after each variant with the number done and the count. It cancels by returning True.
+        **options: For ``optimize``. With ``states``, ``keep_states`` is on by default.
+
+    Returns:
+        The ranked variants, and the reason for each that failed.
+
+    Raises:
+        CEMError: If there is nothing to vary, or an argument is out of its range.
     """
     if not is_key(count) or not 0 < count <= MOST_VARIANTS or not is_key(seed) or seed < 0:
         raise CEMError(f"Give a count from 1 to {MOST_VARIANTS:,} and a seed from 0, not {count!r} and {seed!r}.")
-    if isinstance(measure, str) and measure not in MEASURES:
-        raise CEMError(f"There is no measure {measure!r}. Choose from {', '.join(MEASURES)}.")
-    options = {"keep_states": bool(len(states)), **options}
-    Settings(**options)
+    measure_name, score = _named_measure(measure)
+    options = {"keep_states": len(states) > 0, **options}
+    Settings(**options)  # A bad option is refused once, and not by every variant.
+
     variation = Variation(problem if isinstance(problem, Problem) else Problem(problem), vary, states)
-    drawn = [variation.variant(seed, number) for number in range(count)]
-    tasks = {number: (variant, options) for number, (variant, _) in enumerate(drawn)}
-    score, variants, failures = MEASURES[measure] if isinstance(measure, str) else measure, list[Any](), list[Any]()
-    with closing(_on(executor, tasks) if executor else _on_local_processes(tasks)) as outcomes:  # pyright: ignore[reportArgumentType]
+    problems: dict[int, Problem] = {}
+    values: dict[int, list[float]] = {}
+    for number in range(count):
+        problems[number], values[number] = variation.variant(seed, number)
+
+    variants: list[Variant] = []
+    failures: list[Failure] = []
+    outcomes = solve_on(executor, problems, options) if executor else solve_on_local_processes(problems, options)
+    with closing(outcomes):
         for done, (number, outcome) in enumerate(outcomes, 1):
-            found = _judged(number, drawn[number][1], outcome, score)
-            (variants if isinstance(found, Variant) else failures).append(found)
+            scored = _scored(number, values[number], outcome, score)
+            if isinstance(scored, Variant):
+                variants.append(scored)
+            else:
+                failures.append(scored)
             if callback and callback(done, count) is True:
                 break
-    distinct = _distinct(
-        sorted(variants, key=lambda variant: (not variant.result.converged, variant.score, variant.number))
+
+    variants.sort(key=lambda variant: (not variant.result.converged, variant.score, variant.number))
+    distinct = _distinct(variants)
+    return Study(
+        variants=distinct,
+        failures=sorted(failures),
+        varied=variation.names,
+        measure=measure_name,
+        seed=seed,
+        duplicates=len(variants) - len(distinct),
+        cancelled=count - len(variants) - len(failures),
     )
-    name = measure if isinstance(measure, str) else getattr(measure, "__name__", "score").strip("<>")
-    left = count - len(variants) - len(failures)
-    return Study(distinct, sorted(failures), variation.names, name, seed, len(variants) - len(distinct), left)
 
 
-def _judged(number: int, values: list[float], outcome: Any, score: Callable[[FormDiagram], float]) -> Variant | Failure:
-    if isinstance(outcome, Result):
-        try:
-            return Variant(number, values, as_number(score(outcome.form), "Its measure"), outcome)
-        except Exception as error:
-            outcome = error
-    return Failure(number, values, f"{type(outcome).__name__}: " * (not isinstance(outcome, CEMError)) + str(outcome))
+def _named_measure(measure: str | Measure) -> tuple[str, Measure]:
+    if not isinstance(measure, str):
+        return getattr(measure, "__name__", "score").strip("<>"), measure
+    if measure not in MEASURES:
+        raise CEMError(f"There is no measure {measure!r}. Choose from {', '.join(MEASURES)}.")
+    return measure, MEASURES[measure]
 
 
-def _prepare_process() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the caller to answer.
-
-
-def _solve(problem: Problem, options: dict[str, Any]) -> Result:
-    return optimize(problem, **options)
-
-
-def _on(executor: Executor, tasks: dict[int, Any]) -> Outcomes:
-    futures, refused = {}, []
+def _scored(number: int, values: list[float], outcome: Outcome, score: Measure) -> Variant | Failure:
+    if not isinstance(outcome, Result):
+        return Failure(number, values, _reason(outcome))
     try:
-        for number, task in tasks.items():
-            try:
-                futures[executor.submit(_solve, *task)] = number
-            except BrokenExecutor as error:
-                refused.append((number, error))
-        for future in as_completed(futures):
-            yield (
-                futures[future],
-                CEMError("It was cancelled.") if future.cancelled() else future.exception() or future.result(),
-            )
-        yield from refused
-    finally:
-        for future in futures:
-            future.cancel()
+        return Variant(number, values, as_number(score(outcome.form), "Its measure"), outcome)
+    except Exception as error:  # A user's measure may fail on one form, and the study goes on.
+        return Failure(number, values, _reason(error))
 
 
-def _on_local_processes(tasks: dict[int, Any]) -> Outcomes:
-    """A crash breaks a whole pool. The rest then go one by one, so that only the variant at fault is lost."""
-    from loky import ProcessPoolExecutor, cpu_count  # Unlike Python's own, it needs no guard in the user's script.
-
-    waiting, workers = dict(tasks), min(cpu_count(), len(tasks))
-    while waiting:
-        pool, broken = ProcessPoolExecutor(workers, initializer=_prepare_process, env=ONE_THREAD), {}
-        try:
-            for number, outcome in _on(pool, dict(waiting)):
-                if isinstance(outcome, BrokenExecutor):
-                    broken[number] = outcome
-                else:
-                    del waiting[number]
-                    yield number, outcome
-        finally:
-            pool.shutdown(kill_workers=bool(waiting))
-        if broken and workers == 1:
-            del waiting[min(broken)]
-            yield min(broken), CEMError("Its process ended before it was solved. It may have run out of memory.")
-        workers = 1
+def _reason(error: BaseException) -> str:
+    return str(error) if isinstance(error, CEMError) else f"{type(error).__name__}: {error}"
 
 
 def _distinct(variants: list[Variant]) -> list[Variant]:
     """The first of each set whose positions and forces are alike."""
-    kept, rows = [], np.empty(0)
+    if not variants:
+        return []
+    kept = []
+    # One table of the kept variants' numbers, so that each new one is compared with all of them at once
+    width = len(_numbers_and_tolerances(variants[0].result.form)[0])
+    table = np.empty((len(variants), width))
     for variant in variants:
-        form = variant.result.form
-        xyz, forces = form.nodes_array("xyz", form.real_nodes()), form.edges_array("force")
-        row = np.concatenate([xyz.ravel(), forces])
-        sizes = np.repeat([np.ptp(xyz, axis=0).max(), np.abs(forces).max()], [xyz.size, len(forces)])
-        rows = rows if kept else np.empty((len(variants), len(row)))
-        if not (np.abs(rows[: len(kept)] - row) <= ALIKE * sizes).all(axis=1).any():
-            rows[len(kept)] = row
+        numbers, tolerances = _numbers_and_tolerances(variant.result.form)
+        is_alike = (np.abs(table[: len(kept)] - numbers) <= tolerances).all(axis=1)
+        if not is_alike.any():
+            table[len(kept)] = numbers
             kept.append(variant)
     return kept
+
+
+def _numbers_and_tolerances(form: FormDiagram) -> tuple[Floats, Floats]:
+    """(3n + m,) the coordinates of n nodes and the forces of m edges, and (3n + m,) by how much each may differ."""
+    xyz = form.nodes_array("xyz", form.real_nodes())
+    forces = form.edges_array("force")
+    scales = np.repeat([np.ptp(xyz, axis=0).max(), np.abs(forces).max()], [xyz.size, len(forces)])
+    return np.concatenate([xyz.ravel(), forces]), ALIKE * scales

@@ -4,87 +4,137 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from compas_cem.diagrams import TopologyDiagram
+from compas_cem.keys import EdgeKey, EdgePick, Key
 from compas_cem.notes import CEMError
 from compas_cem.optimization import LinkedParameter, Parameter, Problem
-from compas_cem.optimization.picks import NODE, describe
+from compas_cem.optimization.picks import describe
 
-Slot = tuple[Any, str]  # a node or an edge, and one of its attributes
+# One number of a topology: a node or an edge, and the name of one of its attributes
+Variable = tuple[Key, str]
+EdgeVariable = tuple[EdgeKey, str]
 
 
 class Variation:
-    def __init__(self, problem: Problem, vary: Sequence[Parameter] | None, states: Sequence[Sequence[Any]]) -> None:
-        topology = problem.topology.copy()
-        topology.build_trails(auxiliary_trails=True)
-        topology._remember_drawn()
-        self._problem, self._topology = problem, topology
-        prefix = "starting " * (vary is None)
+    """Draws variants of a problem. ``vary`` and ``states`` are as for ``explore``.
+
+    Attributes:
+        names: What is drawn, in words: each parameter, then each group of edges.
+    """
+
+    def __init__(
+        self, problem: Problem, vary: Sequence[Parameter] | None, states: Sequence[Sequence[EdgePick]]
+    ) -> None:
+        self._problem = problem
+        self._topology = problem.topology.copy()
+        self._topology.build_trails(auxiliary_trails=True)
+        self._topology._remember_drawn()
+
+        prefix = ""
         if vary is None:
-            vary = [] if states else [item for item in problem.parameters if math.isfinite(sum(_range(item)))]
+            prefix = "starting "
+            vary = [] if states else [parameter for parameter in problem.parameters if _is_bounded(parameter)]
         self._ranges = [(parameter, *_range(parameter)) for parameter in vary]
-        self._groups = [[self._value_slot(edge) for edge in group] for group in states if len(group)]
-        for parameter, low, high in self._ranges:
-            if not math.isfinite(high - low):
+        self._groups = [[self._signed_variable(edge) for edge in group] for group in states if len(group)]
+        for parameter in vary:
+            if not _is_bounded(parameter):
                 raise CEMError(f"The {self._name(parameter)} has no range to draw from. Give it both bounds.")
         if not self._ranges and not self._groups:
             raise CEMError(
                 "There is nothing to vary. Give parameters with both bounds, or edges whose state may change."
             )
         self.names = [prefix + self._name(parameter) for parameter in vary]
-        self.names += [
-            f"state of {describe(group[0][0])}" + " and its group" * (len(group) > 1) for group in self._groups
-        ]
+        self.names += [_group_name(group) for group in self._groups]
 
-    def _value_slot(self, pick: Any) -> Slot:
+    def _signed_variable(self, pick: EdgePick) -> EdgeVariable:
+        """The number whose sign is an edge's state."""
         edge = self._topology.find_edge(pick, "An edge whose state varies")
         return edge, "length" if self._topology.is_trail_edge(edge) else "force"
 
-    def _slot(self, parameter: Parameter) -> Slot:
+    def _variable(self, parameter: Parameter) -> Variable:
         return parameter.find(self._topology), parameter.attribute
 
     def _name(self, parameter: Parameter) -> str:
-        key, attribute = self._slot(parameter.members()[0][0])
+        key, attribute = self._variable(_first_member(parameter))
         return f"{attribute} of {describe(key)}"
 
     def variant(self, seed: int, number: int) -> tuple[Problem, list[float]]:
-        dice, topology = np.random.default_rng([seed, number]), self._topology.copy()
-        moves: dict[Slot, float] = {}
+        """One variant's problem, and the values that were drawn for it, in the order of ``names``."""
+        rng = np.random.default_rng([seed, number])
+        topology = self._topology.copy()
+
+        changes: dict[Variable, float] = {}
         for parameter, low, high in self._ranges:
-            step = dice.uniform(low, high)
+            step = rng.uniform(low, high)
             for member, factor in parameter.members():
-                moves[self._slot(member)] = factor * step
+                changes[self._variable(member)] = factor * step
                 _set(topology, member, member.start_value(self._topology) + factor * step)
-        flipped = {slot for group in self._groups if dice.random() < 0.5 for slot in group}
+
+        flipped: set[EdgeVariable] = set()
+        for group in self._groups:
+            if rng.random() < 0.5:
+                flipped.update(group)
         for edge, name in flipped:
             topology.edge_attribute(edge, name, -topology.edge_attribute(edge, name))
-        values = [parameter.members()[0][0].start_value(topology) for parameter, _, _ in self._ranges]
+
+        values = [_first_member(parameter).start_value(topology) for parameter, _, _ in self._ranges]
         values += [math.copysign(1.0, topology.edge_attribute(*group[0])) for group in self._groups]
-        parameters = [self._rebound(parameter, moves, flipped) for parameter in self._problem.parameters]
+        parameters = [self._with_new_bounds(parameter, changes, flipped) for parameter in self._problem.parameters]
         return Problem(topology, self._problem.constraints, parameters), values
 
-    def _rebound(self, parameter: Parameter, moves: dict[Slot, float], flipped: set[Slot]) -> Parameter:
+    def _with_new_bounds(
+        self, parameter: Parameter, changes: dict[Variable, float], flipped: set[EdgeVariable]
+    ) -> Parameter:
         """Bounds are offsets from the start. They stay where they were when it moves, and flip with its sign."""
         if isinstance(parameter, LinkedParameter):
-            members, factors = zip(*parameter.members())
-            signed = [-factor if self._slot(member) in flipped else factor for member, factor in zip(members, factors)]
-            return LinkedParameter([self._rebound(member, moves, flipped) for member in members], signed)
-        slot = self._slot(parameter)
-        rooms = max(parameter.room_below + moves.get(slot, 0), 0), max(parameter.room_above - moves.get(slot, 0), 0)
-        return type(parameter)(slot[0], *(rooms[::-1] if slot in flipped else rooms))
+            members = []
+            factors = []
+            for member, factor in parameter.members():
+                members.append(self._with_new_bounds(member, changes, flipped))
+                factors.append(-factor if self._variable(member) in flipped else factor)
+            return LinkedParameter(members, factors)
+
+        variable = self._variable(parameter)
+        change = changes.get(variable, 0)
+        below = max(parameter.room_below + change, 0)
+        above = max(parameter.room_above - change, 0)
+        if variable in flipped:
+            below, above = above, below
+        key, _ = variable
+        return type(parameter)(key, below, above)
+
+
+def _first_member(parameter: Parameter) -> Parameter:
+    """The plain parameter by which a linked one is named and reported."""
+    member, _ = parameter.members()[0]
+    return member
+
+
+def _group_name(group: list[EdgeVariable]) -> str:
+    edge, _ = group[0]
+    name = f"state of {describe(edge)}"
+    return f"{name} and its group" if len(group) > 1 else name
 
 
 def _range(parameter: Parameter) -> tuple[float, float]:
-    """The changes that keep every member within its bounds."""
+    """The least and the greatest change that keep every member within its bounds."""
     spans = [
         sorted([-member.room_below / factor, member.room_above / factor]) for member, factor in parameter.members()
     ]
     return max(low for low, _ in spans), min(high for _, high in spans)
 
 
+def _is_bounded(parameter: Parameter) -> bool:
+    low, high = _range(parameter)
+    return math.isfinite(high - low)
+
+
 def _set(topology: TopologyDiagram, parameter: Parameter, value: float) -> None:
-    write = topology.node_attribute if parameter.element == NODE else topology.edge_attribute
-    write(parameter.find(topology), parameter.attribute, float(value))
+    key = parameter.find(topology)
+    if isinstance(key, tuple):
+        topology.edge_attribute(key, parameter.attribute, float(value))
+    else:
+        topology.node_attribute(key, parameter.attribute, float(value))

@@ -1,38 +1,60 @@
-"""The public functions. A host sends the work to the service, so the solver is imported on first use."""
+"""The public functions. Hosts import them but send the work to the service, so SciPy and numba load on first use."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Union, cast
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.builder import weld
 from compas_cem.elements import Edge
-from compas_cem.geometry import as_polyline
+from compas_cem.geometry import LineLike, MeshLike, as_polyline
+from compas_cem.keys import NodePick
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import Faults
 from compas_cem.supports import NodeSupport
 
+DrawnItem = Union[Edge, LineLike, MeshLike]
+DrawnItems = Union[Iterable[DrawnItem], MeshLike]
+
 
 def propose_topology(
-    lines: Any,
+    lines: DrawnItems,
     loads: Iterable[NodeLoad | BarLoad] = (),
-    supports: Iterable[Any] = (),
+    supports: Iterable[NodeSupport | NodePick] = (),
     tolerance: float = 1e-3,
     nearest: bool = False,
 ) -> TopologyDiagram:
-    """A topology for lines, polylines and meshes, whose form is the drawing if that is in equilibrium.
+    """Choose trails, lengths and forces for plain lines, so that the form is the drawing if that is in equilibrium.
 
-    A ``TrailEdge`` or ``DeviationEdge`` among the lines keeps its role and its value. With ``nearest``, the form is
-    the equilibrium nearest to the drawing. The topology's ``notes`` say what was chosen.
+    Args:
+        lines: Lines, polylines and meshes, or one mesh. A ``TrailEdge`` or ``DeviationEdge`` among them keeps its role
+            and its value.
+        loads: Loads at nodes, self-weight and wind.
+        supports: Supports, or the points at which they are.
+        tolerance: Points closer to each other than this, in the model's unit of length, are one node.
+        nearest: Whether to move the nodes to the equilibrium that is nearest to the drawing.
+
+    Returns:
+        The topology. Its ``notes`` say what was chosen, and warn if the drawing is not in equilibrium.
+
+    Raises:
+        CEMError: If the drawing is faulty, or if ``nearest`` finds no equilibrium.
     """
     return completed(sketch_of(lines, loads, supports, tolerance), nearest)
 
 
 def nearest_equilibrium(topology: TopologyDiagram) -> TopologyDiagram:
-    """A copy whose form stands alone, on its supports as drawn, and is as near to the drawing as can be found.
+    """Change a topology as little as can be found, so that its form stands alone on its supports as they are drawn.
 
-    Roles and loads are kept. Any length, force and origin may change.
+    Args:
+        topology: The topology, which stays as it is.
+
+    Returns:
+        A copy with the same roles and loads. Any length, force and origin may have changed.
+
+    Raises:
+        CEMError: If no equilibrium is found near the drawing.
     """
     from compas_cem.proposal.completion import moved_to_equilibrium
 
@@ -40,27 +62,41 @@ def nearest_equilibrium(topology: TopologyDiagram) -> TopologyDiagram:
 
 
 def completed(sketch: TopologyDiagram, nearest: bool = False) -> TopologyDiagram:
-    """A sketch is a topology whose edges may lack a role or a value."""
+    """The second half of ``propose_topology``: a copy of a sketch, with every role and value filled in."""
     from compas_cem.proposal.completion import complete
 
     return complete(sketch, nearest)
 
 
 def sketch_of(
-    lines: Any, loads: Iterable[NodeLoad | BarLoad], supports: Iterable[Any], tolerance: float
+    lines: DrawnItems,
+    loads: Iterable[NodeLoad | BarLoad],
+    supports: Iterable[NodeSupport | NodePick],
+    tolerance: float,
 ) -> TopologyDiagram:
-    edges, faults = [], Faults()
-    for line in [lines] if hasattr(lines, "vertex_coordinates") else lines:
+    """The first half of ``propose_topology``: a sketch, which is a topology whose edges may lack a role or a value."""
+    items = cast("Iterable[DrawnItem]", [lines] if _is_mesh(lines) else lines)
+    faults = Faults()
+    edges: list[Edge] = []
+    for item in items:
         with faults.gather():
-            edges += [line] if isinstance(line, Edge) else [Edge(u, v, {}) for u, v in _segments(line)]
-    held = [support if isinstance(support, NodeSupport) else NodeSupport(support) for support in supports]
-    sketch = weld(edges, loads, held, tolerance, faults)
+            edges += _edges_of(item)
+    node_supports = [support if isinstance(support, NodeSupport) else NodeSupport(support) for support in supports]
+    sketch = weld(edges, loads, node_supports, tolerance, faults)
     faults.raise_any()
     return sketch
 
 
-def _segments(line: Any) -> list[tuple[Any, ...]]:
-    if hasattr(line, "vertex_coordinates"):
-        return [tuple(map(line.vertex_coordinates, edge)) for edge in line.edges()]
-    points = as_polyline(line)
-    return list(zip(points, points[1:]))
+def _is_mesh(item: object) -> bool:
+    return hasattr(item, "vertex_coordinates")
+
+
+def _edges_of(item: DrawnItem) -> list[Edge]:
+    """An edge as it is; or an edge with no role for each segment of a mesh, a polyline or a line."""
+    if isinstance(item, Edge):
+        return [item]
+    if _is_mesh(item):
+        mesh = cast(MeshLike, item)
+        return [Edge(mesh.vertex_coordinates(u), mesh.vertex_coordinates(v), {}) for u, v in mesh.edges()]
+    points = as_polyline(item)
+    return [Edge(start, end, {}) for start, end in zip(points, points[1:])]
