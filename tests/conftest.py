@@ -32,3 +32,12 @@ def client(home):
 def host_python():
     """The Python that stands in for Rhino's. CI names a 3.9 that has compas, autograd and rhino3dm alone."""
     return os.environ.get("CEM_TEST_HOST_PYTHON") or sys.executable
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the tests that a CEM_TEST_ variable changes, so that `-m hosts` runs just those."""
+    for item in items:
+        reasons = " ".join(mark.kwargs.get("reason", "") for mark in item.iter_markers("skipif"))
+        if "host_python" in item.fixturenames or "CEM_TEST_" in reasons:
+            item.add_marker("hosts")
