@@ -20,6 +20,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 
 
 def step(doing: str, command: list[str | Path], remedy: str) -> None:
+    """Run a command quietly. If it fails, exit with the end of its output and the remedy."""
     print(f"{doing} ...", file=sys.stderr, flush=True)
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
     if done.returncode:
@@ -49,6 +50,7 @@ def prepare(for_tests: bool) -> None:
 
 
 def main(arguments: list[str]) -> int:
+    """Set up what is missing, run the command or the tests, and return their exit code."""
     if sys.version_info < (3, 9):  # noqa: UP036
         sys.exit("compas_cem needs Python 3.9 or later.")
     for_tests = arguments[:1] == ["test"]

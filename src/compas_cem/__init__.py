@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from compas_cem.codes import Code
 from compas_cem.colors import COLORS
 from compas_cem.notes import CEMError, CEMWarning
+from compas_cem.release import PROXY_PORT
+from compas_cem.release import __version__ as __version__
 
 if TYPE_CHECKING:
     from compas_cem.equilibrium import static_equilibrium
     from compas_cem.files import load, save
     from compas_cem.optimization import Problem, Result, optimize
 
-__version__ = "1.0.0"
 __all__ = [
     "COLORS",
+    "PROXY_PORT",
     "CEMError",
     "CEMWarning",
     "Code",
@@ -28,9 +31,10 @@ __all__ = [
     "static_equilibrium",
 ]
 
-PROXY_PORT = 7123
 # COMPAS tries these, and skips those whose host is missing.
-__all_plugins__ = ["compas_cem.blender.scene", "compas_cem.ghpython.native.scene", "compas_cem.rhino.native.scene"]
+__all_plugins__ = ["compas_cem.blender.scene", "compas_cem.rhino.native.scene"]
+if "Rhino" in sys.modules:  # Elsewhere, finding that it does not apply would load every component.
+    __all_plugins__.append("compas_cem.ghpython.native.scene")
 
 # Imported on first use: COMPAS imports this package whenever it looks for plugins.
 _HOMES = {
@@ -43,7 +47,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'compas_cem' has no attribute {name!r}")
     return getattr(import_module(f"compas_cem.{_HOMES[name]}"), name)

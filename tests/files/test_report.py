@@ -32,7 +32,7 @@ def context():
 @pytest.fixture
 def opened(context, tmp_path):
     page, troubles, path = context.new_page(), [], tmp_path / "report.html"
-    page.on("pageerror", troubles.append)
+    page.on("pageerror", lambda error: troubles.append(error))  # Older Playwrights take no built-in method.
     page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request.url))
 

@@ -7,8 +7,8 @@ from problems import reach
 
 from compas_cem import CEMError, Problem, demos, optimize, static_equilibrium
 from compas_cem import optimization as opt
-from compas_cem.solver.least_squares.objective import Objective
 from compas_cem.optimization.settings import ALGORITHMS
+from compas_cem.solver.least_squares.objective import Objective
 
 
 @pytest.mark.parametrize("grad", ["AD", "FD"])

@@ -7,7 +7,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Callable
 
-from compas_cem import PROXY_PORT, __version__
 from compas_cem.cli.exploring import explore
 from compas_cem.cli.installing import INSTALLERS, doctor, install, uninstall
 from compas_cem.cli.serving import serve
@@ -16,6 +15,7 @@ from compas_cem.demos import DEMOS
 from compas_cem.exploration import MEASURES
 from compas_cem.files import READERS, WRITERS
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
+from compas_cem.release import PROXY_PORT, __version__
 
 
 def parser() -> ArgumentParser:

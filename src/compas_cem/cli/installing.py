@@ -5,10 +5,10 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 
-from compas_cem import __version__
 from compas_cem.cli.exit_codes import CHECK_FAILED, SUCCESS
 from compas_cem.hosts.checks import run_checks, solve_strut
 from compas_cem.install import blender, rhino, warm_kernel
+from compas_cem.release import __version__
 from compas_cem.rpc import Client, home
 
 # Each has ``install``, ``uninstall``, ``is_present`` and ``checks``.

@@ -8,11 +8,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from compas_cem import __version__
 from compas_cem.hosts.checks import MOST_OUTPUT, TIMEOUT_SECONDS, Check
 from compas_cem.install.blender_extension import extension
 from compas_cem.install.ledger import Ledger
 from compas_cem.notes import CEMError
+from compas_cem.release import __version__
 from compas_cem.rpc import home
 from compas_cem.rpc.process import child_environment
 

@@ -8,9 +8,9 @@ import json
 from importlib import metadata
 from typing import NamedTuple
 
-from compas_cem import __version__
 from compas_cem.data.disk import zipped
 from compas_cem.install.package import package_files
+from compas_cem.release import __version__
 
 _INIT = "from compas_cem.blender import register, unregister  # The code is in the wheels.\n"
 _MANIFEST = """schema_version = "1.0.0"

@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 from typing import Callable, NamedTuple
 
-from compas_cem import __version__
 from compas_cem.hosts.checks import MOST_OUTPUT, TIMEOUT_SECONDS, Check
 from compas_cem.install.ledger import Ledger
 from compas_cem.install.package import package_files
@@ -16,6 +15,7 @@ from compas_cem.install.plugin_files.commands import PLUGIN_FOLDER, plugin
 from compas_cem.install.plugin_files.examples import examples
 from compas_cem.install.plugin_files.userobjects import user_objects
 from compas_cem.notes import CEMError
+from compas_cem.release import __version__
 from compas_cem.rpc.process import child_environment
 
 GRASSHOPPER = "Grasshopper (b45a29b1-4343-4035-989e-044e8580d9cf)"

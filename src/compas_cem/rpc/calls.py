@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Callable
 
-from compas_cem import __version__, files
+from compas_cem import files
 from compas_cem.data import Stored, codec
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
@@ -23,6 +23,7 @@ from compas_cem.exploration import Study, explore
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize, solve_proxy
 from compas_cem.proposal.api import completed, nearest_equilibrium
+from compas_cem.release import __version__
 from compas_cem.rpc.home import log_path
 from compas_cem.rpc.jobs import JobProgress, Jobs, ProgressCallback
 from compas_cem.rpc.wire import PackedEquilibrium, Payload, ServiceError, pack_equilibrium, pack_error, unpack_structure

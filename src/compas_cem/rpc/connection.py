@@ -10,10 +10,10 @@ import time
 import xmlrpc.client
 from collections.abc import Mapping, Sequence
 
-from compas_cem import __version__
 from compas_cem.codes import Code
 from compas_cem.data import codec
 from compas_cem.notes import CEMError
+from compas_cem.release import __version__
 from compas_cem.rpc.home import HOST, authorization, log_path, proof
 from compas_cem.rpc.wire import IDLE_TIMEOUT, LARGEST_REQUEST, MEGABYTE, Payload, ServiceError, unpack_error
 

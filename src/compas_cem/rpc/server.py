@@ -15,7 +15,7 @@ from xmlrpc.server import SimpleXMLRPCRequestHandler
 
 from compas.rpc import Server
 
-from compas_cem import __version__
+from compas_cem.release import __version__
 from compas_cem.rpc.home import HOST, authorization, proof, token
 from compas_cem.rpc.wire import IDLE_TIMEOUT, LARGEST_REQUEST, MEGABYTE, Payload
 

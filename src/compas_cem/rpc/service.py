@@ -10,8 +10,8 @@ import threading
 import warnings
 from logging.handlers import RotatingFileHandler
 
-from compas_cem import PROXY_PORT, __version__
 from compas_cem.notes import CEMError, CEMWarning
+from compas_cem.release import PROXY_PORT, __version__
 from compas_cem.rpc.home import log_path
 from compas_cem.rpc.server import LoopbackServer, log
 from compas_cem.rpc.wire import READY, ServiceError

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from compas_cem import __version__
 from compas_cem.files.schedules import Cell, Table
+from compas_cem.release import __version__
 
 ASSETS = Path(__file__).parent / "assets"
 OPEN_ROWS = 60  # A longer table starts folded, so that the browser need not lay it out.

@@ -6,9 +6,9 @@ import base64
 import inspect
 import json
 
-from compas_cem import __version__
 from compas_cem.install.plugin_files.archive import stable_id
 from compas_cem.install.plugin_files.userobjects import REQUIREMENTS
+from compas_cem.release import __version__
 from compas_cem.rhino.commands import COMMANDS
 
 PLUGIN_ID = stable_id("Rhino plugin")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from compas_cem import __version__
 from compas_cem.data.disk import zipped
 from compas_cem.ghpython.components import COMPONENTS
 from compas_cem.install.plugin_files.icons import png
 from compas_cem.install.plugin_files.userobjects import user_objects
+from compas_cem.release import __version__
 
 NAME = f"compas_cem-{__version__}-rh8-any.yak"
 _MANIFEST = f"""name: compas_cem

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import Rhino
 from compas_rhino.conversions import polyline_to_rhino_curve
 
-from compas_cem import __version__, demos
+from compas_cem import demos
 from compas_cem.drawing import draw
 from compas_cem.files.cad.rhino_geometry import corners
 from compas_cem.hosts import rhinocommon
@@ -17,6 +17,7 @@ from compas_cem.hosts.checks import Check, require, run_checks, solve_strut
 from compas_cem.hosts.client import shared_client
 from compas_cem.marks.baking import baked_objects, model_objects
 from compas_cem.optimization import Result
+from compas_cem.release import __version__
 from compas_cem.rhino.commands import run
 from compas_cem.rhino.commands.solving import latest
 from compas_cem.rhino.native.session import RhinoSession

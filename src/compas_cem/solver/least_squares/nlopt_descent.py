@@ -61,6 +61,7 @@ class _Descent:
         optimizer.set_min_objective(evaluate_or_stop)
         optimizer.set_lower_bounds(design.lower)
         optimizer.set_upper_bounds(design.upper)
+        optimizer.set_xtol_abs(0.0)  # This is the default, but unless it is set, AUGLAG crashes in NLopt 2.7.
         optimizer.set_ftol_abs(options.kappa * 1e-6 if self._objective.residuals.is_hard.any() else options.kappa)
         # NLopt also gives up when progress is merely slow, so it is started again for as long as that helps.
         last_value = np.inf
