@@ -59,7 +59,7 @@ def demo(options: Namespace) -> int:
 
     make_problem = DEMOS[options.name]
     problem = make_problem()
-    print(make_problem.__doc__)
+    print(str(make_problem.__doc__).splitlines()[0])
     _print_summary(problem)
     print("Starting the service. The very first start compiles the solver, which takes some seconds.", flush=True)
     with Client() as client:

@@ -23,7 +23,14 @@ HALF_ANGLE = math.asin(SPAN / 2 / RADIUS)
 
 
 def bridge(hangers: int = 12) -> Problem:
-    """A bridge that is curved in plan. Triangular hangers carry the deck from two chords, which end on two piers."""
+    """A bridge that is curved in plan. Triangular hangers carry the deck from two chords, which end on two piers.
+
+    Args:
+        hangers: The number of hangers, 4 or more.
+
+    Returns:
+        The problem, in m and kN. The deviation forces and the chords' last lengths are free.
+    """
     lower = _arc(hangers, outward=0, up=0)
     upper = _arc(hangers, outward=0, up=DEPTH)
     tips = _arc(hangers, outward=REACH, up=0)
