@@ -53,6 +53,9 @@ class Code(str, Enum):
     TRAIL_UNLOADED = "trail-unloaded"
     STATE_CHANGED = "state-changed"
     BAR_COLLAPSED = "bar-collapsed"
+    BAR_SLACK = "bar-slack"
+    FORM_FOLDED = "form-folded"
+    ROLLER_LOADED = "roller-loaded"
     FORCES_COLLAPSED = "forces-collapsed"
 
     # The verdict on an optimization, and its reasons

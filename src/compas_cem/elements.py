@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from compas.data import Data
 
-from compas_cem.geometry import LineLike, PlaneLike, PointLike, as_polyline, as_xyz
+from compas_cem.geometry import LineLike, MeshLike, PlaneLike, PointLike, as_polyline, as_xyz
 from compas_cem.keys import NodeKey, NodePick
+from compas_cem.notes import CEMError
 
-__all__ = ["DeviationEdge", "Edge", "Node", "TrailEdge"]
+__all__ = ["Bar", "DeviationEdge", "Edge", "Node", "TrailEdge"]
 
 AttributeValue = Any  # As in any COMPAS graph, a user may attach values of any kind.
 Attributes = dict[str, AttributeValue]
@@ -55,7 +57,7 @@ class Node(Data):
 
 
 class Edge(Data):
-    """A bar between two nodes. ``TrailEdge`` and ``DeviationEdge`` give it its role.
+    """A bar between two nodes. ``TrailEdge``, ``DeviationEdge`` and ``Bar`` are its kinds.
 
     Args:
         u: One end, as a node's key or as a point.
@@ -166,3 +168,80 @@ class DeviationEdge(Edge):
         """
         points = as_polyline(polyline)
         return [cls(start, end, force) for start, end in zip(points, points[1:])]
+
+
+class Bar(Edge):
+    """An edge with no role in a trail. A topology that has one is solved all at once, on its supports as drawn.
+
+    Whatever a bar leaves open, form-finding chooses, and ``optimize`` may change.
+
+    Args:
+        u: One end, as a node's key or as a point.
+        v: The other end.
+        state: 1 for tension, -1 for compression, 0 for either. A marked state always holds.
+        density: Its force over its length, in the model's units. It is signed, and implies the state.
+        force: Its signed force, in place of a density. It implies the state too.
+        length: Its length in the form, which is positive.
+        density_range: The least and the greatest size of its force density, each positive or None. A least size needs
+            a state.
+        **kwargs: The ``name`` that any COMPAS data may have.
+    """
+
+    def __init__(
+        self,
+        u: NodePick,
+        v: NodePick,
+        state: int = 0,
+        *,
+        density: float | None = None,
+        force: float | None = None,
+        length: float | None = None,
+        density_range: Sequence[float | None] = (None, None),
+        **kwargs: str | None,
+    ) -> None:
+        try:
+            least, greatest = density_range
+        except (TypeError, ValueError):
+            raise CEMError(
+                f"A bar's density_range is {density_range!r}. Give the least size and the greatest."
+            ) from None
+        values = {
+            "density": density,
+            "force": force,
+            "length": length,
+            "least_density": least,
+            "greatest_density": None if greatest == math.inf else greatest,
+        }
+        given = {name: value for name, value in values.items() if value is not None}
+        super().__init__(u, v, {"type": "bar", "state": state, **given}, **kwargs)
+
+    @classmethod
+    def from_polyline(cls, polyline: LineLike, state: int = 0, **values: AttributeValue) -> list[Bar]:
+        """Make a bar of each segment of a polyline.
+
+        Args:
+            polyline: A polyline, a line, or two points or more.
+            state: 1 for tension, -1 for compression, 0 for either.
+            **values: The ``density``, ``force``, ``length`` or ``density_range`` of every bar.
+
+        Returns:
+            The bars, in the order of the segments.
+        """
+        points = as_polyline(polyline)
+        return [cls(start, end, state, **values) for start, end in zip(points, points[1:])]
+
+    @classmethod
+    def from_mesh(cls, mesh: MeshLike, state: int = 0, **values: AttributeValue) -> list[Bar]:
+        """Make a bar of each edge of a mesh.
+
+        Args:
+            mesh: A COMPAS mesh.
+            state: 1 for tension, -1 for compression, 0 for either.
+            **values: The ``density``, ``force``, ``length`` or ``density_range`` of every bar.
+
+        Returns:
+            The bars, in the order of the mesh's edges. Their ends are points, not the mesh's keys.
+        """
+        if not hasattr(mesh, "vertex_coordinates"):
+            raise CEMError(f"Bar.from_mesh got a {type(mesh).__name__}. Give a COMPAS mesh.")
+        return [cls(mesh.vertex_coordinates(u), mesh.vertex_coordinates(v), state, **values) for u, v in mesh.edges()]

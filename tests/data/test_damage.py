@@ -16,7 +16,7 @@ from compas_cem import optimization as opt
 from compas_cem.data import codec
 from compas_cem.data.layouts import layout_of
 from compas_cem.diagrams import Diagram, ForceDiagram, TopologyDiagram
-from compas_cem.elements import DeviationEdge, Edge, Node, TrailEdge
+from compas_cem.elements import Bar, DeviationEdge, Edge, Node, TrailEdge
 from compas_cem.engineering import load_case, size_members, statics
 from compas_cem.exploration import explore
 from compas_cem.exploration.study import Failure
@@ -52,6 +52,7 @@ def samples():
         *(topology, static_equilibrium(topology), arch().copy(Diagram), ForceDiagram.from_form(form)),
         *(reach(), optimize(reach()), study),
         *(statics(form), size_members(form, "S235", "m", "kN"), load_case(form, [NodeLoad(0, [0, 1, 1])])),
+        Bar(0, [1, 2, 3], -1, force=-2.0, length=1.5, density_range=(0.1, 10)),
         *CONSTRAINTS,
         *KINDS,
         *(kind(1, 0.5) for kind in (opt.NodeConstraint, opt.FloatConstraint, opt.VectorConstraint, opt.Constraint)),

@@ -182,7 +182,7 @@ _LAYOUTS: dict[str, Layout] = {
     # Elements. A diagram checks their keys and points when it is given them.
     "Node": fields(optional={"key": ANY, "xyz": ANY}),
     "Edge": fields({"u": ANY, "v": ANY, "attrs": DICTIONARY}),
-    "NodeSupport": fields({"node": ANY}),
+    "NodeSupport": fields({"node": ANY}, {"free": ANY}),
     "NodeLoad": fields({"node": ANY}, {"vector": ANY}),
     "SelfWeight": fields(optional={"per_length": ANY, "unit_weight": ANY, "strength": ANY}),
     "WindLoad": fields({"vector": ANY}),

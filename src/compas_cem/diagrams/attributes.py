@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from copy import deepcopy
+from numbers import Real
 
 from compas.geometry import Plane
 
 from compas_cem.elements import Attributes
 from compas_cem.geometry import LARGEST, as_number, as_plane
+from compas_cem.notes import CEMError
+from compas_cem.supports import free_directions
 
-# A node's vectors. Its sequence is under "_k".
+# A node's vectors. Its sequence is under "_k", and a roller's directions are under "_free".
 LOAD = ("qx", "qy", "qz")
 REACTION = ("rx", "ry", "rz")
 
@@ -20,6 +24,10 @@ ORIGIN = "_origin"
 # The "type" of an edge, which is its role
 TRAIL = "trail"
 DEVIATION = "deviation"
+BAR = "bar"
+
+# What a bar may be given, besides its "state". It has only those that are.
+BAR_VALUES = ("density", "force", "length", "least_density", "greatest_density")
 
 _NODE_NUMBERS = frozenset(("x", "y", "z", *LOAD, *REACTION))
 _IMMUTABLE = {float, int, str, bool, type(None)}
@@ -35,6 +43,8 @@ def checked_node_attributes(attributes: Attributes, owner: str) -> Attributes:
             checked[name] = as_number(value, f"'{name}' of {owner}")
     if checked.get("_k") is not None:
         checked["_k"] = int(checked["_k"])
+    if checked.get("_free") is not None:
+        checked["_free"] = free_directions(checked["_free"], owner.capitalize())
     return checked
 
 
@@ -47,6 +57,35 @@ def checked_edge_attributes(attributes: Attributes) -> Attributes:
     if checked.get("plane") is not None:
         checked["plane"] = Plane(*as_plane(checked["plane"], "Its plane"))
     return checked
+
+
+def checked_bar(attributes: Attributes) -> Attributes:
+    """A copy of a topology's bar whose values are floats that agree with each other, with the state that they imply."""
+    state = attributes.get("state") or 0
+    if not isinstance(state, Real) or state not in (-1, 0, 1):
+        raise CEMError(f"Its state is {state!r}. Give 1 for tension, -1 for compression or 0 for either.")
+    given = {
+        name: as_number(attributes[name], f"Its {name}") for name in BAR_VALUES if attributes.get(name) is not None
+    }
+    if "density" in given and "force" in given:
+        raise CEMError("It has both a force density and a force. Give one of the two, with a length if you like.")
+    if given.get("length", 1.0) <= 0:
+        raise CEMError(f"Its length is {given['length']:g}. Give a positive length; the state says whether it pulls.")
+
+    signed = given.get("density", given.get("force", 0.0))
+    if state * signed < 0:
+        raise CEMError("Its state contradicts the sign of its density or force. Positive is tension.")
+    if signed:
+        state = 1 if signed > 0 else -1
+
+    least, greatest = given.get("least_density", 0.0), given.get("greatest_density", math.inf)
+    if not 0 <= least <= greatest or greatest == 0:
+        raise CEMError("Its density_range limits the size of the force density. Give positive sizes, the least first.")
+    if least and not state:
+        raise CEMError("It has a least force density, but no state. Mark it as tension or compression.")
+    if not least * (1 - 1e-9) <= abs(given.get("density", least)) <= greatest * (1 + 1e-9):
+        raise CEMError("Its force density is outside its density_range. Change one of the two.")
+    return {**attributes, **given, "state": int(float(state))}
 
 
 def copied_attributes(attributes: Attributes) -> Attributes:

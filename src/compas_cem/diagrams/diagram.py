@@ -12,7 +12,9 @@ from compas.geometry import Plane, Transformation, transform_points
 
 from compas_cem.codes import Code
 from compas_cem.data.stored import Stored, StoredData
+from compas_cem.data.versions import NEWEST_VERSION
 from compas_cem.diagrams.attributes import (
+    BAR,
     DEVIATION,
     LOAD,
     ORIGIN,
@@ -23,7 +25,7 @@ from compas_cem.diagrams.attributes import (
     checked_node_attributes,
     copied_attributes,
 )
-from compas_cem.diagrams.graph import SpatialGraph, check_size
+from compas_cem.diagrams.graph import SpatialGraph, check_size, column
 from compas_cem.diagrams.reading import read_notes, restore_trails
 from compas_cem.elements import Attributes, AttributeValue, Edge, Node
 from compas_cem.geometry import XYZ, PointIndex, as_plane, as_point, as_xyz, is_finite
@@ -160,7 +162,7 @@ class Diagram(Stored, SpatialGraph):
         try:
             if not is_finite(line[0] + line[1]):
                 raise CEMError("It has a coordinate that is not finite. Draw it again.", code=Code.NOT_FINITE)
-            attributes = checked_edge_attributes(attributes)
+            attributes = self._checked_edge(attributes)
             u = self.node_key(ends[0])
             v = self.node_key(ends[1])
             if u == v and (u is not None or math.dist(*line) < self.tolerance):
@@ -178,6 +180,9 @@ class Diagram(Stored, SpatialGraph):
             v = self._new_node(None, dict(zip("xyz", line[1])))
         SpatialGraph.add_edge(self, u, v, attributes)
         return u, v
+
+    def _checked_edge(self, attributes: Attributes) -> Attributes:
+        return checked_edge_attributes(attributes)
 
     def copy(self: DiagramType, cls: type[DiagramType] | None = None, copy_guid: bool = False) -> DiagramType:
         """Copy the diagram with all its attributes and notes.
@@ -233,7 +238,12 @@ class Diagram(Stored, SpatialGraph):
     def __data__(self) -> StoredData:
         graph = SpatialGraph.__data__.__get__(self)
         # The codes stand beside the notes, whose rows of four fields release 1.0.0 must still read.
-        return self.versioned(**graph, notes=self.notes, note_codes=[note.code.value for note in self.notes])
+        data = self.versioned(**graph, notes=self.notes, note_codes=[note.code.value for note in self.notes])
+        return {**data, "version": NEWEST_VERSION} if self._needs_version_2() else data
+
+    def _needs_version_2(self) -> bool:
+        """Whether it holds what a reader of version 1 would misread."""
+        return self.has_bars() or any(map(self.free_directions, self.support_nodes()))
 
     @classmethod
     def __from_data__(cls: type[DiagramType], data: StoredData) -> DiagramType:
@@ -280,6 +290,17 @@ class Diagram(Stored, SpatialGraph):
             Whether it is supported. The foot of an auxiliary trail is.
         """
         return self.node[node].get("type") == SUPPORT
+
+    def free_directions(self, node: NodeKey) -> list[XYZ]:
+        """Get the directions in which a roller gives no reaction.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            One or two unit vectors, square to each other; none for a pinned support, or for any other node.
+        """
+        return self.node[node].get("_free") or []
 
     def is_node_origin(self, node: NodeKey) -> bool:
         """Check for an origin.
@@ -436,6 +457,21 @@ class Diagram(Stored, SpatialGraph):
         u, v = edge
         trails = self.attributes["_auxiliary_trails"]
         return trails.get(u) == (u, v) or trails.get(v) == (v, u)
+
+    def is_bar(self, edge: Sequence[NodeKey]) -> bool:
+        """Check an edge's role.
+
+        Args:
+            edge: The keys of its two ends, in any order.
+
+        Returns:
+            Whether it is a ``Bar``, which has no role in a trail.
+        """
+        return self.edge_attribute(edge, "type") == BAR
+
+    def has_bars(self) -> bool:
+        """Whether any edge is a ``Bar``. The structure is then solved all at once, and has no trails."""
+        return BAR in column(self.edge_rows(), "type")
 
     def bars(self) -> list[EdgeKey]:
         """The keys of all edges but the auxiliary trails."""

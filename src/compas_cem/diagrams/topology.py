@@ -9,12 +9,12 @@ from typing import Literal, Union, overload
 import numpy as np
 
 from compas_cem.codes import Code
-from compas_cem.diagrams.attributes import DEVIATION, LOAD, ORIGIN, SUPPORT, TRAIL
+from compas_cem.diagrams.attributes import BAR, DEVIATION, LOAD, ORIGIN, SUPPORT, TRAIL, checked_bar
 from compas_cem.diagrams.diagram import Diagram, EdgeListing, EdgeWithData
 from compas_cem.diagrams.graph import Trail
 from compas_cem.diagrams.routes import Layout, layouts_of
 from compas_cem.diagrams.trails import find_trails
-from compas_cem.elements import AttributeValue, Edge, Node, TrailEdge
+from compas_cem.elements import Attributes, AttributeValue, Edge, Node, TrailEdge
 from compas_cem.geometry import XYZ, MeshLike, VectorLike, as_direction, as_number, as_point
 from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
 from compas_cem.loads import BarLoad, NodeLoad
@@ -115,6 +115,9 @@ class TopologyDiagram(Diagram):
             text = "No trail is left for the support on {nodes}, so a short bar along its reaction stands for it."
             self.notes.append(self.note(text, anchors, level=REMARK, code=Code.SUPPORT_ANCHORED))
 
+    def _checked_edge(self, attributes: Attributes) -> Attributes:
+        return checked_bar(attributes) if attributes.get("type") == BAR else super()._checked_edge(attributes)
+
     # Loads and supports
 
     def add_support(self, support: NodeSupport) -> None:
@@ -136,6 +139,9 @@ class TopologyDiagram(Diagram):
                 self._index = None
                 return
         self.node[node]["type"] = SUPPORT
+        self.node[node].pop("_free", None)
+        if support.free:
+            self.node[node]["_free"] = [list(direction) for direction in support.free]
 
     def add_load(self, load: NodeLoad | BarLoad) -> None:
         """Load a node, or add a load that follows the form.
@@ -183,7 +189,7 @@ class TopologyDiagram(Diagram):
         self.attributes["_aux_vector"] = as_point(vector, "The auxiliary trails' vector")
 
     def build_trails(self, auxiliary_trails: bool = False) -> None:
-        """Find the trails and number the sequences. Shifts are kept.
+        """Find the trails and number the sequences. Shifts are kept. A topology with a ``Bar`` needs none.
 
         Args:
             auxiliary_trails: Whether each node that is on no trail gets a trail to a temporary support.
@@ -191,6 +197,9 @@ class TopologyDiagram(Diagram):
         Raises:
             CEMError: With every breach of the rules on trails. The diagram then stays as it was.
         """
+        if self.has_bars():
+            self._remove_trails()
+            return
         earlier = [trail for trail in self.attributes["_auxiliary_trails"].values() if self.has_edge(trail)]
         # A node that has since been put on a real trail no longer needs its auxiliary one.
         spare_feet = [foot for origin, foot in earlier if len(self.connected_trail_edges(origin)) > 1]
@@ -209,6 +218,13 @@ class TopologyDiagram(Diagram):
         self.attributes["_auxiliary_trails"] = {trail[0]: trail for trail in earlier + added if trail[-1] in self.node}
         self._set_trails(trails + added)
         self._index = None
+
+    def _remove_trails(self) -> None:
+        """Bars are solved all at once, so any trails from before the first bar was added have no meaning."""
+        for _, foot in self.attributes["_auxiliary_trails"].values():
+            self.delete_node(foot)
+        self.attributes["_auxiliary_trails"] = {}
+        self._set_trails([])
 
     def _add_auxiliary_trail(self, node: NodeKey) -> Trail:
         length = self.auxiliary_trail_length
