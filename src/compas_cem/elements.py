@@ -202,9 +202,8 @@ class Bar(Edge):
         try:
             least, greatest = density_range
         except (TypeError, ValueError):
-            raise CEMError(
-                f"A bar's density_range is {density_range!r}. Give the least size and the greatest."
-            ) from None
+            text = f"A bar's density_range is {density_range!r}. Give the least size and the greatest."
+            raise CEMError(text) from None
         values = {
             "density": density,
             "force": force,

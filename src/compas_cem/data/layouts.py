@@ -187,8 +187,8 @@ _LAYOUTS: dict[str, Layout] = {
     "SelfWeight": fields(optional={"per_length": ANY, "unit_weight": ANY, "strength": ANY}),
     "WindLoad": fields({"vector": ANY}),
     # Diagrams
-    "Diagram": _diagram(DICTIONARY),
-    "ForceDiagram": _diagram(fields({"form_edge": nullable(EDGE_KEY)}, extras=True)),
+    "Diagram": _diagram(_TYPED),
+    "ForceDiagram": _diagram(fields({"form_edge": nullable(EDGE_KEY)}, {"type": nullable(TEXT)}, extras=True)),
     # Problems
     "Constraint": _constraint(ANY),
     "EdgeForceRangeConstraint": _RANGE_CONSTRAINT,

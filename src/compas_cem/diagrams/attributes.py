@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from copy import deepcopy
-from numbers import Real
 
+import numpy as np
 from compas.geometry import Plane
 
 from compas_cem.elements import Attributes
@@ -62,11 +62,10 @@ def checked_edge_attributes(attributes: Attributes) -> Attributes:
 def checked_bar(attributes: Attributes) -> Attributes:
     """A copy of a topology's bar whose values are floats that agree with each other, with the state that they imply."""
     state = attributes.get("state") or 0
-    if not isinstance(state, Real) or state not in (-1, 0, 1):
+    if not isinstance(state, (int, float, np.integer, np.floating)) or state not in (-1, 0, 1):
         raise CEMError(f"Its state is {state!r}. Give 1 for tension, -1 for compression or 0 for either.")
-    given = {
-        name: as_number(attributes[name], f"Its {name}") for name in BAR_VALUES if attributes.get(name) is not None
-    }
+    names = [name for name in BAR_VALUES if attributes.get(name) is not None]
+    given = {name: as_number(attributes[name], f"Its {name}") for name in names}
     if "density" in given and "force" in given:
         raise CEMError("It has both a force density and a force. Give one of the two, with a length if you like.")
     if given.get("length", 1.0) <= 0:
@@ -85,7 +84,8 @@ def checked_bar(attributes: Attributes) -> Attributes:
         raise CEMError("It has a least force density, but no state. Mark it as tension or compression.")
     if not least * (1 - 1e-9) <= abs(given.get("density", least)) <= greatest * (1 + 1e-9):
         raise CEMError("Its force density is outside its density_range. Change one of the two.")
-    return {**attributes, **given, "state": int(float(state))}
+    others = {name: value for name, value in attributes.items() if name not in BAR_VALUES}
+    return {**others, **given, "state": int(state)}
 
 
 def copied_attributes(attributes: Attributes) -> Attributes:
