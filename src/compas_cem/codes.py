@@ -43,6 +43,7 @@ class Code(str, Enum):
     DRAWING_UNBALANCED = "drawing-unbalanced"
     DRAWING_MOVED = "drawing-moved"
     FORM_OFF_DRAWING = "form-off-drawing"
+    SUPPORT_MOVED = "support-moved"
 
     # Forms
     NO_EQUILIBRIUM = "no-equilibrium"
