@@ -93,10 +93,10 @@ def test_an_auxiliary_trail_gives_way_to_a_real_one():
     assert topology.number_of_auxiliary_trails() == 0 and topology.trail(6) == (6, 8) and 7 not in topology.node
 
 
-def test_supporting_its_node_makes_an_auxiliary_trail_real():
+def test_supporting_its_node_replaces_an_auxiliary_trail():
     topology = braced()
     topology.add_support(NodeSupport(6))
-    assert topology.number_of_auxiliary_trails() == 0 and topology.trail(6) == (6, 7)
+    assert topology.number_of_auxiliary_trails() == 0 and topology.trail(6) == (6,)
 
 
 def test_a_second_load_replaces_the_first_with_a_warning():

@@ -31,6 +31,10 @@ def unlabelled(diagram):
     )
 
 
+def cost(topology):
+    return 3 * topology.number_of_auxiliary_trails() + topology.number_of_indirect_deviation_edges()
+
+
 def chain(points, **options):
     return propose_topology([points], [NodeLoad(point) for point in points[1:-1]], [points[0], points[-1]], **options)
 
@@ -55,7 +59,7 @@ def test_the_papers_structures_without_their_labels(name):
     form = static_equilibrium(topology)
     assert max(moves(form, positions(solved))) < 1e-4 and not topology.warnings and not form.loaded_auxiliary_edges()
     assert topology.number_of_auxiliary_trails() <= problem.topology.number_of_auxiliary_trails()
-    assert topology.number_of_indirect_deviation_edges() <= problem.topology.number_of_indirect_deviation_edges()
+    assert cost(topology) <= cost(problem.topology)
 
     drawn = unlabelled(problem.topology)
     near = static_equilibrium(propose_topology(*drawn, nearest=True))

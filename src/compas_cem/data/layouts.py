@@ -118,6 +118,7 @@ _DIAGRAM_ATTRIBUTES = fields(
         "_aux_length": value_that(_is_numeric, "a number"),
         "_aux_vector": POINT,
         "_drawn": all_of(NUMBERS, value_that(lambda numbers: len(numbers) % 3 == 0, "three numbers for each node")),
+        "_former_feet": list_of(row(WHOLE, WHOLE, row(NUMBER, NUMBER, NUMBER), NUMBER)),
         "bar_loads": LIST,
     },
     extras=True,

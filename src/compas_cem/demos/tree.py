@@ -23,7 +23,7 @@ def tree() -> Problem:
     loads = [NodeLoad(point, [0, 0, -ROOF_LOAD]) for row in roof for point in row]
     topology = build_topology(ties + _columns(roof), loads, auxiliary_trails=True)
     for foot in FEET:
-        topology.add_support(NodeSupport(foot))  # This anchors the foot's auxiliary trail.
+        topology.add_support(NodeSupport(foot))  # In place of its auxiliary trail, which makes it an anchor
 
     free_nodes = [origin for origin, _ in topology.auxiliary_trails()]
     moves = [kind(node, 1.5, 1.5) for kind in (OriginNodeYParameter, OriginNodeZParameter) for node in free_nodes]

@@ -21,6 +21,9 @@ REACTION = ("rx", "ry", "rz")
 SUPPORT = "support"
 ORIGIN = "_origin"
 
+# True on a support that is a trail by itself
+ANCHOR = "_anchor"
+
 # The "type" of an edge, which is its role
 TRAIL = "trail"
 DEVIATION = "deviation"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, MutableMapping, Sequence
+from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from copy import copy, deepcopy
 from typing import Callable, Literal, TypeVar, Union, overload
 
@@ -13,7 +13,9 @@ from compas.geometry import Plane, Transformation, transform_points
 from compas_cem.codes import Code
 from compas_cem.data.stored import Stored, StoredData
 from compas_cem.data.versions import NEWEST_VERSION
+from compas_cem.diagrams.anchors import FORMER_FEET, FormerFoot, former_feet, migrate_anchors
 from compas_cem.diagrams.attributes import (
+    ANCHOR,
     BAR,
     DEVIATION,
     LOAD,
@@ -41,7 +43,7 @@ EdgeListing = Iterator[Union[EdgeKey, EdgeWithData]]
 DiagramType = TypeVar("DiagramType", bound="Diagram")
 
 # Attributes of a diagram that hold nothing mutable, so that a shallow copy will do
-_SHALLOW = ("_trails", "_auxiliary_trails", "_drawn")
+_SHALLOW = ("_trails", "_auxiliary_trails", "_drawn", FORMER_FEET)
 
 
 class Diagram(Stored, SpatialGraph):
@@ -81,7 +83,25 @@ class Diagram(Stored, SpatialGraph):
         """Call this before nodes move, so that the points where they were drawn still pick them."""
         self.attributes.setdefault("_drawn", tuple(self.nodes_array("xyz").ravel().tolist()))
 
+    def delete_node(self, key: NodeKey) -> None:
+        """Delete a node and its edges.
+
+        Args:
+            key: The node. Nothing happens if there is no such node.
+        """
+        if "_drawn" in self.attributes and key in self.node:
+            drawn, place = self.attributes["_drawn"], 3 * list(self.node).index(key)
+            self.attributes["_drawn"] = (*drawn[:place], *drawn[place + 3 :])
+            self._drawn_index = None
+        super().delete_node(key)
+
     def _picked_node(self, value: NodePick) -> NodeKey | None:
+        node = self._drawn_node(value)
+        if node not in self.node and (foot := self._former_foot(value)):
+            return foot.anchor
+        return node
+
+    def _drawn_node(self, value: NodePick) -> NodeKey | None:
         """A point picks the node that was drawn there, or else the node that is there now."""
         if "_drawn" not in self.attributes:
             return self.node_key(value)
@@ -97,6 +117,30 @@ class Diagram(Stored, SpatialGraph):
             if node in real_nodes:
                 index.add(node, xyz)
         return index
+
+    # Picking an anchor by the foot that it has replaced
+
+    def _former_foot(self, value: NodePick) -> FormerFoot | None:
+        """The foot that had this key or was at this point, unless a node has or is now."""
+        if FORMER_FEET not in self.attributes or self._drawn_node(value) in self.node:
+            return None
+        for foot in former_feet(self):
+            if foot.key == value if is_key(value) else math.dist(foot.xyz, as_point(value)) < self.tolerance:
+                return foot
+        return None
+
+    def _former_short_bar(self, ends: Sequence[NodePick]) -> FormerFoot | None:
+        """The foot to which a bar between these two keys or points led."""
+        for end, other in (ends, reversed(ends)):
+            foot = self._former_foot(end)
+            if foot and foot.anchor == self._drawn_node(other):
+                return foot
+        return None
+
+    def _node_vector(self, key: NodeKey, names: Iterable[str]) -> XYZ:
+        if key not in self.node and is_key(key) and (foot := self._former_foot(key)):
+            key = foot.anchor
+        return SpatialGraph._node_vector(self, key, names)
 
     # Building
 
@@ -243,7 +287,7 @@ class Diagram(Stored, SpatialGraph):
 
     def _needs_version_2(self) -> bool:
         """Whether it holds what a reader of version 1 would misread."""
-        return self.has_bars() or any(map(self.free_directions, self.support_nodes()))
+        return self.has_bars() or any(self.free_directions(n) or self.is_node_anchor(n) for n in self.support_nodes())
 
     @classmethod
     def __from_data__(cls: type[DiagramType], data: StoredData) -> DiagramType:
@@ -260,6 +304,7 @@ class Diagram(Stored, SpatialGraph):
         for u, others in data["edge"].items():
             for v, attributes in others.items():
                 diagram._join(int(u), int(v), attributes)
+        migrate_anchors(diagram)
         restore_trails(diagram)
         diagram._max_node = max(diagram._max_node, int(data.get("max_node", -1)))
         diagram.notes = read_notes(data.get("notes", ()), data.get("note_codes", ()))
@@ -291,6 +336,17 @@ class Diagram(Stored, SpatialGraph):
         """
         return self.node[node].get("type") == SUPPORT
 
+    def is_node_anchor(self, node: NodeKey) -> bool:
+        """Check for a support that is a trail by itself, and so stays where it is drawn.
+
+        Args:
+            node: The node's key.
+
+        Returns:
+            Whether it is one. An anchor is both a support and an origin.
+        """
+        return bool(self.node[node].get(ANCHOR)) and self.is_node_support(node)
+
     def free_directions(self, node: NodeKey) -> list[XYZ]:
         """Get the directions in which a roller gives no reaction.
 
@@ -309,9 +365,9 @@ class Diagram(Stored, SpatialGraph):
             node: The node's key.
 
         Returns:
-            Whether a trail starts there. None does until the trails are built.
+            Whether a trail starts there, as one does at an anchor. None does until the trails are built.
         """
-        return self.node[node].get("type") == ORIGIN
+        return self.node[node].get("type") == ORIGIN or self.is_node_anchor(node)
 
     def is_node_loaded(self, node: NodeKey, min_force: float = 1e-6) -> bool:
         """Check for a load.
@@ -385,7 +441,13 @@ class Diagram(Stored, SpatialGraph):
         Returns:
             The force in the model's unit: positive is tension, negative compression.
         """
-        return self.edge_attribute(edge, "force")
+        try:
+            return self.edge_attribute(edge, "force")
+        except KeyError:
+            foot = self._former_short_bar(edge)
+            if foot is None:
+                raise
+            return math.copysign(math.hypot(*self.reaction_force(foot.anchor)), foot.length)
 
     def edge_length_2(self, edge: Sequence[NodeKey]) -> float:
         """Get an edge's signed length. COMPAS's own ``edge_length`` is the distance between its ends.

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from compas_cem.codes import Code
 from compas_cem.data.schema import Json
+from compas_cem.diagrams.attributes import ANCHOR
 from compas_cem.diagrams.graph import SpatialGraph, Trail
 from compas_cem.keys import NodeKey
 from compas_cem.notes import WARNING, CEMError, Note
@@ -29,7 +30,8 @@ def _fitting_trails(graph: SpatialGraph, stored: Iterable[Sequence[float]]) -> d
     """The trails by their origins, or None if any of them does not run along the graph's edges."""
     trails = [tuple(map(int, trail)) for trail in stored]
     for trail in trails:
-        if len(trail) < 2 or not all(map(graph.has_edge, zip(trail, trail[1:]))):
+        is_anchor = len(trail) == 1 and graph.node.get(trail[0], {}).get(ANCHOR)
+        if not is_anchor and (len(trail) < 2 or not all(map(graph.has_edge, zip(trail, trail[1:])))):
             return None
     return {trail[0]: trail for trail in trails}
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, ItemsView, Iterable, Iterator, ValuesView
+from collections.abc import ItemsView, Iterable, Iterator, ValuesView
 from typing import Literal, Union, overload
 
 import numpy as np
 
 from compas_cem.codes import Code
-from compas_cem.diagrams.attributes import BAR, DEVIATION, LOAD, ORIGIN, SUPPORT, TRAIL, checked_bar
+from compas_cem.diagrams.anchors import FormerFoot, replace_foot
+from compas_cem.diagrams.attributes import ANCHOR, BAR, DEVIATION, LOAD, ORIGIN, SUPPORT, TRAIL, checked_bar
 from compas_cem.diagrams.diagram import Diagram, EdgeListing, EdgeWithData
 from compas_cem.diagrams.graph import Trail
 from compas_cem.diagrams.routes import Layout, layouts_of
@@ -92,27 +93,23 @@ class TopologyDiagram(Diagram):
                 self.add_node(Node(vertex, mesh.vertex_coordinates(vertex)))
         return [self.add_edge(Edge(u, v, {})) for u, v in mesh.edges()]
 
-    def _apply_layout(self, layout: Layout, unloaded: Container[NodeKey] = ()) -> None:
-        """Give the edges their roles, and build and shift the trails. ``unloaded`` nodes have no force to bear."""
+    def _apply_layout(self, layout: Layout) -> None:
+        """Give the edges their roles, and build and shift the trails."""
         for row in self.edge_rows():
             row["type"] = DEVIATION
         for path in layout.paths:
             for edge in zip(path, path[1:]):
                 self.edge_attribute(edge, "type", TRAIL)
 
-        # A support that no trail reaches gets an auxiliary trail, which is then anchored in its place.
-        unreached = [path[0] for path in layout.paths if len(path) == 1 and self.is_node_support(path[0])]
-        for node in unreached:
-            del self.node[node]["type"]
-        self.build_trails(auxiliary_trails=True)
-        anchors = [node for node in unreached if node not in unloaded]
+        anchors = [path[0] for path in layout.paths if len(path) == 1 and self.is_node_support(path[0])]
         for node in anchors:
-            self.add_support(NodeSupport(node))
+            self.node[node][ANCHOR] = True
+        self.build_trails(auxiliary_trails=True)
 
         for path, shift in zip(layout.paths, layout.shifts):
             self.shift_trail(path[-1], shift)
         if anchors:
-            text = "No trail is left for the support on {nodes}, so a short bar along its reaction stands for it."
+            text = "No trail ends at the support on {nodes}, so it is an anchor: it stays where it is drawn."
             self.notes.append(self.note(text, anchors, level=REMARK, code=Code.SUPPORT_ANCHORED))
 
     def _checked_edge(self, attributes: Attributes) -> Attributes:
@@ -121,7 +118,7 @@ class TopologyDiagram(Diagram):
     # Loads and supports
 
     def add_support(self, support: NodeSupport) -> None:
-        """Support a node. On a node with an auxiliary trail, that trail is anchored: it becomes a real support.
+        """Support a node. One that has an auxiliary trail loses that, and becomes an anchor: a trail of one node.
 
         Args:
             support: The support, which picks its node by key or by point.
@@ -134,14 +131,27 @@ class TopologyDiagram(Diagram):
         # The node may be either end of an auxiliary trail.
         for origin in (node, *self.adjacency[node]):
             if node in auxiliary.get(origin, ()):
-                foot = auxiliary.pop(origin)[1]
-                self.node[foot]["anchors"] = origin
-                self._index = None
-                return
+                _, foot = auxiliary.pop(origin)
+                replace_foot(self, origin, foot)
+                if origin in self.attributes["_trails"]:
+                    self.attributes["_trails"][origin] = (origin,)
+                node = origin
+                break
         self.node[node]["type"] = SUPPORT
         self.node[node].pop("_free", None)
         if support.free:
             self.node[node]["_free"] = [list(direction) for direction in support.free]
+
+    def _restore_feet(self, feet: Iterable[FormerFoot]) -> None:
+        """Give anchors their short bars back, as real trail edges to real supports."""
+        for foot in feet:
+            row = self.node[foot.anchor]
+            row["type"] = ORIGIN
+            row.pop(ANCHOR, None)
+            roller = {"_free": row.pop("_free")} if "_free" in row else {}
+            self._new_node(foot.key, {**dict(zip("xyz", foot.xyz)), "type": SUPPORT, **roller})
+            self.add_edge(TrailEdge(foot.anchor, foot.key, foot.length))
+        self.build_trails(auxiliary_trails=True)
 
     def add_load(self, load: NodeLoad | BarLoad) -> None:
         """Load a node, or add a load that follows the form.
@@ -225,6 +235,8 @@ class TopologyDiagram(Diagram):
             self.delete_node(foot)
         self.attributes["_auxiliary_trails"] = {}
         self._set_trails([])
+        for row in self.node.values():
+            row.pop("_k", None)
 
     def _add_auxiliary_trail(self, node: NodeKey) -> Trail:
         length = self.auxiliary_trail_length
@@ -239,9 +251,11 @@ class TopologyDiagram(Diagram):
         by_origin = {trail[0]: trail for trail in trails}
         self.attributes["_trails"] = by_origin
         for former_origin in shifts.keys() - by_origin.keys():
-            del self.node[former_origin]["type"]
+            # An anchor at which a trail now ends is a support like any other.
+            del self.node[former_origin][ANCHOR if self.is_node_anchor(former_origin) else "type"]
         for origin in by_origin:
-            self.node[origin]["type"] = ORIGIN
+            if not self.is_node_anchor(origin):
+                self.node[origin]["type"] = ORIGIN
             self.shift_trail(origin, shifts.get(origin, 0))
 
     def shift_trail(self, key: NodePick, sequence: int) -> None:

@@ -23,8 +23,13 @@ class TrailSearch(NamedTuple):
 
 
 def find_trails(diagram: Diagram, ignore: frozenset[NodeKey] = frozenset(), unfinished: bool = False) -> TrailSearch:
-    """Follow the trail edges, leaving out the nodes in ``ignore``. If ``unfinished``, more of them may yet come."""
+    """Follow the trail edges, leaving out the nodes in ``ignore``. If ``unfinished``, more of them may yet come.
+
+    A diagram with bars has no trails, and no rule on them to break.
+    """
     search = TrailSearch(trails=[], free_nodes=[], faults=[])
+    if diagram.has_bars():
+        return search
     neighbours, without_role = _trail_neighbours(diagram, ignore)
     if without_role and not unfinished:
         text = "No role is set for {edges}. Mark each as trail or deviation."
@@ -83,6 +88,8 @@ def _fault(diagram: Diagram, chain: list[NodeKey], neighbours: Neighbours, unfin
         edges = [diagram._stored((node, other)) for node in highlighted for other in neighbours[node]]
         return diagram.note(text, nodes, list(dict.fromkeys(edges)), code=code)
 
+    if len(chain) == 1 and diagram.is_node_anchor(chain[0]):
+        return None
     # More trail edges can still reach a lone support, or lead a simple chain to one.
     if unfinished and (len(chain) == 1 or (tips and not forks and not supports)):
         return None

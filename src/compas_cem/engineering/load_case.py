@@ -42,7 +42,8 @@ class LoadCase(Record):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.changed_edges = list(map(as_key, self.changed_edges))
+        # Format version 1 could list the short bar of an anchor, which is gone.
+        self.changed_edges = [as_key(edge) for edge in self.changed_edges if not self.form._former_short_bar(edge)]
         self.uncarried = [(node, force) for node, force in self.uncarried]
 
     @property

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from compas_cem.arrays import Floats, norms
-from compas_cem.data.stored import Record
+from compas_cem.data.stored import Record, StoredData
 from compas_cem.diagrams import FormDiagram
+from compas_cem.diagrams.anchors import former_feet
 from compas_cem.drawing import MOTION, Arrow, Drawing, draw
 from compas_cem.engineering.truss import FormLike, Truss
 from compas_cem.geometry import XYZ
@@ -46,6 +47,19 @@ class Statics(Record):
         if self.rigid_body_motions:
             text += f" The supports leave {count(self.rigid_body_motions, 'rigid-body motion')} free."
         return text
+
+    @classmethod
+    def __from_data__(cls, data: StoredData) -> Statics:
+        """Format version 1 counted the short bars of anchors, which are gone. Such a count is made again."""
+        stored = super().__from_data__(data)
+        form, short_bars = stored.form, len(former_feet(stored.form))
+        if not short_bars:
+            return stored
+        # By Maxwell's rule, the counts tell how many degrees of freedom they were made for.
+        freedoms = stored.mechanisms + stored.rigid_body_motions - stored.self_stresses + len(form.bars()) + short_bars
+        free_nodes = short_bars + len([node for node in form.real_nodes() if not form.is_node_support(node)])
+        has_feet = stored.motions and len(stored.motions[0]) != len(form.real_nodes())
+        return statics(form, in_plane=freedoms == 2 * free_nodes) if has_feet else stored
 
     def drawing(self, index: int = 0, amplitude: float | None = None) -> Drawing:
         """Draw one mechanism.

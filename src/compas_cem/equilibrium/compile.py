@@ -15,8 +15,9 @@ from compas.geometry import Plane
 from compas_cem.arrays import Bools, Floats, Ints, norms
 from compas_cem.codes import Code
 from compas_cem.diagrams import Diagram, TopologyDiagram
-from compas_cem.diagrams.diagram import DEVIATION, LOAD, SUPPORT, TRAIL
+from compas_cem.diagrams.attributes import ANCHOR, DEVIATION, LOAD, SUPPORT, TRAIL
 from compas_cem.diagrams.graph import check_size, column, numbers
+from compas_cem.elements import Attributes
 from compas_cem.geometry import LARGEST, PlaneLike, as_plane
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.notes import ERROR, CEMError, Faults, Note
@@ -104,6 +105,8 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
     is_support = _equal(column(node_rows, "type"), SUPPORT)
     if _count_trails(sequence, tails[is_trail], heads[is_trail], is_support) != topology.number_of_trails():
         return None
+    if not _are_anchors_the_lone_supports(node_rows, heads[is_trail], is_support):
+        return None
 
     trail_rows = list(compress(edge_rows, is_trail.tolist()))
     deviation_rows = list(compress(edge_rows, (~is_trail).tolist()))
@@ -133,8 +136,16 @@ def _count_trails(sequence: Ints, tails: Ints, heads: Ints, is_support: Bools) -
     """How many trails the trail edges make; None unless each node is on one that runs, in sequence, to a support."""
     leaving, arriving = (np.bincount(ends, minlength=len(sequence)) for ends in (tails, heads))
     is_in_sequence = (sequence[heads] - sequence[tails] == 1).all()
-    are_chains = (leaving == np.where(is_support, 0, 1)).all() and (arriving <= 1).all() and arriving[is_support].all()
+    are_chains = (leaving == np.where(is_support, 0, 1)).all() and (arriving <= 1).all()
     return int((arriving == 0).sum()) if is_in_sequence and are_chains else None
+
+
+def _are_anchors_the_lone_supports(node_rows: list[Attributes], heads: Ints, is_support: Bools) -> bool:
+    """Whether the anchors are just those supports at which no trail edge arrives."""
+    is_reached = np.zeros(len(node_rows), bool)
+    is_reached[heads] = True
+    is_anchor = _equal(column(list(compress(node_rows, is_support.tolist())), ANCHOR), True)
+    return bool((is_anchor != is_reached[is_support]).all())
 
 
 def _planes(topology: TopologyDiagram, trail_edges: Ints, planes: Sequence[PlaneLike]) -> tuple[Ints, Floats]:

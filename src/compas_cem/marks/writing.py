@@ -109,7 +109,7 @@ def _edge_values(topology: TopologyDiagram, edge: EdgeKey) -> dict[str, object]:
 def _node_values(topology: TopologyDiagram, node: NodeKey) -> dict[str, object]:
     values: dict[str, object] = {}
     if topology.is_node_support(node):
-        values["support"] = True
+        values["support"] = "anchor" if topology.is_node_anchor(node) else True
     if topology.is_node_origin(node) and topology.node_sequence(node):
         values["shift"] = topology.node_sequence(node)
     load = topology.node_load(node)

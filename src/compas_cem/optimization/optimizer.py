@@ -158,13 +158,15 @@ class Optimizer:
         if iters is None:
             iters = NLOPT_ITERATIONS if algorithm else ITERATIONS
         settings = Settings(algorithm or "", grad, iters, (eps or 0.0) / 2, kappa, False, tmax, eta, step_size)
-        result = self.result = solve(self._problem(topology), settings, unloads_auxiliary=False)
-        for member, outcome in zip(self._members(), result.parameters):
+        problem = self._problem(topology)  # It has dropped any parameter on an anchor's short bar.
+        result = self.result = solve(problem, settings, unloads_auxiliary=False)
+        members = [member for parameter in problem.parameters for member, _ in parameter.members()]
+        for member, outcome in zip(members, result.parameters):
             if outcome.value == outcome.start:
                 continue
             if is_key(outcome.key):
                 topology.node_attribute(outcome.key, member.attribute, outcome.value)
-            else:
+            elif topology.has_edge(outcome.key):
                 topology.edge_attribute(outcome.key, member.attribute, outcome.value)
 
         self.x_opt = np.array([outcome.value for outcome in result.parameters])

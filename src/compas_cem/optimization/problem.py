@@ -11,6 +11,7 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints import Constraint
 from compas_cem.optimization.parameters import Parameter
+from compas_cem.optimization.short_bars import without_short_bars
 
 
 class Problem(Stored):
@@ -37,6 +38,9 @@ class Problem(Stored):
         _check_types([topology], TopologyDiagram)
         _check_types(self.constraints, Constraint)
         _check_types(self.parameters, Parameter)
+        self.topology, self.constraints, self.parameters = without_short_bars(
+            topology, self.constraints, self.parameters
+        )
 
     @property
     def __data__(self) -> dict[str, Any]:

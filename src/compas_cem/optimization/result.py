@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple, TypeVar
 
 from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.keys import EdgeKey, Key
+from compas_cem.diagrams.anchors import FormerFoot, former_feet
+from compas_cem.keys import EdgeKey, Key, NodeKey
 from compas_cem.notes import WARNING, CEMError, Note, count
 from compas_cem.optimization.picks import FoundKey, describe
 from compas_cem.solver.options import CANCELLED as CANCELLED
@@ -180,7 +182,20 @@ class Result(Record):
         result.errors = _outcomes(ConstraintOutcome, result.errors)
         result.parameters = _outcomes(ParameterOutcome, result.parameters)
         result.changed_edges = [(u, v) for u, v in result.changed_edges]
+        if feet := former_feet(result.form):
+            result._forget_short_bars(feet)
         return result
+
+    def _forget_short_bars(self, feet: list[FormerFoot]) -> None:
+        """In format version 1, outcomes could be on an anchor's foot, or on the short bar to it."""
+        anchor_of: dict[FoundKey | None, NodeKey] = {
+            key: foot.anchor for foot in feet for key in (foot.key, (foot.anchor, foot.key))
+        }
+        self.errors = [outcome._replace(key=anchor_of.get(outcome.key, outcome.key)) for outcome in self.errors]
+        is_kept = [outcome.key not in anchor_of for outcome in self.parameters]
+        self.parameters = list(compress(self.parameters, is_kept))
+        self.gradient = list(compress(self.gradient, is_kept))
+        self.changed_edges = [edge for edge in self.changed_edges if edge not in anchor_of]
 
 
 class WarmStart(NamedTuple):

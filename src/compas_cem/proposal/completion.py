@@ -163,8 +163,7 @@ def _filled_in(sketch: TopologyDiagram, layout: Layout, forces: Floats) -> Topol
     """A copy of a sketch with a layout's roles, and with values for the edges that had none."""
     topology = sketch.copy()
     edges = sketch.edge_keys()
-    stressed = {node for edge, force in zip(edges, forces) if force for node in edge}
-    topology._apply_layout(layout, unloaded=sketch.node.keys() - stressed - set(sketch.loaded_nodes(0.0)))
+    topology._apply_layout(layout)
     for (u, v), force in zip(edges, forces):
         row = topology.edge[u][v]
         state = row.pop("state", 0)
