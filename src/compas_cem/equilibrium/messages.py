@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
+
 import numpy as np
 
-from compas_cem.arrays import Floats
+from compas_cem.arrays import Floats, norms
 from compas_cem.codes import Code
+from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.form import carries_force
 from compas_cem.equilibrium.compile import Compiled
+from compas_cem.keys import NodeKey
 from compas_cem.loads import SelfWeight
 from compas_cem.notes import WARNING, EquilibriumError, Note, count
 from compas_cem.solver.trails import review
 from compas_cem.solver.trails.equations import parallel_planes
 from compas_cem.solver.trails.structure import Equilibrium, State
+
+SAME_PLACE = 1e-3  # A node that is nearer than this share of a typical bar to where it was drawn has not moved.
+
+# These say that proposed trails don't stand alone on the drawn supports, which an optimization can mend.
+_ON_PROPOSED_TRAILS = (Code.DRAWING_UNBALANCED, Code.FORM_OFF_DRAWING)
 
 
 def no_equilibrium(compiled: Compiled, attempt: Equilibrium) -> EquilibriumError:
@@ -39,8 +48,23 @@ def no_equilibrium(compiled: Compiled, attempt: Equilibrium) -> EquilibriumError
     return EquilibriumError(compiled.note_on_nodes(Code.NO_EQUILIBRIUM, text, [worst]))
 
 
-def form_warnings(compiled: Compiled, state: State) -> list[Note]:
-    """Warnings on everything in which a form differs from what the user asked for."""
+def inherited_warnings(topology: TopologyDiagram, is_mended: bool = False) -> list[Note]:
+    """The warnings of a topology that hold for its form too.
+
+    Those on proposed trails don't if the form ``is_mended``: it stands alone, on its supports as drawn. A form of bars
+    always does.
+    """
+    warnings = [note for note in topology.notes if note.level == WARNING]
+    if warnings and (is_mended or topology.has_bars()):
+        return [note for note in warnings if note.code not in _ON_PROPOSED_TRAILS]
+    return warnings
+
+
+def form_warnings(compiled: Compiled, state: State, steered: Iterable[NodeKey] = ()) -> list[Note]:
+    """Warnings on everything in which a form differs from what the user asked for, and those of its topology.
+
+    The ``steered`` nodes are where constraints have asked for them, wherever they were drawn.
+    """
     structure = compiled.structure
     forces, _ = review.forces_and_lengths(structure, state)
     has_changed = review.changed_state(structure, state)
@@ -68,9 +92,45 @@ def form_warnings(compiled: Compiled, state: State) -> list[Note]:
         ),
     ]
     notes = _loaded_auxiliary_trails(compiled, forces)
+    if compiled.topology.notes:
+        notes += _moved_supports(compiled, state, set(steered))
+        is_mended = not notes and _is_whole(compiled)
+        notes += inherited_warnings(compiled.topology, is_mended)
     for code, text, edges in findings:
         notes += compiled.notes_on_edges(code, text, edges, WARNING)
     return notes
+
+
+def _is_whole(compiled: Compiled) -> bool:
+    """Whether every trail has been followed to its support."""
+    return np.count_nonzero(compiled.structure.is_trail_end) == compiled.topology.number_of_trails()
+
+
+def _moved_supports(compiled: Compiled, state: State, steered: Container[NodeKey]) -> list[Note]:
+    """Whoever draws trails expects their ends to land where the forces lead. Whoever had them proposed does not."""
+    topology, structure = compiled.topology, compiled.structure
+    if all(note.code not in (Code.TRAILS_PROPOSED, *_ON_PROPOSED_TRAILS) for note in topology.notes):
+        return []
+    ends = structure.heads[structure.is_trail & ~structure.is_auxiliary]
+    ends = ends[structure.is_trail_end[ends]]
+    gaps = dict(zip(ends.tolist(), norms(state.xyz[ends] - structure.xyz[ends]).tolist()))
+    moved = [
+        index
+        for index in sorted(gaps, key=lambda index: -gaps[index])
+        if gaps[index] > SAME_PLACE * structure.length_scale
+        and topology.is_node_support(compiled.nodes[index])
+        and compiled.nodes[index] not in steered
+    ]
+    if not moved:
+        return []
+    text = (
+        f"The proposed trails land {count(len(moved), 'support')} away from the drawing, "
+        f"by up to {gaps[moved[0]]:.3g}: {{nodes}}. "
+        "Solve the drawing as bars, ask for the nearest equilibrium, or constrain the supports and optimize."
+    )
+    note = compiled.note_on_nodes(Code.SUPPORT_MOVED, text, moved, WARNING)
+    moves = [[structure.xyz[index].tolist(), state.xyz[index].tolist()] for index in moved]
+    return [Note(note.text, WARNING, note.points, moves, note.code)]
 
 
 def _loaded_auxiliary_trails(compiled: Compiled, forces: Floats) -> list[Note]:

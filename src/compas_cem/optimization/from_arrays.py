@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from compas_cem.arrays import Floats
@@ -9,8 +11,9 @@ from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.equilibrium.forms import form_diagram
 from compas_cem.equilibrium.messages import form_warnings
-from compas_cem.keys import is_key
+from compas_cem.keys import NodeKey, is_key
 from compas_cem.notes import WARNING
+from compas_cem.optimization.picks import members
 from compas_cem.optimization.result import MET, ConstraintOutcome, ParameterOutcome, Progress, Result
 from compas_cem.optimization.to_arrays import ProblemArrays
 from compas_cem.optimization.verdict import NOTHING_FREE, causes, verdict_on
@@ -49,7 +52,7 @@ def result_of(arrays: ProblemArrays, solution: Solution) -> Result:
     notes += compiled.notes_on_edges(Code.FORCES_COLLAPSED, text, has_lost_force, WARNING)
 
     form = form_diagram(compiled, state)
-    form.notes = notes + form_warnings(compiled, state)
+    form.notes = notes + form_warnings(compiled, state, _steered_nodes(errors))
     return Result(
         form=form,
         topology=_optimized_topology(arrays, parameters),
@@ -64,6 +67,13 @@ def result_of(arrays: ProblemArrays, solution: Solution) -> Result:
         gradient_norm=solution.gradient_norm,
         duration=0.0,
     )
+
+
+def _steered_nodes(errors: list[ConstraintOutcome]) -> Iterator[NodeKey]:
+    """The nodes that are where a constraint has asked for them."""
+    for outcome in errors:
+        if outcome.met and outcome.unit == "length" and not outcome.is_aim:
+            yield from filter(is_key, members(outcome.key))
 
 
 def _constraint_outcomes(arrays: ProblemArrays, found: TermErrors) -> list[ConstraintOutcome]:
