@@ -15,6 +15,7 @@ COLORS: dict[str, RGB] = {
     "node_black": (0, 0, 0),
     "node_origin": (153, 150, 255),
     "node_support": (0, 150, 80),
+    "node_roller": (170, 220, 60),
     "load": (0, 150, 80),
     "support_force": (0, 150, 80),
 }

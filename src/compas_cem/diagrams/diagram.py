@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from copy import copy, deepcopy
+from itertools import chain, repeat
 from typing import Callable, Literal, TypeVar, Union, overload
 
 import numpy as np
@@ -27,7 +28,7 @@ from compas_cem.diagrams.attributes import (
     checked_node_attributes,
     copied_attributes,
 )
-from compas_cem.diagrams.graph import SpatialGraph, check_size, column
+from compas_cem.diagrams.graph import SpatialGraph, check_size
 from compas_cem.diagrams.reading import read_notes, restore_trails
 from compas_cem.elements import Attributes, AttributeValue, Edge, Node
 from compas_cem.geometry import XYZ, PointIndex, as_plane, as_point, as_xyz, is_finite
@@ -533,7 +534,8 @@ class Diagram(Stored, SpatialGraph):
 
     def has_bars(self) -> bool:
         """Whether any edge is a ``Bar``. The structure is then solved all at once, and has no trails."""
-        return BAR in column(self.edge_rows(), "type")
+        rows = chain.from_iterable(map(dict.values, self.edge.values()))
+        return BAR in map(dict.get, rows, repeat("type"))
 
     def bars(self) -> list[EdgeKey]:
         """The keys of all edges but the auxiliary trails."""

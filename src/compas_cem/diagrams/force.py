@@ -98,6 +98,10 @@ class ForceDiagram(Diagram):
         attributes = {"form_edge": None, **force.attributes, "length": math.hypot(*force.vector)}
         SpatialGraph.add_edge(self, start, end, attributes)
 
+    def _needs_version_2(self) -> bool:
+        """Its edges of type "bar" are no ``Bar``: version 1 has them too."""
+        return False
+
     @classmethod
     def __from_data__(cls, data: StoredData) -> ForceDiagram:
         diagram = super().__from_data__(data)

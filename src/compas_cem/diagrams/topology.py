@@ -346,9 +346,11 @@ class TopologyDiagram(Diagram):
             Its sequence, from 0.
 
         Raises:
-            CEMError: If the trails have not been built.
+            CEMError: If the trails have not been built, or the topology has bars.
         """
         sequence = self.node[node].get("_k")
+        if sequence is None and self.has_bars():
+            raise CEMError(self.note("{nodes} has no sequence: a topology with bars is solved all at once.", [node]))
         if sequence is None:
             raise CEMError(self.note("{nodes} has no sequence yet. Call build_trails first.", [node]))
         return sequence
@@ -365,8 +367,8 @@ class TopologyDiagram(Diagram):
         return self.node_sequence(edge[0]), self.node_sequence(edge[1])
 
     def sequence_last(self) -> int:
-        """The highest sequence of any node."""
-        return max(map(self.node_sequence, self.node))
+        """The highest sequence of any node; -1 in a topology with bars, which has none."""
+        return -1 if self.has_bars() else max(map(self.node_sequence, self.node))
 
     def number_of_sequences(self) -> int:
         """How many sequences there are, from 0 to the last."""
@@ -385,6 +387,8 @@ class TopologyDiagram(Diagram):
         Yields:
             The keys of its nodes, or a pair of its number and those keys.
         """
+        if self.has_bars():
+            return
         groups: dict[int, list[NodeKey]] = {}
         for node in self.node:
             groups.setdefault(self.node_sequence(node), []).append(node)
@@ -418,7 +422,7 @@ class TopologyDiagram(Diagram):
         Returns:
             Whether it is a deviation edge between nodes of the same sequence.
         """
-        return self.is_deviation_edge(edge) and self.node_sequence(edge[0]) == self.node_sequence(edge[1])
+        return self._is_sequenced_deviation(edge) and self.node_sequence(edge[0]) == self.node_sequence(edge[1])
 
     def is_indirect_deviation_edge(self, edge: EdgeKey) -> bool:
         """Check for a deviation edge that makes form-finding iterate.
@@ -429,7 +433,11 @@ class TopologyDiagram(Diagram):
         Returns:
             Whether it is a deviation edge between nodes of different sequences.
         """
-        return self.is_deviation_edge(edge) and not self.is_direct_deviation_edge(edge)
+        return self._is_sequenced_deviation(edge) and not self.is_direct_deviation_edge(edge)
+
+    def _is_sequenced_deviation(self, edge: EdgeKey) -> bool:
+        """Among bars there are no sequences, so a deviation edge is neither direct nor indirect."""
+        return self.is_deviation_edge(edge) and (self.has_trails() or not self.has_bars())
 
     @overload
     def direct_deviation_edges(self, data: Literal[False] = False) -> Iterator[EdgeKey]: ...

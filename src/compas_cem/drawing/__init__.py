@@ -10,11 +10,13 @@ from compas_cem.drawing.labels import EDGE_LABELS as EDGE_LABELS, NODE_LABELS as
 from compas_cem.drawing.layers import (
     AUXILIARY as AUXILIARY,
     COMPRESSION as COMPRESSION,
+    EITHER as EITHER,
     LAYERS as LAYERS,
     LOADS as LOADS,
     MOTION as MOTION,
     ORIGINS as ORIGINS,
     REACTIONS as REACTIONS,
+    ROLLERS as ROLLERS,
     SUPPORTS as SUPPORTS,
     TENSION as TENSION,
     UNLOADED as UNLOADED,

@@ -16,10 +16,21 @@ import numpy as np
 
 from compas_cem.arrays import Floats, norms
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
-from compas_cem.diagrams.diagram import DEVIATION, LOAD, ORIGIN, REACTION, SUPPORT
+from compas_cem.diagrams.attributes import BAR, DEVIATION, LOAD, ORIGIN, REACTION, SUPPORT
 from compas_cem.diagrams.graph import column
 from compas_cem.drawing.labels import EDGE_LABELS, NODE_LABELS, labeller
-from compas_cem.drawing.layers import AUXILIARY, COMPRESSION, LOADS, ORIGINS, REACTIONS, SUPPORTS, TENSION, UNLOADED
+from compas_cem.drawing.layers import (
+    AUXILIARY,
+    COMPRESSION,
+    EITHER,
+    LOADS,
+    ORIGINS,
+    REACTIONS,
+    ROLLERS,
+    SUPPORTS,
+    TENSION,
+    UNLOADED,
+)
 from compas_cem.drawing.parts import Arrow, Bar, Dot, Drawing, Label
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgePick, NodeKey
@@ -34,6 +45,7 @@ _AUXILIARY_LENGTH = 0.6  # of the longest load's arrow
 
 # Widths, from 0 to 1, where they don't follow the force
 _TRAIL_WIDTH = 0.3
+_BAR_WIDTH = 0.2
 _DEVIATION_WIDTH = 0.1
 _FORCE_DIAGRAM_WIDTH = 0.15
 
@@ -41,9 +53,7 @@ _FORCE_DIAGRAM_WIDTH = 0.15
 _LEAST_BAR_FORCE = 1e-9
 _LEAST_ARROW_FORCE = 1e-6
 
-# By the force's sign plus one, and then that of auxiliary trails
-_BAR_LAYERS = np.array([COMPRESSION, UNLOADED, TENSION, AUXILIARY], object)
-_AUXILIARY_INDEX = 3
+_BAR_LAYERS = np.array([COMPRESSION, UNLOADED, TENSION], object)  # by the force's sign plus one
 
 
 def diagram_of(item: object) -> Diagram:
@@ -75,7 +85,8 @@ def draw(
         edges: The edges that are shown, each as two keys or as a line; by default all.
 
     Returns:
-        Plain bars, arrows, dots and labels. In a form, an auxiliary trail shows only while it carries force.
+        Plain bars, arrows, dots and labels. In a topology, a ``Bar`` has the colour of its marked state, or grey. In a
+        form, an auxiliary trail shows only while it carries force.
 
     Raises:
         CEMError: If there is no such label or edge.
@@ -142,15 +153,21 @@ def _bars(diagram: Diagram, positions: Positions, feet: set[NodeKey]) -> list[Ba
     forces = diagram.edges_array("force")
     is_auxiliary = np.array([u in feet or v in feet for u, v in edges]) if feet else np.zeros(len(edges), bool)
     if isinstance(diagram, TopologyDiagram):
-        is_dashed = np.array(diagram.edges_attribute("type")) == DEVIATION
-        widths = np.where(is_dashed, _DEVIATION_WIDTH, _TRAIL_WIDTH)
+        rows = diagram.edge_rows()
+        roles = np.array(column(rows, "type"), object)
+        is_dashed, is_bar = roles == DEVIATION, roles == BAR
+        widths = np.select([is_dashed, is_bar], [_DEVIATION_WIDTH, _BAR_WIDTH], _TRAIL_WIDTH)
         signs = np.sign(np.where(is_dashed, forces, diagram.edges_array("length")))
+        signs[is_bar] = column(list(compress(rows, is_bar.tolist())), "state", 0)
+        is_either = is_bar & (signs == 0)
     else:
-        is_dashed = np.zeros(len(edges), bool)
+        is_dashed = is_either = np.zeros(len(edges), bool)
         largest = np.abs(forces[~is_auxiliary]).max(initial=0.0) or 1.0
         widths = np.minimum(np.abs(forces) / largest, 1.0)
         signs = np.where(widths > _LEAST_BAR_FORCE, np.sign(forces), 0.0)
-    layers = _BAR_LAYERS[np.where(is_auxiliary, _AUXILIARY_INDEX, signs + 1).astype(int)]
+    layers = _BAR_LAYERS[(signs + 1).astype(int)]
+    layers[is_either] = EITHER
+    layers[is_auxiliary] = AUXILIARY
 
     first_nodes, second_nodes = zip(*edges)
     starts = map(positions.get, first_nodes)
@@ -168,7 +185,11 @@ def _dots(diagram: Diagram, positions: Positions, feet: set[NodeKey]) -> list[Do
         layer_of_type[ORIGIN] = ORIGINS
     layers = list(map(layer_of_type.get, column(list(diagram.node.values()), "type")))
     with_layer = compress(zip(diagram.node, layers), layers)
-    return [Dot(key, positions[key], layer) for key, layer in with_layer if layer and key not in feet]
+    return [
+        Dot(key, positions[key], ROLLERS if diagram.free_directions(key) else layer)
+        for key, layer in with_layer
+        if layer and key not in feet
+    ]
 
 
 def _reactions(

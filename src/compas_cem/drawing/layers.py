@@ -7,10 +7,12 @@ from compas_cem.colors import COLORS, RGB
 TENSION = "Tension"
 COMPRESSION = "Compression"
 UNLOADED = "No force"
+EITHER = "Either state"  # a bar of a topology that may pull or push
 AUXILIARY = "Auxiliary trails"
 LOADS = "Loads"
 REACTIONS = "Reactions"
 SUPPORTS = "Supports"
+ROLLERS = "Rollers"
 ORIGINS = "Origins"
 MOTION = "Motion"
 
@@ -19,10 +21,12 @@ LAYERS: dict[str, RGB] = {
     TENSION: COLORS["tension"],
     COMPRESSION: COLORS["compression"],
     UNLOADED: (150, 150, 150),
+    EITHER: (110, 110, 110),
     AUXILIARY: COLORS["auxiliary_trail"],
     LOADS: COLORS["load"],
     REACTIONS: COLORS["support_force"],
     SUPPORTS: COLORS["node_support"],
+    ROLLERS: COLORS["node_roller"],
     ORIGINS: COLORS["node_origin"],
     MOTION: COLORS["edge_trail"],
 }

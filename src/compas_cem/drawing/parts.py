@@ -72,12 +72,12 @@ class Arrow(NamedTuple):
 
 
 class Dot(NamedTuple):
-    """A support or an origin node.
+    """A support, a roller or an origin node.
 
     Attributes:
         node: Its key in the diagram.
         xyz: Its position, in the model's unit of length.
-        layer: ``"Supports"`` or ``"Origins"``.
+        layer: ``"Supports"``, ``"Rollers"`` or ``"Origins"``.
     """
 
     node: NodeKey

@@ -64,7 +64,7 @@ def load_case(
     areas: Sequence[float] | None = None,
     prestress: bool = True,
 ) -> LoadCase:
-    """Find the forces in a form's bars under other loads, by linear statics.
+    """Find the forces in a form's bars under other loads, by linear statics. A roller rolls.
 
     Args:
         form: A form, or a result.
@@ -87,8 +87,8 @@ def load_case(
     forces = _elastic_forces(truss, applied, _checked_areas(truss, areas), prestress)
 
     unbalanced = truss.unbalanced(forces, applied)
-    reactions = -unbalanced * ~truss.is_free[:, None]
-    uncarried = unbalanced * truss.is_free[:, None]
+    held = truss.held(unbalanced)
+    reactions, uncarried = 0.0 - held, unbalanced - held
     share = float(np.linalg.norm(uncarried) / (np.linalg.norm(applied) or 1.0))
     if share <= NEGLIGIBLE:
         uncarried = np.zeros_like(uncarried)
@@ -164,6 +164,8 @@ def _loaded_form(truss: Truss, forces: Floats, loads: Floats, reactions: Floats)
     form = truss.form.copy()
     for edge, force, length in zip(truss.bars, forces.tolist(), truss.lengths.tolist()):
         form.edge_attributes(edge, ("force", "length"), (force, -length if force < 0 else length))
+        if form.edge_attribute(edge, "density") is not None:
+            form.edge_attribute(edge, "density", force / length)
     for node, load, reaction in zip(truss.nodes, loads.tolist(), reactions.tolist()):
         form.node_attributes(node, LOAD + REACTION, load + reaction)
     for origin, foot in list(form.auxiliary_trail_edges()):

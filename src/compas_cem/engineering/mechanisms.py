@@ -97,7 +97,7 @@ class Statics(Record):
 
 
 def statics(form: FormLike, in_plane: bool = False) -> Statics:
-    """Count a form's mechanisms and states of self-stress, as a pin-jointed truss on pinned supports.
+    """Count a form's mechanisms and states of self-stress, as a pin-jointed truss. A roller rolls.
 
     Args:
         form: A form, or a result.
@@ -122,15 +122,15 @@ def statics(form: FormLike, in_plane: bool = False) -> Statics:
 
 
 def _rigid_body_motions(truss: Truss) -> Floats:
-    """(d, r) an orthonormal basis of the r rigid-body motions that move no support."""
+    """(d, r) an orthonormal basis of the r rigid-body motions that the supports allow."""
     arms = (truss.xyz - truss.xyz.mean(axis=0)) / np.ptp(truss.xyz, axis=0).max()
     rotation_axes = np.eye(3) if len(truss.axes) == 3 else [np.cross(truss.axes[0], truss.axes[1])]
     translations = [np.broadcast_to(axis, arms.shape) for axis in truss.axes]
     rotations = [np.cross(axis, arms) for axis in rotation_axes]
     fields = np.array([*translations, *rotations])
 
-    # The combinations that leave the supports where they are: a null space, from its Gram matrix.
-    at_supports = fields[:, ~truss.is_free].reshape(len(fields), -1)
+    # The combinations that move no support in a way that it holds: a null space, from its Gram matrix.
+    at_supports = np.array([truss.held(field).ravel() for field in fields])
     eigenvalues, combinations = np.linalg.eigh(at_supports @ at_supports.T)
     motions = np.column_stack([truss.to_freedoms(field) for field in fields]) @ combinations[:, eigenvalues < 1e-12]
 

@@ -1,4 +1,4 @@
-"""A form as a pin-jointed truss on pinned supports, and the singular values of its equilibrium matrix."""
+"""A form as a pin-jointed truss on pins and rollers, and the singular values of its equilibrium matrix."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from compas_cem.arrays import Floats, norms
 from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.attributes import LOAD, REACTION
+from compas_cem.keys import NodeKey
 from compas_cem.notes import CEMError
 
 MOST_FREEDOMS = 6000  # The decomposition is dense.
@@ -39,13 +40,12 @@ def require_form(item: object) -> FormDiagram:
 class Truss:
     """A form's n real nodes and m bars. Auxiliary trails are left out: they are no part of the structure.
 
-    Each free node moves along a axes, 3 in space or 2 in a plane, which makes d degrees of freedom in all. The
-    equilibrium matrix is ``motions @ diag(singular_values) @ stresses``. Beyond its rank, the columns of ``motions``
-    stretch no bar, and the rows of ``stresses`` are self-stresses.
+    Each free node moves along a axes, 3 in space or 2 in a plane, and each roller along its free directions. That makes
+    d degrees of freedom in all. The equilibrium matrix is ``motions @ diag(singular_values) @ stresses``. Beyond its
+    rank, the columns of ``motions`` stretch no bar, and the rows of ``stresses`` are self-stresses.
 
     Attributes:
         xyz: (n, 3) positions.
-        is_free: (n,) whether a node has no support.
         ends: (2, m) the indices of each bar's nodes.
         lengths: (m,) all positive.
         forces: (m,) the form's own; positive is tension.
@@ -61,8 +61,8 @@ class Truss:
         self.nodes = form.real_nodes()
         self.bars = form.bars()
         self.xyz = form.nodes_array("xyz", self.nodes)
-        self.is_free = np.array([not form.is_node_support(node) for node in self.nodes])
-        if max(3 * self.is_free.sum(), len(self.bars)) > MOST_FREEDOMS:
+        free_nodes = [node for node in self.nodes if not form.is_node_support(node)]
+        if max(3 * len(free_nodes), len(self.bars)) > MOST_FREEDOMS:
             text = f"This check takes at most {MOST_FREEDOMS // 3} free nodes and {MOST_FREEDOMS} bars. Use fewer."
             raise CEMError(text, code=Code.TOO_LARGE)
 
@@ -77,6 +77,11 @@ class Truss:
         self.directions = spans / self.lengths[:, None]
         self.axes = self._axes_of_plane() if in_plane else np.eye(3)
 
+        # For each degree of freedom, the index of its node (d,) and its direction (d, 3)
+        moves = [self._moves_of(node) for node in self.nodes]
+        self._movers = np.repeat(np.arange(len(moves)), list(map(len, moves)))
+        self._moves = np.vstack(moves)
+
         self.motions, self.singular_values, self.stresses = np.linalg.svd(self._equilibrium_matrix())
         self.rank = int(np.count_nonzero(self.singular_values > self._rank_tolerance()))
 
@@ -89,12 +94,21 @@ class Truss:
             raise CEMError("The form is not flat, so it cannot be checked in its plane. Switch in_plane off.")
         return axes[:2]
 
+    def _moves_of(self, node: NodeKey) -> Floats:
+        """(k, 3) the orthonormal directions, among those that the axes span, in which a node can move."""
+        if not self.form.is_node_support(node):
+            return self.axes
+        free = np.reshape(self.form.free_directions(node), (-1, 3))
+        combinations, held, _ = np.linalg.svd(self.axes - self.axes @ free.T @ free, full_matrices=False)
+        return combinations.T[held < _FLAT] @ self.axes
+
     def _equilibrium_matrix(self) -> Floats:
-        """(d, m) the force on each free node, along each axis, from a unit tension in each bar."""
-        matrix = np.zeros((len(self.nodes), len(self.axes), len(self.bars)))
+        """(d, m) the force along each degree of freedom, from a unit tension in each bar."""
+        matrix = np.zeros((len(self._moves), len(self.bars)))
         for ends, sign in zip(self.ends, (1, -1)):
-            matrix[ends, :, np.arange(len(self.bars))] = sign * self.directions @ self.axes.T
-        return matrix[self.is_free].reshape(-1, len(self.bars))
+            freedoms, bars = np.nonzero(self._movers[:, None] == ends)
+            matrix[freedoms, bars] = sign * (self._moves[freedoms] * self.directions[bars]).sum(axis=1)
+        return matrix
 
     def _rank_tolerance(self) -> float:
         """A form that was solved to some accuracy is singular only to that accuracy."""
@@ -118,10 +132,14 @@ class Truss:
 
     def to_freedoms(self, vectors: Floats) -> Floats:
         """From a vector for each node (n, 3) to a number for each degree of freedom (d,)."""
-        return (vectors[self.is_free] @ self.axes.T).ravel()
+        return (vectors[self._movers] * self._moves).sum(axis=1)
 
     def to_nodes(self, freedoms: Floats) -> Floats:
-        """From a number for each degree of freedom (d,) to a vector for each node (n, 3), zero at the supports."""
+        """From a number for each degree of freedom (d,) to a vector for each node (n, 3), zero at the pins."""
         vectors = np.zeros_like(self.xyz)
-        vectors[self.is_free] = freedoms.reshape(-1, len(self.axes)) @ self.axes
+        np.add.at(vectors, self._movers, freedoms[:, None] * self._moves)
         return vectors
+
+    def held(self, vectors: Floats) -> Floats:
+        """(n, 3) the part of a vector for each node (n, 3) that is along no degree of freedom."""
+        return vectors - self.to_nodes(self.to_freedoms(vectors))

@@ -8,9 +8,10 @@ from typing import NamedTuple, Union
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram
 from compas_cem.drawing import diagram_of
-from compas_cem.drawing.labels import edge_state
+from compas_cem.drawing.labels import edge_state, edge_value, node_role
 from compas_cem.engineering import Sizing
 from compas_cem.exploration import Study
+from compas_cem.notes import coordinates
 
 Cell = Union[str, int, float]
 Row = Sequence[Cell]
@@ -65,20 +66,25 @@ def _with_warnings(table: Table, warnings: list[str]) -> Table:
     return Table([*table.header, WARNING_COLUMN], rows)
 
 
+def _with_column(table: Table, title: str, cells: Sequence[Cell]) -> Table:
+    """With a further column, unless that would be empty."""
+    if all(cell == "" for cell in cells):
+        return table
+    return Table([*table.header, title], [[*row, cell] for row, cell in zip(table.rows, cells)])
+
+
 def _members(diagram: Diagram, length_unit: str, force_unit: str) -> Table:
     quantities = [_with_unit("force", force_unit), _with_unit("length", length_unit)]
-    rows = [
-        [
-            *edge,
-            diagram.edge_attribute(edge, "type"),
-            edge_state(diagram, edge),
-            diagram.edge_force(edge),
-            abs(diagram.edge_length_2(edge)),
-            str(diagram.edge_attribute(edge, "name") or ""),
-        ]
-        for edge in diagram.bars()
-    ]
-    return Table(["start", "end", "role", "state", *quantities, "name"], rows)
+    rows: list[Row] = []
+    for edge in diagram.bars():
+        force, length = (edge_value(diagram, edge, name) for name in ("force", "length"))
+        values = ["" if force is None else force, "" if length is None else abs(length)]
+        name = str(diagram.edge_attribute(edge, "name") or "")
+        rows.append([*edge, diagram.edge_attribute(edge, "type"), edge_state(diagram, edge), *values, name])
+    table = Table(["start", "end", "role", "state", *quantities, "name"], rows)
+    densities = [edge_value(diagram, edge, "density") for edge in diagram.bars()]
+    title = _with_unit("force density", f"{force_unit}/{length_unit}" if force_unit and length_unit else "")
+    return _with_column(table, title, ["" if density is None else density for density in densities])
 
 
 def _nodes(diagram: Diagram, length_unit: str, force_unit: str) -> Table:
@@ -93,7 +99,7 @@ def _nodes(diagram: Diagram, length_unit: str, force_unit: str) -> Table:
     rows = [
         [
             node,
-            "support" if diagram.is_node_support(node) else "",
+            node_role(diagram, node) if diagram.is_node_support(node) else "",
             *diagram.node_xyz(node),
             *diagram.node_load(node),
             *diagram.reaction_force(node),
@@ -101,7 +107,8 @@ def _nodes(diagram: Diagram, length_unit: str, force_unit: str) -> Table:
         ]
         for node in diagram.real_nodes()
     ]
-    return Table(header, rows)
+    directions = [" and ".join(map(coordinates, diagram.free_directions(node))) for node in diagram.real_nodes()]
+    return _with_column(Table(header, rows), "free along", directions)
 
 
 def _sections(sizing: Sizing) -> Table:

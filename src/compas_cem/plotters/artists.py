@@ -119,6 +119,8 @@ class DiagramArtist:
 
     def _node_role(self, node: NodeKey) -> str:
         """Its key in ``COLORS``."""
+        if self.item.free_directions(node):
+            return "node_roller"
         return "node_support" if self.item.is_node_support(node) else "node"
 
     def _edge_color(self, edge: EdgeKey) -> ColorType | None:
@@ -141,18 +143,21 @@ class TopologyArtist(DiagramArtist):
     item: TopologyDiagram  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def _node_colors(self, nodes: list[NodeKey]) -> list[ColorType]:
-        if self._options.get("nodecolor") != "sequence":
+        if self._options.get("nodecolor") != "sequence" or self.item.has_bars():
             return super()._node_colors(nodes)
         last = max(1, self.item.sequence_last())
         scale = colormaps["viridis"]
         return [scale(self.item.node_sequence(node) / last) for node in nodes]
 
     def _node_role(self, node: NodeKey) -> str:
-        return "node_origin" if self.item.is_node_origin(node) else super()._node_role(node)
+        is_plain_origin = self.item.is_node_origin(node) and not self.item.is_node_anchor(node)
+        return "node_origin" if is_plain_origin else super()._node_role(node)
 
     def _edge_color(self, edge: EdgeKey) -> ColorType | None:
         if self._options.get("edgecolor") != "type" or self.item.is_auxiliary_trail_edge(edge):
             return super()._edge_color(edge)
+        if self.item.is_bar(edge):
+            return rgb(COLORS["edge"])
         if self.item.is_trail_edge(edge):
             return rgb(COLORS["edge_trail"])
         is_indirect = self.item.has_trails() and self.item.is_indirect_deviation_edge(edge)

@@ -13,6 +13,7 @@ from matplotlib.transforms import Bbox
 from mpl_toolkits.mplot3d.axes3d import Axes3D
 from mpl_toolkits.mplot3d.proj3d import proj_transform
 
+from compas_cem.codes import Code
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram
 from compas_cem.drawing import Drawing, diagram_of, draw
@@ -95,7 +96,10 @@ def _title(item: Stored, diagram: Diagram) -> str:
     if isinstance(item, LoadCase):
         return "Load case" if item.carried else f"Load case: {100 * item.uncarried_share:.0f}% is NOT carried"
     if isinstance(diagram, FormDiagram):
-        return "Form, held by auxiliary trails" if diagram.loaded_auxiliary_edges() else "Form"
+        if diagram.loaded_auxiliary_edges():
+            return "Form, held by auxiliary trails"
+        has_moved = any(note.code == Code.SUPPORT_MOVED for note in diagram.notes)
+        return "Form, NOT on its supports as drawn" if has_moved else "Form"
     return "Force diagram" if isinstance(diagram, ForceDiagram) else "Topology"
 
 

@@ -13,7 +13,7 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection
 from mpl_toolkits.mplot3d.axes3d import Axes3D
 from numpy.typing import ArrayLike
 
-from compas_cem.drawing import SUPPORTS, Arrow, Bar, Dot, Label, arrow_strokes
+from compas_cem.drawing import ROLLERS, SUPPORTS, Arrow, Bar, Dot, Label, arrow_strokes
 
 Keyword = Any  # the value of a keyword that is passed on to Matplotlib
 
@@ -34,15 +34,14 @@ def rgb(color: Sequence[float]) -> tuple[float, float, float]:
 
 
 def marker_style(layer: str, color: Sequence[float], size: float) -> dict[str, Keyword]:
-    """The keywords for a layer's dots: triangles for supports, which are never tiny, and circles for the rest."""
-    is_support = layer == SUPPORTS
+    """The keywords for a layer's dots: triangles for pins, and circles for the rest. Supports are never tiny."""
     return {
         "linestyle": "",
-        "marker": "^" if is_support else "o",
-        "markersize": max(1.5 * size, 5.0) if is_support else size,
+        "marker": "^" if layer == SUPPORTS else "o",
+        "markersize": max(1.5 * size, 5.0) if layer in (SUPPORTS, ROLLERS) else size,
         "markerfacecolor": rgb(color),
         "markeredgecolor": "0.15",
-        "markeredgewidth": 0.4,
+        "markeredgewidth": 1.0 if layer == ROLLERS else 0.4,
     }
 
 

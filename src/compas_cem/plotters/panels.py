@@ -12,7 +12,18 @@ from matplotlib.ticker import MultipleLocator
 from mpl_toolkits.mplot3d.axes3d import Axes3D
 
 from compas_cem.arrays import Floats
-from compas_cem.drawing import AUXILIARY, LAYERS, LOADS, MOTION, ORIGINS, REACTIONS, SUPPORTS, Drawing, round_step
+from compas_cem.drawing import (
+    AUXILIARY,
+    LAYERS,
+    LOADS,
+    MOTION,
+    ORIGINS,
+    REACTIONS,
+    ROLLERS,
+    SUPPORTS,
+    Drawing,
+    round_step,
+)
 from compas_cem.plotters.painting import DASHES, Keyword, Painter, marker_style, rgb
 
 # The coordinates that each view shows
@@ -142,7 +153,7 @@ def legend(drawings: Sequence[Drawing]) -> list[Line2D]:
 
 
 def _legend_style(layer: str) -> dict[str, Keyword]:
-    if layer in (SUPPORTS, ORIGINS):
+    if layer in (SUPPORTS, ROLLERS, ORIGINS):
         return marker_style(layer, LAYERS[layer], 5)
     color = rgb(LAYERS[layer])
     if layer in (LOADS, REACTIONS):
