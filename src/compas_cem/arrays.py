@@ -15,3 +15,9 @@ Bools = NDArray[np.bool_]
 def norms(vectors: Floats) -> Floats:
     """The length of each vector: (..., 3) to (...)."""
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+def typical(magnitudes: Floats) -> float:
+    """The mean of the (k,) magnitudes that are not as good as zero; 1 if all are zero."""
+    positive = magnitudes[magnitudes > 1e-9 * magnitudes.max(initial=0.0)]
+    return float(positive.mean()) if len(positive) else 1.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Callable
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.equilibrium.compile import is_network
 from compas_cem.equilibrium.forms import find_form
 from compas_cem.notes import warn
 
@@ -18,6 +19,8 @@ def static_equilibrium(
     callback: Callable[[], object] | None = None,
 ) -> FormDiagram:
     """Find the form in which a topology is in equilibrium.
+
+    A topology with a ``Bar`` is solved all at once, so ``kmax``, ``tmax``, ``eta`` and ``callback`` don't apply to it.
 
     Args:
         topology: The structure. It is not changed; its trails are built on a copy if they are not yet.
@@ -34,9 +37,14 @@ def static_equilibrium(
     Raises:
         CEMError: If the topology breaks a rule, or as ``EquilibriumError`` if no equilibrium is found.
     """
-    from compas_cem.solver.trails.form_finding import equilibrate
+    if is_network(topology):
+        from compas_cem.equilibrium.networks.api import find_network_form
 
-    form = find_form(topology, kmax, lambda structure: equilibrate(structure, tmax, eta, callback))
+        form = find_network_form(topology)
+    else:
+        from compas_cem.solver.trails.form_finding import equilibrate
+
+        form = find_form(topology, kmax, lambda structure: equilibrate(structure, tmax, eta, callback))
     if verbose:
         print(f"Found the equilibrium of a {form}.")
     warn(form.notes)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, repeat
 from operator import eq, is_not
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 from compas.geometry import Plane
@@ -21,18 +21,23 @@ from compas_cem.elements import Attributes
 from compas_cem.geometry import LARGEST, PlaneLike, as_plane
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.notes import ERROR, CEMError, Faults, Note
+from compas_cem.solver.networks.network import Network
+from compas_cem.solver.networks.views import NetworkEdges, NetworkNodes
 from compas_cem.solver.trails.structure import Structure
+from compas_cem.solver.trails.views import TrailEdges, TrailNodes
+from compas_cem.solver.views import Nodes
 
 DiagramType = TypeVar("DiagramType", bound=Diagram)
+Arrays = TypeVar("Arrays", Structure, Network)
 
 
 @dataclass(frozen=True)
-class Compiled:
+class Compiled(Generic[Arrays]):
     """A structure's arrays, and the diagram's key for each of its n nodes and m edges."""
 
     topology: TopologyDiagram  # the one given, or a copy of it if its trails had to be built
     nodes: list[NodeKey]
-    structure: Structure
+    structure: Arrays
 
     @cached_property
     def edges(self) -> list[EdgeKey]:
@@ -48,6 +53,16 @@ class Compiled:
     def edge_index(self) -> dict[EdgeKey, int]:
         """Each edge's row in the arrays."""
         return dict(zip(self.edges, range(len(self.edges))))
+
+    @property
+    def node_view(self) -> type[Nodes]:
+        """How a formula reads the nodes of such a structure."""
+        return NetworkNodes if isinstance(self.structure, Network) else TrailNodes
+
+    @property
+    def edge_view(self) -> type[NetworkEdges | TrailEdges]:
+        """How a formula reads the edges of such a structure."""
+        return NetworkEdges if isinstance(self.structure, Network) else TrailEdges
 
     def edges_where(self, mask: Bools) -> list[EdgeKey]:
         """The keys of the edges that an (m,) mask marks."""
@@ -69,7 +84,12 @@ class Compiled:
         return [self.topology.note(text, edges=self.edges_where(mask), level=level, code=code)] if mask.any() else []
 
 
-def compile_topology(topology: TopologyDiagram) -> Compiled:
+def is_network(topology: object) -> bool:
+    """Whether it is a topology with bars. Anything else goes to ``compile_topology``, which checks it."""
+    return isinstance(topology, TopologyDiagram) and topology.has_bars()
+
+
+def compile_topology(topology: TopologyDiagram) -> Compiled[Structure]:
     """The arrays of a topology, or one ``CEMError`` with all that keeps it from being solved."""
     if not isinstance(topology, TopologyDiagram):
         raise CEMError(f"Form-finding needs a TopologyDiagram, and got a {type(topology).__name__}.")
@@ -87,7 +107,8 @@ def compile_topology(topology: TopologyDiagram) -> Compiled:
     return compiled
 
 
-def _equal(items: Sequence[object], value: object) -> Bools:
+def equal(items: Sequence[object], value: object) -> Bools:
+    """(k,) whether each of k items is the value."""
     return np.fromiter(map(eq, items, repeat(value)), bool, len(items))
 
 
@@ -98,11 +119,11 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
     if not node_rows or not topology.has_trails() or None in sequences or not {TRAIL, DEVIATION}.issuperset(roles):
         return None
 
-    sequence, is_trail = np.array(sequences, np.int64), _equal(roles, TRAIL)
+    sequence, is_trail = np.array(sequences, np.int64), equal(roles, TRAIL)
     first, second = topology.edge_ends()
     is_backwards = is_trail & (sequence[first] > sequence[second])
     tails, heads = np.where(is_backwards, second, first), np.where(is_backwards, first, second)
-    is_support = _equal(column(node_rows, "type"), SUPPORT)
+    is_support = equal(column(node_rows, "type"), SUPPORT)
     if _count_trails(sequence, tails[is_trail], heads[is_trail], is_support) != topology.number_of_trails():
         return None
     if not _are_anchors_the_lone_supports(node_rows, heads[is_trail], is_support):
@@ -115,7 +136,7 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
     values[~is_trail] = numbers(column(deviation_rows, "force", topology.default_edge_attributes["force"]))
     feet = [foot for _, foot in topology.auxiliary_trails()]
     is_foot = np.isin(list(topology.node), feet) if feet else np.zeros(len(node_rows), bool)
-    planar, planes = _planes(topology, np.flatnonzero(is_trail), column(trail_rows, "plane"))
+    planar, planes = planes_of(topology, np.flatnonzero(is_trail), column(trail_rows, "plane"))
     return Structure(
         xyz=topology.nodes_array("xyz"),
         loads=topology.nodes_array(LOAD),
@@ -144,11 +165,11 @@ def _are_anchors_the_lone_supports(node_rows: list[Attributes], heads: Ints, is_
     """Whether the anchors are just those supports at which no trail edge arrives."""
     is_reached = np.zeros(len(node_rows), bool)
     is_reached[heads] = True
-    is_anchor = _equal(column(list(compress(node_rows, is_support.tolist())), ANCHOR), True)
+    is_anchor = equal(column(list(compress(node_rows, is_support.tolist())), ANCHOR), True)
     return bool((is_anchor != is_reached[is_support]).all())
 
 
-def _planes(topology: TopologyDiagram, trail_edges: Ints, planes: Sequence[PlaneLike]) -> tuple[Ints, Floats]:
+def planes_of(topology: TopologyDiagram, trail_edges: Ints, planes: Sequence[PlaneLike]) -> tuple[Ints, Floats]:
     """Of the trail edges, the (k,) that have a plane, and those (k, 2, 3) planes."""
     has_plane = np.fromiter(map(is_not, planes, repeat(None)), bool, len(planes))
     planar = trail_edges[has_plane].astype(np.int64)
@@ -158,19 +179,34 @@ def _planes(topology: TopologyDiagram, trail_edges: Ints, planes: Sequence[Plane
     return planar, np.array(checked, float).reshape(-1, 2, 3)
 
 
-def _check_finite(compiled: Compiled) -> None:
-    structure, faults = compiled.structure, Faults()
+def rollers_of(topology: TopologyDiagram, supports: Ints) -> tuple[Ints, Floats]:
+    """For each of the k directions in which one of some supports is free: (k,) its node, and (k, 3) that direction."""
+    rows = list(topology.node.values())
+    free = [(index, direction) for index in supports.tolist() for direction in rows[index].get("_free") or ()]
+    return np.array([index for index, _ in free], int), np.array([direction for _, direction in free], float).reshape(
+        -1, 3
+    )
+
+
+def check_nodes(compiled: Compiled, faults: Faults) -> None:
+    """Report positions and loads that are not finite."""
+    structure = compiled.structure
     for name, vectors in (("position", structure.xyz), ("load", structure.loads)):
         if not np.abs(vectors).max() < LARGEST:
             nodes = np.flatnonzero(~(np.abs(vectors) < LARGEST).all(axis=1))
             text = f"The {name} of {{nodes}} is not finite. Give finite numbers."
             faults.notes.append(compiled.note_on_nodes(Code.NOT_FINITE, text, nodes))
+
+
+def _check_finite(compiled: Compiled[Structure]) -> None:
+    structure, faults = compiled.structure, Faults()
+    check_nodes(compiled, faults)
     text = "The length or force of {edges} is not finite. Give a finite number."
     faults.notes += compiled.notes_on_edges(Code.NOT_FINITE, text, ~(np.abs(structure.values) < LARGEST))
     faults.raise_any()
 
 
-def _check_directions(compiled: Compiled) -> None:
+def _check_directions(compiled: Compiled[Structure]) -> None:
     structure, faults = compiled.structure, Faults()
     has_no_length = structure.is_trail & (structure.values == 0)
     has_no_length[structure.planar] = False

@@ -6,17 +6,17 @@ from collections.abc import Container, Iterable
 
 import numpy as np
 
-from compas_cem.arrays import Floats, norms
+from compas_cem.arrays import Floats, norms, typical
 from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.diagrams.form import carries_force
-from compas_cem.equilibrium.compile import Compiled
+from compas_cem.diagrams.form import AUXILIARY_SHARE, carries_force
+from compas_cem.equilibrium.compile import Compiled, rollers_of
 from compas_cem.keys import NodeKey
 from compas_cem.loads import SelfWeight
 from compas_cem.notes import WARNING, EquilibriumError, Note, count
 from compas_cem.solver.trails import review
 from compas_cem.solver.trails.equations import parallel_planes
-from compas_cem.solver.trails.structure import Equilibrium, State
+from compas_cem.solver.trails.structure import Equilibrium, State, Structure
 
 SAME_PLACE = 1e-3  # A node that is nearer than this share of a typical bar to where it was drawn has not moved.
 
@@ -24,7 +24,7 @@ SAME_PLACE = 1e-3  # A node that is nearer than this share of a typical bar to w
 _ON_PROPOSED_TRAILS = (Code.DRAWING_UNBALANCED, Code.FORM_OFF_DRAWING)
 
 
-def no_equilibrium(compiled: Compiled, attempt: Equilibrium) -> EquilibriumError:
+def no_equilibrium(compiled: Compiled[Structure], attempt: Equilibrium) -> EquilibriumError:
     """The error that says where a failed form-finding is out of balance."""
     structure, state = compiled.structure, attempt.state
     if attempt.settled:
@@ -60,7 +60,7 @@ def inherited_warnings(topology: TopologyDiagram, is_mended: bool = False) -> li
     return warnings
 
 
-def form_warnings(compiled: Compiled, state: State, steered: Iterable[NodeKey] = ()) -> list[Note]:
+def form_warnings(compiled: Compiled[Structure], state: State, steered: Iterable[NodeKey] = ()) -> list[Note]:
     """Warnings on everything in which a form differs from what the user asked for, and those of its topology.
 
     The ``steered`` nodes are where constraints have asked for them, wherever they were drawn.
@@ -96,17 +96,35 @@ def form_warnings(compiled: Compiled, state: State, steered: Iterable[NodeKey] =
         notes += _moved_supports(compiled, state, set(steered))
         is_mended = not notes and _is_whole(compiled)
         notes += inherited_warnings(compiled.topology, is_mended)
+    notes += _loaded_rollers(compiled, state, forces)
     for code, text, edges in findings:
         notes += compiled.notes_on_edges(code, text, edges, WARNING)
     return notes
 
 
-def _is_whole(compiled: Compiled) -> bool:
+def _loaded_rollers(compiled: Compiled[Structure], state: State, forces: Floats) -> list[Note]:
+    """A trail ends in whatever reaction it has gathered, whichever way its support is free."""
+    structure = compiled.structure
+    nodes, directions = rollers_of(compiled.topology, np.flatnonzero(structure.is_trail_end))
+    if not len(nodes):
+        return []
+    along = np.sqrt(np.bincount(nodes, (state.trail_vectors[nodes] * directions).sum(axis=1) ** 2))
+    loaded = np.flatnonzero(along > AUXILIARY_SHARE * typical(np.abs(forces)))
+    if not len(loaded):
+        return []
+    text = (
+        f"The roller at {{nodes}} would have to take a force of up to {along.max():.3g} where it is free. "
+        "Optimize with free forces or lengths, or solve the drawing as bars."
+    )
+    return [compiled.note_on_nodes(Code.ROLLER_LOADED, text, loaded[np.argsort(-along[loaded])], WARNING)]
+
+
+def _is_whole(compiled: Compiled[Structure]) -> bool:
     """Whether every trail has been followed to its support."""
     return np.count_nonzero(compiled.structure.is_trail_end) == compiled.topology.number_of_trails()
 
 
-def _moved_supports(compiled: Compiled, state: State, steered: Container[NodeKey]) -> list[Note]:
+def _moved_supports(compiled: Compiled[Structure], state: State, steered: Container[NodeKey]) -> list[Note]:
     """Whoever draws trails expects their ends to land where the forces lead. Whoever had them proposed does not."""
     topology, structure = compiled.topology, compiled.structure
     if all(note.code not in (Code.TRAILS_PROPOSED, *_ON_PROPOSED_TRAILS) for note in topology.notes):
@@ -133,7 +151,7 @@ def _moved_supports(compiled: Compiled, state: State, steered: Container[NodeKey
     return [Note(note.text, WARNING, note.points, moves, note.code)]
 
 
-def _loaded_auxiliary_trails(compiled: Compiled, forces: Floats) -> list[Note]:
+def _loaded_auxiliary_trails(compiled: Compiled[Structure], forces: Floats) -> list[Note]:
     loaded = np.flatnonzero(carries_force(forces, compiled.structure.is_auxiliary))
     if not len(loaded):
         return []

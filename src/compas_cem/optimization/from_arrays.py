@@ -2,68 +2,94 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from compas_cem.arrays import Floats
+from compas_cem.arrays import Bools, Floats
 from compas_cem.codes import Code
-from compas_cem.diagrams import TopologyDiagram
-from compas_cem.equilibrium.forms import form_diagram
-from compas_cem.equilibrium.messages import form_warnings
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.keys import NodeKey, is_key
-from compas_cem.notes import WARNING
+from compas_cem.notes import WARNING, Note
 from compas_cem.optimization.picks import members
-from compas_cem.optimization.result import MET, ConstraintOutcome, ParameterOutcome, Progress, Result
+from compas_cem.optimization.result import MET, ConstraintOutcome, ParameterOutcome, Result
 from compas_cem.optimization.to_arrays import ProblemArrays
 from compas_cem.optimization.verdict import NOTHING_FREE, causes, verdict_on
 from compas_cem.solver.least_squares.minimize import Solution
-from compas_cem.solver.least_squares.objective import Iterate, TermErrors
-from compas_cem.solver.trails.collapse import collapsed_forces
-from compas_cem.solver.trails.review import changed_state, collapsed_bars
+from compas_cem.solver.least_squares.monitor import Callback
+from compas_cem.solver.least_squares.objective import Iterate, Objective, TermErrors
+from compas_cem.solver.problem import WarmPoint
 
 
-def progress_of(arrays: ProblemArrays, iteration: int, best: Iterate) -> Progress:
-    """What a user's callback gets. The form is built only if it is asked for."""
-    compiled = arrays.compiled
-    return Progress(iteration, best.objective, lambda: form_diagram(compiled, compiled.structure.state(best.state)))
+class Review(NamedTuple):
+    """What is to be said of the best form. Each mask is (m,), with an entry for each edge."""
+
+    warnings: list[Note]
+    has_lost_force: Bools
+    has_collapsed: Bools
+    has_changed_state: Bools
+    limits: Sequence[Note] = ()  # on bounds that are in the way, other than those of the user's parameters
 
 
-def result_of(arrays: ProblemArrays, solution: Solution) -> Result:
+class Steering(Protocol):
+    """What differs between optimizing trails and optimizing bars."""
+
+    objective: Objective
+
+    def solve(self, callback: Callback, warm: WarmPoint | None) -> Solution:
+        """Run the solver. The first design variables are the user's parameters."""
+        ...
+
+    def form(self, iterate: Iterate) -> FormDiagram:
+        """An iterate's form, with no notes."""
+        ...
+
+    def review(self, solution: Solution, steered: list[NodeKey]) -> Review:
+        """Look the best form over. The ``steered`` nodes are where constraints have asked for them."""
+        ...
+
+    def write_into(self, topology: TopologyDiagram, iterate: Iterate) -> None:
+        """Complete a topology that has an iterate's parameters, so that form-finding it gives that iterate's form."""
+        ...
+
+
+def result_of(arrays: ProblemArrays, steering: Steering, solution: Solution) -> Result:
     """The whole result, but for its duration."""
-    compiled, structure, best = arrays.compiled, arrays.compiled.structure, solution.best
-    state = structure.state(best.state)
+    compiled, best, own = arrays.compiled, solution.best, len(arrays.parameters.design)
     errors = _constraint_outcomes(arrays, solution.terms)
-    parameters = _parameter_outcomes(arrays, best.x)
+    parameters = _parameter_outcomes(arrays, best.x[:own])
 
-    has_lost_force = collapsed_forces(structure, structure.state(solution.start.state), state)
-    has_collapsed = bool(has_lost_force.any() or collapsed_bars(structure, state).any())
+    review = steering.review(solution, list(_steered_nodes(errors)))
+    has_collapsed = bool(review.has_lost_force.any() or review.has_collapsed.any())
     verdict = verdict_on(compiled.topology, solution, errors, has_collapsed)
     notes = [verdict] if verdict.level == WARNING else []
     if solution.diagnosis:
-        binding = [parameters[arrays.parameters.effective[freedom]] for freedom in solution.diagnosis.binding]
-        notes += causes(compiled.topology, solution.diagnosis, errors, binding)
+        effective = arrays.parameters.effective
+        binding = [parameters[effective[freedom]] for freedom in solution.diagnosis.binding if freedom < len(effective)]
+        notes += causes(compiled.topology, solution.diagnosis, errors, binding, review.limits)
     elif solution.status != MET and not solution.is_searched:
         notes.append(NOTHING_FREE)
     notes += arrays.parameters.notes
     text = (
         "The self-stress or load has collapsed to almost nothing in {edges}. Fix one force, or bound it away from zero."
     )
-    notes += compiled.notes_on_edges(Code.FORCES_COLLAPSED, text, has_lost_force, WARNING)
+    notes += compiled.notes_on_edges(Code.FORCES_COLLAPSED, text, review.has_lost_force, WARNING)
 
-    form = form_diagram(compiled, state)
-    form.notes = notes + form_warnings(compiled, state, _steered_nodes(errors))
+    form, topology = steering.form(best), _optimized_topology(arrays, parameters)
+    form.notes = notes + review.warnings
+    steering.write_into(topology, best)
     return Result(
         form=form,
-        topology=_optimized_topology(arrays, parameters),
+        topology=topology,
         status=solution.status,
         message=verdict.text,
         objective=best.objective,
         errors=errors,
         parameters=parameters,
-        changed_edges=compiled.edges_where(changed_state(structure, state)),
+        changed_edges=compiled.edges_where(review.has_changed_state),
         history=solution.history,
-        gradient=arrays.parameters.by_member(solution.gradient).tolist(),
+        gradient=arrays.parameters.by_member(solution.gradient[:own]).tolist(),
         gradient_norm=solution.gradient_norm,
         duration=0.0,
     )

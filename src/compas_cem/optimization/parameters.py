@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from compas.data import Data
 
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.diagrams.diagram import DEVIATION, TRAIL
+from compas_cem.diagrams.attributes import BAR, DEVIATION, TRAIL
 from compas_cem.geometry import as_number
-from compas_cem.keys import Key, Pick, is_key
+from compas_cem.keys import Key, NodeKey, Pick, is_key
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import EDGE, NODE, PlainPick, find, plain_pick
+
+_ON_A_BAR = "it is a bar, and whatever a bar leaves open is free already. Remove the parameter."
 
 
 class Parameter(Data):
@@ -184,6 +186,8 @@ class TrailEdgeParameter(EdgeParameter):
 
     def _why_ineffective(self, topology: TopologyDiagram, key: Key) -> str:
         edge = _own_attributes(topology, key)
+        if edge["type"] == BAR:
+            return _ON_A_BAR
         if edge["type"] != TRAIL:
             return "it is a deviation edge. Free its force instead."
         if edge.get("plane") is not None:
@@ -208,9 +212,10 @@ class DeviationEdgeParameter(EdgeParameter):
         return list(topology.deviation_edges())
 
     def _why_ineffective(self, topology: TopologyDiagram, key: Key) -> str:
-        if _own_attributes(topology, key)["type"] != DEVIATION:
-            return "it is a trail edge. Free its length instead."
-        return ""
+        role = _own_attributes(topology, key)["type"]
+        if role == BAR:
+            return _ON_A_BAR
+        return "" if role == DEVIATION else "it is a trail edge. Free its length instead."
 
 
 class NodeParameter(Parameter):
@@ -227,14 +232,17 @@ class NodeParameter(Parameter):
 
 
 class OriginNodeParameter(NodeParameter):
-    """The base of the parameters on a coordinate of an origin."""
+    """The base of the parameters on a coordinate that is given: an origin's, or among bars a support's."""
 
     @classmethod
     def _candidates(cls, topology: TopologyDiagram) -> Sequence[Key]:
-        return list(topology.origin_nodes())
+        return list(topology.support_nodes() if topology.has_bars() else topology.origin_nodes())
 
     def _why_ineffective(self, topology: TopologyDiagram, key: Key) -> str:
-        return "" if is_key(key) and topology.is_node_origin(key) else "it is no origin. Pick the start of its trail."
+        node = cast(NodeKey, key)
+        if not topology.has_trails():  # so it has bars
+            return "" if topology.is_node_support(node) else "among bars, all nodes but the supports are free already."
+        return "" if topology.is_node_origin(node) else "it is no origin. Pick the start of its trail."
 
 
 class NodeLoadParameter(NodeParameter):
@@ -246,7 +254,7 @@ class NodeLoadParameter(NodeParameter):
 
 
 class OriginNodeXParameter(OriginNodeParameter):
-    """Frees the x coordinate of the node at which a trail starts.
+    """Frees the x coordinate of the node at which a trail starts; in a topology with bars, that of a support.
 
     Args:
         key: The node, as its key or its point.
@@ -259,7 +267,7 @@ class OriginNodeXParameter(OriginNodeParameter):
 
 
 class OriginNodeYParameter(OriginNodeParameter):
-    """Frees the y coordinate of the node at which a trail starts.
+    """Frees the y coordinate of the node at which a trail starts; in a topology with bars, that of a support.
 
     Args:
         key: The node, as its key or its point.
@@ -272,7 +280,7 @@ class OriginNodeYParameter(OriginNodeParameter):
 
 
 class OriginNodeZParameter(OriginNodeParameter):
-    """Frees the z coordinate of the node at which a trail starts.
+    """Frees the z coordinate of the node at which a trail starts; in a topology with bars, that of a support.
 
     Args:
         key: The node, as its key or its point.

@@ -11,7 +11,7 @@ from compas_cem.codes import Code
 from compas_cem.notes import CEMError
 from compas_cem.optimization.problem import Problem
 from compas_cem.optimization.settings import Settings
-from compas_cem.optimization.solve import numerical_problem
+from compas_cem.optimization.solve import steering_of
 from compas_cem.optimization.to_arrays import ProblemArrays
 from compas_cem.solver.least_squares.jacobians import ExactJacobian
 from compas_cem.solver.least_squares.objective import Iterate
@@ -24,7 +24,7 @@ class Penalty:
         arrays = ProblemArrays(problem, keep_states=False, unloads_auxiliary=False)
         self._parameters = arrays.parameters
         self._starts = arrays.compiled.structure.given[arrays.parameters.slots]
-        self._objective = numerical_problem(arrays, settings).objective
+        self._objective = steering_of(arrays, settings).objective
 
     def value(self, values: Floats) -> float:
         """The penalty at (k,) values."""

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from compas_cem.arrays import Floats
 from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.diagrams.anchors import FormerFoot, former_feet
@@ -18,7 +21,8 @@ from compas_cem.solver.options import COMPROMISE as COMPROMISE
 from compas_cem.solver.options import MET as MET
 from compas_cem.solver.options import OUT_OF_ITERATIONS as OUT_OF_ITERATIONS
 
-AUXILIARY, KEEP_STATE = "AuxiliaryTrail", "KeepState"  # the kinds of constraint that ``optimize`` adds
+# The kinds of constraint that ``optimize`` adds to a topology of trails
+AUXILIARY, KEEP_STATE, ROLLER = "AuxiliaryTrail", "KeepState", "Roller"
 
 
 class Progress(NamedTuple):
@@ -39,7 +43,7 @@ class ConstraintOutcome(NamedTuple):
     """How one constraint or aim fares in a result.
 
     Attributes:
-        kind: The name of its class; or ``"AuxiliaryTrail"`` or ``"KeepState"``, which ``optimize`` adds.
+        kind: The name of its class; or ``"AuxiliaryTrail"``, ``"KeepState"`` or ``"Roller"``, which ``optimize`` adds.
         key: The key of its node or edge; of a group, a tuple with a tuple for each member.
         error: How far it is off, never negative: the length of its residual.
         unit: What the error is, such as ``"length"`` or ``"force"``, in the model's own units.
@@ -203,14 +207,31 @@ class WarmStart(NamedTuple):
 
     parameters: list[ParameterOutcome]
     converged: bool
+    # Of a form with bars only: the coordinates of its nodes in a row, and its force densities
+    xyz: Sequence[float] = ()
+    densities: Sequence[float] = ()
+
+    def shape(self) -> tuple[Floats, Floats] | None:
+        """The (n, 3) positions and the (m,) force densities, if it has them."""
+        return (np.reshape(self.xyz, (-1, 3)), np.array(self.densities)) if self.densities else None
 
     @classmethod
     def of(cls, earlier: Result | Sequence[Any]) -> WarmStart:
         """From a result, or from this tuple as JSON gives it back."""
         if isinstance(earlier, Result):
-            return cls(earlier.parameters, earlier.converged)
+            form = earlier.form
+            if not form.has_bars():
+                return cls(earlier.parameters, earlier.converged)
+            densities = [row.get("density", 0.0) for row in form.edge_rows()]
+            return cls(earlier.parameters, earlier.converged, form.nodes_array("xyz").ravel().tolist(), densities)
         try:
-            return cls(_outcomes(ParameterOutcome, earlier[0]), bool(earlier[1]))
+            start = cls(
+                _outcomes(ParameterOutcome, earlier[0]),
+                bool(earlier[1]),
+                *(list(map(float, row)) for row in earlier[2:]),
+            )
+            start.shape()
+            return start
         except (TypeError, ValueError, LookupError):
             text = f"start is a {type(earlier).__name__}. Give the Result of an earlier solve, or None."
             raise CEMError(text) from None

@@ -9,7 +9,8 @@ import numpy as np
 
 from compas_cem.arrays import Floats, Ints
 from compas_cem.codes import Code
-from compas_cem.equilibrium.compile import Compiled, compile_topology
+from compas_cem.equilibrium.compile import Compiled, compile_topology, is_network, rollers_of
+from compas_cem.equilibrium.networks.compile import compile_network
 from compas_cem.keys import Key, is_key
 from compas_cem.notes import WARNING, CEMError, Faults, Note
 from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
@@ -19,13 +20,14 @@ from compas_cem.optimization.constraints.edges import unloaded
 from compas_cem.optimization.parameters import Parameter
 from compas_cem.optimization.picks import NODE, FoundKey, nodes_and_edges
 from compas_cem.optimization.problem import Problem
-from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, WarmStart
+from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, ROLLER, WarmStart
 from compas_cem.solver.formulas import ElementFunction
 from compas_cem.solver.least_squares.design_space import DesignSpace, Freedoms
+from compas_cem.solver.networks.network import Layout, Network
 from compas_cem.solver.problem import Batch, Term, WarmPoint
 from compas_cem.solver.trails.states import keeping_states, length_deficit
-from compas_cem.solver.trails.views import TrailEdges, TrailNodes
-from compas_cem.solver.views import Whole
+from compas_cem.solver.trails.views import TrailEdges
+from compas_cem.solver.views import Whole, reaction_along
 
 # The field of a state and the axis that each attribute of a node is in
 _NODE_QUANTITIES = {
@@ -38,11 +40,15 @@ class ProblemArrays:
     """A whole problem, checked. With ``unloads_auxiliary``, each auxiliary trail is to carry nothing."""
 
     def __init__(self, problem: Problem, keep_states: bool, unloads_auxiliary: bool) -> None:
-        self.compiled = compile_topology(problem.topology)
+        self.is_network = is_network(problem.topology)
+        self.compiled: Compiled = (compile_network if self.is_network else compile_topology)(problem.topology)
         faults = Faults()
         self.parameters = ParameterArrays(self.compiled, problem.parameters, keep_states, faults)
         self.constraints = ConstraintArrays(self.compiled, problem.constraints, faults)
         faults.raise_any()
+        if self.is_network:
+            return
+        self.constraints.unload_rollers()
         if unloads_auxiliary:
             self.constraints.unload_auxiliary_trails()
         if keep_states:
@@ -70,7 +76,9 @@ class ParameterArrays:
         groups, factors, lower, upper = np.reshape(links, (-1, 4))[self.effective].T
         freedoms = Freedoms(self.slots[self.effective], groups.astype(int), factors, lower, upper)
         structure = compiled.structure
-        if keep_states:
+        if isinstance(structure, Network):
+            freedoms = freedoms.stopped_at(structure.before_changes_of_state[freedoms.slots])
+        elif keep_states:
             freedoms = keeping_states(structure, freedoms)
         self.design = DesignSpace(freedoms, structure.given, structure.scales)
         self.leaders: Ints = self.effective[self.design.leaders]  # (p,) the member that each design variable is
@@ -78,7 +86,8 @@ class ParameterArrays:
     def _slot(self, member: Parameter, key: Key) -> int:
         slots = self._compiled.structure.slots
         if not is_key(key):
-            return slots.values.item(self._compiled.edge_index[key])
+            values = getattr(slots, f"{member.attribute}s") if isinstance(slots, Layout) else slots.values
+            return values.item(self._compiled.edge_index[key])
         quantity, axis = _NODE_QUANTITIES[member.attribute]
         return getattr(slots, quantity).item(self._compiled.node_index[key], axis)
 
@@ -104,7 +113,7 @@ class ParameterArrays:
         changes = {(outcome.kind, outcome.key): outcome.value - outcome.start for outcome in earlier.parameters}
         leaders = (self.members[index] for index in self.leaders)
         x = np.array([changes.get((member.kind, key), 0.0) for member, key in leaders], float)
-        return WarmPoint(x, earlier.converged)
+        return WarmPoint(x, earlier.converged, earlier.shape())
 
     def by_member(self, values: Floats) -> Floats:
         """(p,) values of the design variables as (k,): zero for a member that has no effect, or follows another."""
@@ -140,7 +149,7 @@ class ConstraintArrays:
         for (function, element, _), members in self._alike.items():
             terms, rows = zip(*members)
             picks, targets = zip(*rows)
-            view = TrailNodes if element == NODE else TrailEdges
+            view = compiled.node_view if element == NODE else compiled.edge_view
             known = None if targets[0] is None else np.array(targets, float)
             self.batches.append(Batch(function, view, np.array(picks), known, np.array(terms)))
 
@@ -167,6 +176,16 @@ class ConstraintArrays:
         # An aim would gladly lean on a temporary support.
         term = Term(1.0, DIMENSIONS["force"], is_hard=any(term.is_aim for term in self.terms))
         self._add_on_edges(AUXILIARY, "force", term, unloaded, edges)
+
+    def unload_rollers(self) -> None:
+        """A trail ends in any reaction. So a roller's is held to zero along each direction in which it is free."""
+        compiled = self._compiled
+        nodes, directions = rollers_of(compiled.topology, np.flatnonzero(compiled.structure.is_trail_end))
+        if len(nodes):
+            rollers, which = np.unique(nodes, return_inverse=True)
+            self.batches.append(Batch(reaction_along, compiled.node_view, nodes, directions, len(self.terms) + which))
+            self.terms += [Term(1.0, DIMENSIONS["force"], is_hard=True)] * len(rollers)
+            self.labels += [Label(ROLLER, compiled.nodes[index], "force") for index in rollers.tolist()]
 
     def keep_states_on_planes(self) -> None:
         """Bounds keep the other edges' states, but the length of an edge on a plane is no parameter."""

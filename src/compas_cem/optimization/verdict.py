@@ -64,8 +64,12 @@ def causes(
     diagnosis: Diagnosis,
     errors: Sequence[ConstraintOutcome],
     binding: Sequence[ParameterOutcome],
+    limits: Sequence[Note],
 ) -> list[Note]:
-    """The reasons for a compromise. ``binding`` has the parameters whose bounds are in the way."""
+    """The reasons for a compromise. ``binding`` has the parameters whose bounds are in the way.
+
+    ``limits`` are the notes on any other bounds that are.
+    """
 
     def about_terms(code: Code, finding: str, terms: list[int], remedy: str) -> Note:
         outcomes = [errors[term] for term in terms]
@@ -73,15 +77,18 @@ def causes(
 
     notes = []
     if diagnosis.unaffected:
-        finding, remedy = (
-            "No free parameter can affect these constraints",
-            "Free a length, force or origin before them.",
+        finding = "No free parameter can affect these constraints"
+        remedy = (
+            "Free the support, or leave the bars' values open."
+            if topology.has_bars()
+            else "Free a length, force or origin before them."
         )
         notes.append(about_terms(Code.CONSTRAINTS_UNAFFECTED, finding, diagnosis.unaffected, remedy))
     if binding:
         text = f"Bounds are in the way: {some(binding, _describe_bound)}. Widen them."
         notes.append(_warning(topology, Code.BOUNDS_ACTIVE, text, binding))
-    elif diagnosis.stuck:
+    notes += limits
+    if diagnosis.stuck and not binding and not limits:
         finding = "The free parameters cannot bring these constraints any closer"
         notes.append(about_terms(Code.CONSTRAINTS_STUCK, finding, diagnosis.stuck, "Free more, or move the targets."))
     # A hard constraint that holds can be the other side of a conflict.

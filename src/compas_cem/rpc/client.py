@@ -9,6 +9,7 @@ import weakref
 from typing import Callable
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.equilibrium.compile import is_network
 from compas_cem.equilibrium.forms import find_form
 from compas_cem.exploration import Study
 from compas_cem.notes import CEMError
@@ -89,6 +90,8 @@ class Client:
         Raises:
             CEMError: If the topology is not valid, or no equilibrium is found.
         """
+        if is_network(topology):
+            return self.call("static_equilibrium", topology)
 
         def solve(structure: Structure) -> Equilibrium:
             return unpack_equilibrium(structure, self.call("sweep", pack_structure(structure), tmax, eta))

@@ -23,7 +23,7 @@ class Batch(NamedTuple):
     """k nodes or edges whose residuals come from one function, and are therefore evaluated together."""
 
     function: ElementFunction
-    view: type[View]
+    view: type[View]  # of the kind of structure that is solved
     picks: Ints  # (k,) the nodes or edges; (k, j) for groups of j
     targets: Floats | None  # (k, ...); None stands for each node's position in the starting form
     terms: Ints  # (k,) the term that each belongs to
@@ -34,3 +34,4 @@ class WarmPoint(NamedTuple):
 
     x: Floats  # (p,) the design variables
     was_met: bool
+    shape: tuple[Floats, Floats] | None = None  # of a network: (n, 3) positions and (m,) force densities

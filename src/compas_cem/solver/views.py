@@ -9,6 +9,7 @@ from typing import Any, Callable, Generic, TypeVar
 import numpy as np
 
 from compas_cem.arrays import Floats, Ints
+from compas_cem.solver.vectors import dot
 
 Model = TypeVar("Model")
 ViewType = TypeVar("ViewType", bound="View")
@@ -53,6 +54,11 @@ class Nodes(View[Model]):
     def reaction(self) -> Floats:
         """(k, 3) the force of each support on the structure; zero where there is none."""
         raise NotImplementedError
+
+
+def reaction_along(node: Nodes, direction: Floats) -> Floats:
+    """(k,) each node's reaction along a (k, 3) unit vector. A roller's is zero where it is free."""
+    return dot(node.reaction, direction)
 
 
 class Edges(View[Model]):

@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any, Callable
 
+import numpy as np
+
 from compas_cem.arrays import Floats
 from compas_cem.equilibrium.compile import Compiled
 from compas_cem.keys import Key
 from compas_cem.optimization.constraints.base import Constraint
 from compas_cem.solver.formulas import ElementFunction
-from compas_cem.solver.trails.views import TrailEdges, TrailNodes
+from compas_cem.solver.trails.views import TrailEdges
 from compas_cem.solver.vectors import anp, unit
 from compas_cem.solver.views import Whole
 
@@ -110,15 +112,18 @@ class _LazyLookup(Mapping[Key, Floats]):
 def classic_residual(constraint: ReferenceConstraint, compiled: Compiled) -> ElementFunction:
     """The residual of such a constraint, as a function of a view of the whole structure."""
     nodes = compiled.node_index
-    edges = {compiled.edges[index]: index for index in compiled.structure.trail_edges.tolist()}
+    node_view, edge_view = compiled.node_view, compiled.edge_view
+    # In a network, any edge's force may be open, as only a trail edge's is otherwise.
+    is_open = np.ones(len(compiled.edges), bool) if edge_view is not TrailEdges else compiled.structure.is_trail
+    edges = {compiled.edges[index]: index for index in np.flatnonzero(is_open).tolist()}
 
     def of_one_copy(whole: Whole, copy: int) -> Floats:
         data = {
-            "node_xyz": _LazyLookup(nodes, lambda node: whole.element(TrailNodes, node).xyz[copy]),
-            "reaction_forces": _LazyLookup(nodes, lambda node: whole.element(TrailNodes, node).reaction[copy]),
-            "trail_forces": _LazyLookup(edges, lambda edge: whole.element(TrailEdges, edge).force[copy]),
+            "node_xyz": _LazyLookup(nodes, lambda node: whole.element(node_view, node).xyz[copy]),
+            "reaction_forces": _LazyLookup(nodes, lambda node: whole.element(node_view, node).reaction[copy]),
+            "trail_forces": _LazyLookup(edges, lambda edge: whole.element(edge_view, edge).force[copy]),
             "trail_directions": _LazyLookup(
-                edges, lambda edge: unit(whole.element(TrailEdges, edge).trail_vector)[copy]
+                edges, lambda edge: unit(whole.element(edge_view, edge).trail_vector)[copy]
             ),
         }
         if type(constraint).penalty is ReferenceConstraint.penalty:

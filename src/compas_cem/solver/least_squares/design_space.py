@@ -8,8 +8,8 @@ import numpy as np
 
 from compas_cem.arrays import Bools, Floats, Ints
 
-# A variable is on a bound within this share of its scale.
-BOUND_TOLERANCE = 1e-10
+# A variable is on a bound within this share of its scale; an interior one, within the second.
+BOUND_TOLERANCE, NEAR_BOUND = 1e-10, 1e-2
 
 
 class Freedoms(NamedTuple):
@@ -21,12 +21,23 @@ class Freedoms(NamedTuple):
     lower: Floats  # (f,) the least change, 0 or less
     upper: Floats  # (f,) the greatest change, 0 or more
 
+    def stopped_at(self, furthest: Floats) -> Freedoms:
+        """The same, with (f,) further bounds: a lower one where negative, an upper one where positive, none at 0."""
+        return self._replace(
+            lower=np.where(furthest < 0, np.maximum(self.lower, furthest), self.lower),
+            upper=np.where(furthest > 0, np.minimum(self.upper, furthest), self.upper),
+        )
+
 
 class DesignSpace:
     """There is one variable for each group of freedoms: the change of its first member. So the start is x = 0."""
 
-    def __init__(self, freedoms: Freedoms, given: Floats, scales: Floats) -> None:
-        """``given`` and ``scales`` are (size,): the state at the start, and the typical size of each number."""
+    def __init__(self, freedoms: Freedoms, given: Floats, scales: Floats, interior: int = 0) -> None:
+        """``given`` and ``scales`` are (size,): the state at the start, and the typical size of each number.
+
+        The last ``interior`` freedoms are variables by themselves, which only come near their bounds.
+        """
+        self.interior = interior
         self.freedoms = freedoms
         self._given = given
         self._freedom_scales = scales[freedoms.slots]
@@ -62,7 +73,9 @@ class DesignSpace:
 
     def projected(self, x: Floats, gradient: Floats) -> Floats:
         """(p,) the projected gradient: without the parts by which a descent would cross an active bound."""
-        tolerance = BOUND_TOLERANCE * self.scales
+        tolerance = (
+            np.where(np.arange(len(self)) < len(self) - self.interior, BOUND_TOLERANCE, NEAR_BOUND) * self.scales
+        )
         is_blocked = (x <= self.lower + tolerance) & (gradient > 0) | (x >= self.upper - tolerance) & (gradient < 0)
         return np.where(is_blocked, 0.0, gradient)
 

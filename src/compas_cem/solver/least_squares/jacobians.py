@@ -7,7 +7,8 @@ Its rows are the r residuals and then the s equilibrium equations that tie those
     [ dF/dx  dF/ds ]
 
 By the implicit function theorem, the reduced Jacobian is  dg/dx - dg/ds (dF/ds)^-1 dF/dx.  It is dense, so it is
-never formed: a product with it costs one solve with dF/ds.
+never formed: a product with it costs one solve with dF/ds. Where a system is not determinate, dF/ds has no inverse, and
+vectors are projected on the null space of dF instead.
 """
 
 from __future__ import annotations
@@ -30,6 +31,7 @@ class Jacobian:
 
     objective: Objective
     unknowns: Ints  # (s,) the slots of the state that have a column
+    equations: Ints  # (s + c,) the slots of the equations that have a row: those of the unknowns, then the conditions
 
     def __call__(self, iterate: Iterate) -> sparse.csr_matrix:
         """(r + s, p + s) the model. Its pattern is the same at every iterate."""
@@ -42,7 +44,9 @@ class Jacobian:
     def pull_back(self, model: sparse.csr_matrix, adjoints: Floats) -> Floats:
         """(r,) to (p,): the transposed reduced Jacobian times a vector, in the user's units. The adjoint method."""
         rows, columns = len(adjoints), len(self.objective.design)
-        padded = np.concatenate([adjoints * self.objective.residuals.scales, np.zeros(len(self.unknowns))])
+        padded = np.concatenate([adjoints * self.objective.residuals.scales, np.zeros(len(self.equations))])
+        if not self.objective.system.is_determinate:
+            return _tangent(model[rows:], columns, model.T @ padded)[:columns] / self.objective.design.scales
         if len(self.unknowns):
             padded[rows:] = -_solve(model[rows:, columns:].T, (model.T @ padded)[columns:])
         return (model.T @ padded)[:columns] / self.objective.design.scales
@@ -51,7 +55,9 @@ class Jacobian:
         """(p, k) to (r, k): the reduced Jacobian times k directions, without units."""
         rows, columns = len(self.objective.residuals), len(directions)
         padded = np.vstack([directions, np.zeros((len(self.unknowns), directions.shape[1]))])
-        if len(self.unknowns):
+        if not self.objective.system.is_determinate:
+            padded = _tangent(model[rows:], columns, padded)
+        elif len(self.unknowns):
             padded[columns:] = -_solve(model[rows:, columns:], (model @ padded)[rows:])
         return (model @ padded)[:rows]
 
@@ -71,12 +77,20 @@ def _solve(square: sparse.spmatrix, right: Floats) -> Floats:
         return splu(sparse.csc_matrix(matrix + 1e-9 * sparse.identity(len(right)))).solve(right)
 
 
+def _tangent(equations: sparse.csr_matrix, variables: int, vectors: Floats) -> Floats:
+    """(p + s, ...) vectors projected on the equations' null space, in a metric in which the unknowns cost little."""
+    height, width = equations.shape  # pyright: ignore[reportGeneralTypeIssues]
+    metric = sparse.diags(np.where(np.arange(width) < variables, 1.0, 1e-6))
+    kkt = sparse.bmat([[metric, equations.T], [equations, -1e-12 * sparse.identity(height)]])
+    return _solve(sparse.csc_matrix(kkt), np.concatenate([vectors, np.zeros((height, *vectors.shape[1:]))]))[:width]
+
+
 class FiniteDifferences(Jacobian):
     """One form-finding for each design variable. The model is the reduced Jacobian itself, so s is 0."""
 
     def __init__(self, objective: Objective, step_size: float) -> None:
         self.objective = objective
-        self.unknowns = np.zeros(0, int)
+        self.unknowns = self.equations = np.zeros(0, int)
         self._step_size = step_size
 
     def of(self, objective: Objective) -> Jacobian:
@@ -104,18 +118,23 @@ class FiniteDifferences(Jacobian):
 class ExactJacobian(Jacobian):
     """Autograd's small blocks, scattered into a pattern that is worked out once."""
 
-    def __init__(self, objective: Objective) -> None:
+    def __init__(self, objective: Objective, with_all_equations: bool = False) -> None:
+        """By default it leaves out the equations that no residual depends on, if the system is determinate."""
         self.objective = objective
         design, residuals, system = objective.design, objective.residuals, objective.system
         residual_rows, residual_slots = residuals.pattern
         equation_slots, variable_slots = system.equations.pattern
-        self._is_needed = _needed_slots(objective)
+        is_pruned = system.is_determinate and not with_all_equations
+        self._is_needed = _needed_slots(objective) if is_pruned else np.ones(len(system.scales), bool)
         self.unknowns = system.equations.unknowns[self._is_needed[system.equations.unknowns]]
-        self._shape = height, width = len(residuals) + len(self.unknowns), len(design) + len(self.unknowns)
+        is_dropped = np.zeros(len(system.equations.rows), bool)
+        is_dropped[: len(system.equations.unknowns)] = ~self._is_needed[system.equations.unknowns]
+        self.equations = system.equations.rows[~is_dropped]
+        self._shape = height, width = len(residuals) + len(self.equations), len(design) + len(self.unknowns)
 
         # Each slot's row and column in the model, or -1
         row_of, column_of = np.full((2, len(system.scales)), -1)
-        row_of[self.unknowns] = np.arange(len(residuals), height)
+        row_of[self.equations] = np.arange(len(residuals), height)
         column_of[design.freedoms.slots] = design.variable_of
         column_of[self.unknowns] = np.arange(len(design), width)
 
@@ -128,7 +147,7 @@ class ExactJacobian(Jacobian):
         # The factor that takes the units out of each
         column_scales = system.scales.copy()
         column_scales[design.freedoms.slots] = design.factors * design.scales[design.variable_of]
-        row_scales = np.concatenate([residuals.scales, system.scales[self.unknowns]])
+        row_scales = np.concatenate([residuals.scales, system.scales[self.equations]])
         self._factors = column_scales[slots] / row_scales[rows]
 
         # The entry of the compressed rows that each adds to
@@ -152,9 +171,12 @@ class ExactJacobian(Jacobian):
 def _needed_slots(objective: Objective) -> Bools:
     """(size,) whether some residual depends on a slot, directly or through the equations. Only those take part."""
     _, residual_slots = objective.residuals.pattern
-    equation_slots, variable_slots = objective.system.equations.pattern
+    equations = objective.system.equations
+    equation_slots, variable_slots = equations.pattern
     root = len(objective.system.scales)  # a further vertex, which stands for all residuals
-    sources = np.concatenate([np.full(len(residual_slots), root), equation_slots])
+    decided_by = np.arange(root)
+    decided_by[equations.rows] = equations.unknowns
+    sources = np.concatenate([np.full(len(residual_slots), root), decided_by[equation_slots]])
     targets = np.concatenate([residual_slots, variable_slots])
     graph = sparse.csr_matrix((np.ones(len(sources)), (sources, targets)), shape=(root + 1, root + 1))
     is_reached = np.zeros(root + 1, bool)

@@ -37,7 +37,7 @@ class Trial(NamedTuple):
         return abs(self.gain_ratio - 1) < 1e-4
 
 
-class _Model(NamedTuple):
+class Model(NamedTuple):
     """The linear model of a subproblem around one iterate."""
 
     matrix: sparse.csr_matrix  # (r + s, p + s) with its rows weighted
@@ -49,13 +49,17 @@ class _Model(NamedTuple):
 class LevenbergMarquardt:
     """Descends on one objective. Between descents it keeps its factorization's ordering, and its damping."""
 
-    def __init__(self, jacobian: Jacobian, monitor: Monitor, offers_iterates: bool = True) -> None:
+    def __init__(
+        self, jacobian: Jacobian, monitor: Monitor, offers_iterates: bool = True, state_damping: float = STATE_DAMPING
+    ) -> None:
         """``offers_iterates`` is False if the Jacobian's objective is not the one that the monitor follows."""
         self._objective = jacobian.objective
         self._jacobian = jacobian
         self._monitor = monitor
         self._offers_iterates = offers_iterates
         self._unknown_scales = self._objective.system.scales[jacobian.unknowns]
+        self._equation_scales = self._objective.system.scales[jacobian.equations]
+        self._state_damping = state_damping
         self._step_solver: StepSolver | None = None
         self._damping = FIRST_DAMPING
         self._last_end: Iterate | None = None
@@ -103,19 +107,19 @@ class LevenbergMarquardt:
         while self._damping < MOST_DAMPING:
             solver.set_model(model.matrix, np.maximum(self._damping * model.metric, LEAST_DAMPING), relaxation)
             step = solver(current.errors, model.lower, model.upper)
-            predicted = current.cost - _cost(current.errors + model.matrix @ step, subproblem)
+            predicted = current.cost - cost_of(current.errors + model.matrix @ step, subproblem)
             if abs(predicted) <= 1e-14 * current.cost:
                 return None
             trial = self._corrected(current, subproblem, model, solver, step, predicted) if predicted > 0 else None
             if trial and trial.gain_ratio > ACCEPTABLE_GAIN:
-                self._damping = max(self._damping * _damping_factor(trial), LEAST_DAMPING)
+                self._damping = max(self._damping * damping_factor(trial), LEAST_DAMPING)
                 return trial
             self._damping *= growth
             growth *= 2
         return None
 
     def _corrected(
-        self, current: Trial, subproblem: Subproblem, model: _Model, solver: StepSolver, step: Floats, predicted: float
+        self, current: Trial, subproblem: Subproblem, model: Model, solver: StepSolver, step: Floats, predicted: float
     ) -> Trial | None:
         """Try a step. While it gains too little, correct it for curvature, which needs no new factorization."""
         best = None
@@ -136,18 +140,18 @@ class LevenbergMarquardt:
             step = corrected
         return best
 
-    def _linearize(self, current: Trial, subproblem: Subproblem) -> _Model:
+    def _linearize(self, current: Trial, subproblem: Subproblem) -> Model:
         design, iterate = self._objective.design, current.iterate
         matrix = self._jacobian(iterate)
         is_inactive = self._objective.residuals.is_one_sided & (current.errors[: len(subproblem.weights)] == 0)
-        row_weights = np.concatenate([subproblem.weights * ~is_inactive, np.ones(len(self._unknown_scales))])
+        row_weights = np.concatenate([subproblem.weights * ~is_inactive, np.ones(len(self._equation_scales))])
         matrix.data *= np.repeat(row_weights, np.diff(matrix.indptr))
 
         # What has grown beyond its typical size may change in proportion to its own.
         shares = np.maximum(1.0, self._objective.system.magnitudes(iterate.state)) ** -2
-        metric = np.concatenate([shares[design.slots], STATE_DAMPING * shares[self._jacobian.unknowns]])
+        metric = np.concatenate([shares[design.slots], self._state_damping * shares[self._jacobian.unknowns]])
         lower, upper = (design.lower - iterate.x) / design.scales, (design.upper - iterate.x) / design.scales
-        return _Model(matrix, metric, lower, upper)
+        return Model(matrix, metric, lower, upper)
 
     def _moved(self, iterate: Iterate, step: Floats, subproblem: Subproblem) -> Iterate | None:
         """The iterate after a (p + s,) step. Unless equilibrium is relaxed, the unknowns are solved for afresh."""
@@ -165,20 +169,23 @@ class LevenbergMarquardt:
         return moved
 
     def _trial(self, iterate: Iterate, subproblem: Subproblem) -> Trial:
-        imbalance = np.zeros(len(self._unknown_scales))
+        imbalance = np.zeros(len(self._equation_scales))
         if subproblem.relaxation:
-            imbalance = self._objective.system.equations(iterate.state)[self._jacobian.unknowns] / self._unknown_scales
+            imbalance = (
+                self._objective.system.equations(iterate.state)[self._jacobian.equations] / self._equation_scales
+            )
         errors = np.concatenate([subproblem.errors(self._objective.residuals, iterate), imbalance])
-        return Trial(iterate, errors, _cost(errors, subproblem))
+        return Trial(iterate, errors, cost_of(errors, subproblem))
 
 
-def _cost(errors: Floats, subproblem: Subproblem) -> float:
+def cost_of(errors: Floats, subproblem: Subproblem) -> float:
+    """The cost of (r + s,) errors: of the residuals, and of the equations if they are relaxed."""
     residuals, imbalance = errors[: len(subproblem.weights)], errors[len(subproblem.weights) :]
     penalty = imbalance @ imbalance / subproblem.relaxation if subproblem.relaxation else 0.0
     return 0.5 * float(residuals @ residuals + penalty)
 
 
-def _damping_factor(accepted: Trial) -> float:
+def damping_factor(accepted: Trial) -> float:
     """Nielsen's rule (1999). After an exact prediction, the damping all but goes."""
     if accepted.was_predicted:
         return 1e-6

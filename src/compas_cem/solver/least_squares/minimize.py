@@ -9,10 +9,9 @@ import numpy as np
 from compas_cem.arrays import Floats
 from compas_cem.solver.least_squares.diagnosis import Diagnosis, diagnose
 from compas_cem.solver.least_squares.jacobians import ExactJacobian, FiniteDifferences, Jacobian
-from compas_cem.solver.least_squares.monitor import Callback, Monitor, Stop
+from compas_cem.solver.least_squares.monitor import Monitor, Stop
 from compas_cem.solver.least_squares.objective import Iterate, Objective, TermErrors
 from compas_cem.solver.options import COMPROMISE, GAUSS_NEWTON, MET, Options
-from compas_cem.solver.problem import WarmPoint
 
 # Offers ever better iterates to the monitor. It returns at a minimum, and raises ``Stop`` before one.
 Algorithm = Callable[[Jacobian, Monitor, Options], None]
@@ -39,23 +38,12 @@ class Solution(NamedTuple):
     diagnosis: Diagnosis | None  # of a compromise that a search ended in
 
 
-def minimize(
-    objective: Objective,
-    start_state: Floats,
-    search: Algorithm,
-    options: Options,
-    callback: Callback | None = None,
-    warm: WarmPoint | None = None,
-) -> Solution:
-    """Minimize from the (size,) equilibrium at x = 0. ``search`` is the structure's own Gauss-Newton algorithm."""
-    design = objective.design
-    start = objective.iterate(np.zeros(len(design)), start_state)
+def minimize(objective: Objective, monitor: Monitor, search: Algorithm, options: Options) -> Solution:
+    """Minimize from the monitor's best iterate. ``search`` is the structure's own Gauss-Newton algorithm."""
+    design, start = objective.design, monitor.start
     if not np.isfinite(start.objective):
         worst_row = np.argmax(np.nan_to_num(start.residuals, nan=np.inf) ** 2)
         raise ResidualNotFinite(int(objective.residuals.term_of[worst_row]))
-    monitor = Monitor(start, options.iters, callback)
-    if warm:
-        monitor.warm_start(objective(design.clip(warm.x)), warm.was_met)
 
     status, jacobian = COMPROMISE, None
     if len(design) and objective.residuals.terms:

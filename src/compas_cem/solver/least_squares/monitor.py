@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import attrgetter
 from typing import Callable
 
 from compas_cem.solver.least_squares.objective import Iterate
@@ -21,7 +22,15 @@ class Stop(Exception):
 class Monitor:
     """All descents of one solve share it, and with it one budget of iterations."""
 
-    def __init__(self, start: Iterate, most_iterations: int, callback: Callback | None) -> None:
+    def __init__(
+        self,
+        start: Iterate,
+        most_iterations: int = 10**9,
+        callback: Callback | None = None,
+        rank: Callable[[Iterate], tuple[float, ...]] = attrgetter("merit"),
+    ) -> None:
+        """The best iterate is the one with the lowest ``rank``."""
+        self._rank = rank
         self._most_iterations = most_iterations
         self._callback = callback
         self.start = self.best = start
@@ -31,7 +40,7 @@ class Monitor:
 
     def warm_start(self, warm: Iterate | None, was_met: bool) -> None:
         """Begin where an earlier solve ended, unless the problem has changed so much that the start is better."""
-        if warm is not None and warm.merit <= self.best.merit:
+        if warm is not None and self._rank(warm) <= self._rank(self.best):
             self.warm = self.best = warm
             self.warm_was_met = was_met
             self.history = [warm.objective]
@@ -48,7 +57,7 @@ class Monitor:
 
     def offer(self, iterate: Iterate | None) -> None:
         """Keep an iterate if it is the best so far. It must be in equilibrium."""
-        if iterate is not None and iterate.merit < self.best.merit:
+        if iterate is not None and self._rank(iterate) < self._rank(self.best):
             self.best = iterate
             if self.iteration:
                 self.history[-1] = iterate.objective

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from compas_cem.arrays import Floats, Ints
-from compas_cem.solver.formulas import Formula
-from compas_cem.solver.problem import Term
+from compas_cem.solver.formulas import Formula, HasState
+from compas_cem.solver.problem import Batch, Term
+
+_NONE = np.zeros(0, int)  # There may be no blocks at all.
 
 
 class Block(NamedTuple):
@@ -20,6 +22,15 @@ class Block(NamedTuple):
     terms: Ints  # (k,) the term that each of the formula's elements belongs to
 
 
+def blocks_of(structure: HasState, batches: Sequence[Batch], start_xyz: Floats) -> list[Block]:
+    """A block for each batch. One with no targets gets its nodes' places in the (n, 3) starting form."""
+    blocks = []
+    for batch in batches:
+        targets = start_xyz[batch.picks] if batch.targets is None else batch.targets
+        blocks.append(Block(Formula(structure, batch.view, batch.picks, batch.function, targets), batch.terms))
+    return blocks
+
+
 class Residuals:
     """A term may have many of the r rows. Each attribute below is (r,), and repeats what the row's term says."""
 
@@ -27,9 +38,7 @@ class Residuals:
         self.terms = terms
         self._blocks = blocks
         self._length_scale, self._force_scale = length_scale, force_scale
-        self.term_of: Ints = np.concatenate(
-            [np.zeros(0, int), *(np.repeat(block.terms, block.formula.width) for block in blocks)]
-        )
+        self.term_of: Ints = np.concatenate([_NONE, *(np.repeat(block.terms, block.formula.width) for block in blocks)])
 
         typical = {
             (length, force): length_scale**length * force_scale**force
@@ -60,12 +69,13 @@ class Residuals:
     def pattern(self) -> tuple[Ints, Ints]:
         """For each of ``derivatives``, its row and its slot of the state."""
         columns = [block.formula.columns for block in self._blocks]
-        entries_per_row = np.concatenate([np.full(len(slots), slots.shape[1]) for slots in columns])
-        return np.repeat(np.arange(len(self)), entries_per_row), np.concatenate([slots.ravel() for slots in columns])
+        entries_per_row = np.concatenate([_NONE, *(np.full(len(slots), slots.shape[1]) for slots in columns)])
+        rows = np.repeat(np.arange(len(self)), entries_per_row)
+        return rows, np.concatenate([_NONE, *(slots.ravel() for slots in columns)])
 
     def derivatives(self, state: Floats) -> Floats:
         """The entries of dg/dstate, in the order of ``pattern``."""
-        return np.concatenate([block.formula.derivatives(state).ravel() for block in self._blocks])
+        return np.concatenate([np.zeros(0), *(block.formula.derivatives(state).ravel() for block in self._blocks)])
 
     def sum_by_term(self, rows: Floats) -> Floats:
         """(r,) values to (terms,) sums."""

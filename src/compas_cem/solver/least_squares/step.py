@@ -42,6 +42,7 @@ class StepSolver:
         indices[self._off_diagonal] = pattern.indices
         self._upper = sparse.csc_matrix((np.ones(len(indices)), indices, pointers), shape=(width + height,) * 2)
         self._factors: Factors | None = None
+        self.multipliers: Floats = np.zeros(height)  # y of the last step
         self._active_set: Ints = np.full(bounded, FREE)
 
     def set_model(self, matrix: sparse.csr_matrix, damping: Floats, relaxation: Floats) -> None:
@@ -101,6 +102,7 @@ class StepSolver:
             step += correction[:width]
             y += correction[width:]
             gradient = self._damping * step + self._transposed @ y
+        self.multipliers = y
         return step, gradient
 
     def _factors_for(self, is_free: Bools) -> Factors:

@@ -19,6 +19,7 @@ class Subproblem(NamedTuple):
     shifts: Floats | float = 0.0  # (r,) the augmented Lagrangian's multipliers over its penalty
     least_reduction: float = 1e-9  # It ends when a few steps together reduce the cost by less than this share,
     gradient_tolerance: float = 0.0  # or when the objective's projected gradient is this small,
+    least_cost: float = 0.0  # or when the cost is this small,
     most_steps: int = 10**9  # or after so many steps.
     # At 0, every iterate is in equilibrium. Above 0, F is a quadratic penalty instead: |F|^2 / (2 * relaxation).
     relaxation: float = 0.0

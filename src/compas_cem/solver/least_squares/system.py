@@ -9,11 +9,16 @@ from compas_cem.arrays import Bools, Floats, Ints
 
 
 class Equations(Protocol):
-    """Equilibrium as F(state) = 0. There is one equation for each unknown, filed at that unknown's slot."""
+    """Equilibrium as F(state) = 0. Each equation is filed at a slot of the state, whose scale it has."""
 
     @property
     def unknowns(self) -> Ints:
         """(s,) the slots of the state that equilibrium decides."""
+        ...
+
+    @property
+    def rows(self) -> Ints:
+        """(s + c,) the equations' slots: one for each unknown, then conditions that restrict the design variables."""
         ...
 
     @cached_property
@@ -43,10 +48,23 @@ class System(Protocol):
         """The equations that ``solve`` solves."""
         ...
 
+    @property
+    def is_determinate(self) -> bool:
+        """Whether any design variables decide one state. If not, ``solve`` is of no use, and descents are relaxed."""
+        ...
+
     def solve(self, given: Floats) -> Floats | None:
         """The state in equilibrium that has the given numbers of this one, or None if none is found."""
         ...
 
     def magnitudes(self, state: Floats) -> Floats:
         """(size,) how large each number has become, over its scale. A large one may change by more in one step."""
+        ...
+
+
+class CurvedSystem(System, Protocol):
+    """One that can also bound the second derivatives of its equations."""
+
+    def curvature(self, multipliers: Floats, sizes: Floats) -> Floats:
+        """(size,) a diagonal that bounds the Hessian of ``multipliers . F``, tightly for steps of these sizes."""
         ...

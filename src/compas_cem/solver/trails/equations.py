@@ -10,12 +10,12 @@ Each equation is filed at the slot of the unknown that it decides:
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from compas_cem.arrays import Bools, Floats, Ints, norms
 from compas_cem.solver.formulas import Formula
+from compas_cem.solver.local_equations import LinearTerm, LocalEquations, NonlinearTerm
 from compas_cem.solver.trails.structure import NEGLIGIBLE, PARALLEL, State, Structure
 from compas_cem.solver.trails.views import TrailEdges, follower_loads
 from compas_cem.solver.vectors import anp, constant, scaled, unit
@@ -42,11 +42,6 @@ def parallel_planes(structure: Structure, state: State) -> Bools:
     return np.abs((directions * structure.planes[:, 1]).sum(axis=1)) <= PARALLEL
 
 
-class _NonlinearTerm(NamedTuple):
-    formula: Formula  # gives (k, 3)
-    targets: list[tuple[Ints, float]]  # the (k, 3) equations that it adds to, and with what factor
-
-
 class Equations:
     """The equations of one structure, as ``least_squares.system.Equations`` describes them."""
 
@@ -58,35 +53,26 @@ class Equations:
         self._plane_lengths = structure.slots.values[structure.planar]
         self._plane_ends = p[heads[structure.planar]]
         self.unknowns: Ints = np.concatenate([t.ravel(), p[j].ravel(), self._plane_lengths])
+        self.rows = self.unknowns
 
-        # Each is (equations, variables, coefficient).
         linear = [(t, t, 1.0), (t, q, 1.0), (t[j], t[i], -1.0), (p[j], p[j], 1.0), (p[j], p[i], -1.0)]
-        self._linear_rows = np.concatenate([rows.ravel() for rows, _, _ in linear])
-        self._linear_columns = np.concatenate([columns.ravel() for _, columns, _ in linear])
-        self._coefficients = np.concatenate([np.full(rows.size, coefficient) for rows, _, coefficient in linear])
-
-        self._terms: list[_NonlinearTerm] = []
+        nonlinear: list[NonlinearTerm] = []
         deviations = structure.deviation_edges
         if len(deviations):
             formula = Formula(structure, TrailEdges, deviations, deviation_force)
-            self._terms.append(_NonlinearTerm(formula, [(t[tails[deviations]], 1), (t[heads[deviations]], -1)]))
+            nonlinear.append(NonlinearTerm(formula, [(t[tails[deviations]], 1), (t[heads[deviations]], -1)]))
         if len(trails):
             negligible = np.full(len(trails), NEGLIGIBLE * structure.force_scale)
             directions = structure.unloaded_directions[trails]
             formula = Formula(structure, TrailEdges, trails, trail_segment, directions, negligible)
-            self._terms.append(_NonlinearTerm(formula, [(p[j], -1)]))
+            nonlinear.append(NonlinearTerm(formula, [(p[j], -1)]))
         loads = follower_loads(structure)
-        self._terms += [_NonlinearTerm(formula, [(t[end], 0.5) for end in loads.ends]) for formula in loads.formulas]
+        nonlinear += [NonlinearTerm(formula, [(t[end], 0.5) for end in loads.ends]) for formula in loads.formulas]
+        self._of_nodes = LocalEquations([LinearTerm(*term) for term in linear], nonlinear)
 
     def __call__(self, state: Floats) -> Floats:
         """(9n + m,) F in a flat state; zero at the slots of what is given."""
-        structure, size = self.structure, len(state)
-        errors = np.zeros(size)
-        errors += np.bincount(self._linear_rows, self._coefficients * state[self._linear_columns], size)
-        for formula, targets in self._terms:
-            values = formula(state).ravel()
-            for rows, factor in targets:
-                errors += factor * np.bincount(rows.ravel(), values, size)
+        structure, errors = self.structure, self._of_nodes(state)
         if len(structure.planar):
             points, normals = structure.planes[:, 0], structure.planes[:, 1]
             distances = ((state[self._plane_ends] - points) * normals).sum(axis=1)
@@ -99,26 +85,16 @@ class Equations:
     @cached_property
     def pattern(self) -> tuple[Ints, Ints]:
         """For each of ``derivatives``, the slot of its equation and of its variable."""
-        rows, columns = [self._linear_rows], [self._linear_columns]
-        for formula, targets in self._terms:
-            for equations, _ in targets:
-                rows.append(np.repeat(equations.ravel(), formula.columns.shape[1]))
-                columns.append(formula.columns.ravel())
-        rows += [np.repeat(self._plane_lengths, 3), self._plane_lengths]
-        columns += [self._plane_ends.ravel(), self._plane_lengths]
-        return np.concatenate(rows), np.concatenate(columns)
+        rows, columns = self._of_nodes.pattern()
+        return (
+            np.concatenate([rows, np.repeat(self._plane_lengths, 3), self._plane_lengths]),
+            np.concatenate([columns, self._plane_ends.ravel(), self._plane_lengths]),
+        )
 
     def derivatives(self, state: Floats, is_wanted: Bools | None = None) -> Floats:
         """The entries of dF/dstate. A term is left at zero if the (9n + m,) mask wants none of its equations."""
-        structure = self.structure
-        entries: list[Floats] = [self._coefficients]
-        for formula, targets in self._terms:
-            if is_wanted is None or any(is_wanted[rows].any() for rows, _ in targets):
-                blocks = formula.derivatives(state).ravel()
-            else:
-                blocks = np.zeros(formula.columns.size)
-            entries += [factor * blocks for _, factor in targets]
-        if len(structure.planar):
-            is_parallel = parallel_planes(structure, structure.state(state))
-            entries += [(structure.planes[:, 1] * ~is_parallel[:, None]).ravel(), is_parallel.astype(float)]
-        return np.concatenate(entries)
+        structure, entries = self.structure, self._of_nodes.derivatives(state, is_wanted)
+        if not len(structure.planar):
+            return entries
+        is_parallel = parallel_planes(structure, structure.state(state))
+        return np.concatenate([entries, (structure.planes[:, 1] * ~is_parallel[:, None]).ravel(), is_parallel])

@@ -37,6 +37,8 @@ class TrailSystem:
     To the optimizer it is a ``least_squares.system.System``.
     """
 
+    is_determinate = True
+
     def __init__(self, structure: Structure, tmax: int, eta: float) -> None:
         if not is_key(tmax) or not 1 <= tmax <= 10**6:
             raise CEMError(f"tmax is {tmax!r}. Give a whole number of sweeps, from 1 to a million.")

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from compas_cem.arrays import Floats
-from compas_cem.solver.formulas import Formula
+import numpy as np
+
 from compas_cem.solver.least_squares.design_space import DesignSpace
 from compas_cem.solver.least_squares.minimize import Solution, minimize
-from compas_cem.solver.least_squares.monitor import Callback
+from compas_cem.solver.least_squares.monitor import Callback, Monitor
 from compas_cem.solver.least_squares.objective import Objective
-from compas_cem.solver.least_squares.residuals import Block, Residuals
+from compas_cem.solver.least_squares.residuals import Residuals, blocks_of
 from compas_cem.solver.options import Options
 from compas_cem.solver.problem import Batch, Term, WarmPoint
 from compas_cem.solver.trails.form_finding import TrailSystem
@@ -44,7 +44,7 @@ class TrailProblem:
         self._structure, self._options = structure, options
         system = TrailSystem(structure, options.tmax, min(options.eta, LARGEST_ETA))
         self._start = system.equilibrate(structure.given)
-        blocks = [_block(structure, batch, self._start.state.xyz) for batch in batches]
+        blocks = blocks_of(structure, batches, self._start.state.xyz)
         residuals = Residuals(terms, blocks, structure.length_scale, structure.force_scale)
         self.objective = Objective(system, design, residuals, options.eps)
 
@@ -52,10 +52,10 @@ class TrailProblem:
         """The best iterate that the options' algorithm finds."""
         if not is_balanced(self._structure, self._start):
             raise NoStartingEquilibrium(self._start)
-        algorithm = partial(search, self._structure)
-        return minimize(self.objective, self._start.state.flat, algorithm, self._options, callback, warm)
-
-
-def _block(structure: Structure, batch: Batch, start_xyz: Floats) -> Block:
-    targets = start_xyz[batch.picks] if batch.targets is None else batch.targets
-    return Block(Formula(structure, batch.view, batch.picks, batch.function, targets), batch.terms)
+        objective, design = self.objective, self.objective.design
+        monitor = Monitor(
+            objective.iterate(np.zeros(len(design)), self._start.state.flat), self._options.iters, callback
+        )
+        if warm:
+            monitor.warm_start(objective(design.clip(warm.x)), warm.was_met)
+        return minimize(objective, monitor, partial(search, self._structure), self._options)

@@ -17,11 +17,7 @@ def keeping_states(structure: Structure, freedoms: Freedoms) -> Freedoms:
     """The freedoms, with bounds that stop each length and force before it changes sign."""
     shares = structure.state(np.zeros(len(structure.given)))
     shares.values[:] = np.where(structure.is_trail, 1 - SHORTEST, 1.0)
-    furthest = (-structure.given * shares.flat)[freedoms.slots]
-    return freedoms._replace(
-        lower=np.where(furthest < 0, np.maximum(freedoms.lower, furthest), freedoms.lower),
-        upper=np.where(furthest > 0, np.minimum(freedoms.upper, furthest), freedoms.upper),
-    )
+    return freedoms.stopped_at((-structure.given * shares.flat)[freedoms.slots])
 
 
 def length_deficit(edge: TrailEdges, given: Floats) -> Floats:

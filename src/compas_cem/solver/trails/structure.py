@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compas_cem.arrays import Bools, Floats, Ints, norms
+from compas_cem.arrays import Bools, Floats, Ints, norms, typical
 from compas_cem.solver.follower_loads import FollowerLoad
 
 # A plane counts as parallel to a trail edge below this cosine between its normal and the edge.
@@ -41,11 +41,6 @@ class Equilibrium(NamedTuple):
 
     state: State
     settled: bool  # If not, ``state`` is the nearest to balance that was found.
-
-
-def _typical(magnitudes: Floats) -> float:
-    positive = magnitudes[magnitudes > 1e-9 * magnitudes.max(initial=0.0)]
-    return float(positive.mean()) if len(positive) else 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,13 +125,13 @@ class Structure:
     def length_scale(self) -> float:
         """A typical bar's length. With ``force_scale``, it makes the solvers independent of units."""
         lengths = np.where(self.is_trail, np.abs(self.values), norms(self.drawn_vectors))
-        return _typical(lengths[~self.is_auxiliary])
+        return typical(lengths[~self.is_auxiliary])
 
     @cached_property
     def force_scale(self) -> float:
         """A typical load or deviation force."""
         on_bars = [load.typical(self.length_scale) for load in self.bar_loads]
-        return _typical(np.concatenate([np.abs(self.values[~self.is_trail]), norms(self.loads), on_bars]))
+        return typical(np.concatenate([np.abs(self.values[~self.is_trail]), norms(self.loads), on_bars]))
 
     @cached_property
     def scales(self) -> Floats:

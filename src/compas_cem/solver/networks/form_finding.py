@@ -1,0 +1,126 @@
+"""The form of a network with no constraints: its drawing if that balances, and otherwise what a designer expects."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from compas_cem.arrays import norms
+from compas_cem.solver.networks import review
+from compas_cem.solver.networks.descent import restored
+from compas_cem.solver.networks.drawn_forces import DrawnForces, drawn_forces
+from compas_cem.solver.networks.expectation import RISE, Expectation, Sag, distrust, expectation_of, sag_of
+from compas_cem.solver.networks.laplacian import Laplacian
+from compas_cem.solver.networks.nearest import Attempt, nearest
+from compas_cem.solver.networks.network import Network, Shape
+from compas_cem.solver.networks.system import NetworkSystem
+
+# Rounding in a drawing may move its nodes by so many bar lengths.
+AS_DRAWN = 1e-2
+# An unmarked drawing hangs, rather than rises, if it sags by this share of its span.
+CLEAR_SAG = 0.04
+# On the expected positions, in turn: where the first finds no sound form, holding them more or less may.
+POSITION_WEIGHTS = (1.0, 5.0, 0.2, 0.02)
+# Stiff edges and hoops leave a form flatter than expected. This share of that is made up, on a logarithmic scale.
+RISE_MADE_UP = 0.65
+
+
+def find_shape(network: Network) -> Attempt:
+    """The first sound form; or else the best that balances; or else the shape that shows why none does."""
+    with np.errstate(all="ignore"):
+        if shape := _of_known_densities(network):
+            return Attempt(shape, True)
+        attempts = []
+        for attempt in _attempts(network):
+            attempts.append(attempt)
+            if attempt.is_sound:
+                break
+    best = min(attempts, key=lambda attempt: (not attempt.is_balanced, attempt.faults))
+    return best._replace(shape=network.with_unit_stress(best.shape))
+
+
+def expected_shape(network: Network) -> Shape:
+    """The expected positions and forces, which need not balance."""
+    sag = sag_of(network)
+    return expectation_of(network, _drawn_forces(network, sag), sag).shape
+
+
+def _of_known_densities(network: Network) -> Shape | None:
+    """Where every force density is known: the drawing if they balance it, and otherwise the force density method."""
+    known = Shape(network.xyz, np.where(network.is_open, network.found_densities, network.densities))
+    if np.isnan(known.densities).any():
+        return None
+    system = NetworkSystem(network, known)
+    if system.is_balanced(system.given, 100):
+        return network.shape(system.given)
+    state = system.solve(system.given) if not network.is_open.any() and system.is_determinate else None
+    return None if state is None else network.shape(state)
+
+
+def _drawn_forces(network: Network, sag: Sag | None) -> DrawnForces:
+    return drawn_forces(network, None if sag is None else float(sag.forces.max()) / RISE)
+
+
+def _attempts(network: Network) -> Iterator[Attempt]:
+    sag = sag_of(network)
+    drawn = _drawn_forces(network, sag)
+    if shape := _as_drawn(network, drawn):
+        yield Attempt(shape, True)
+    readings = [(network, drawn)]
+    if state := _likely_state(network, drawn, sag):
+        is_unmarked = (network.states == 0) & network.is_open & ~network.is_between_supports
+        marked = replace(network, states=np.where(is_unmarked, state, network.states))
+        readings.insert(0, (marked, _drawn_forces(marked, sag)))
+    for weight in POSITION_WEIGHTS:
+        for reading, forces in readings:
+            expected = expectation_of(reading, forces, sag)
+            attempt = nearest(reading, expected._replace(metrics=weight * expected.metrics))
+            yield _with_expected_rise(reading, attempt, expected)
+
+
+def _as_drawn(network: Network, drawn: DrawnForces) -> Shape | None:
+    """The drawing itself, but for its rounding, if it is in equilibrium with no bar slack that should not be."""
+    sizes, is_working = np.abs(drawn.forces), ~network.is_between_pins
+    is_unmarked_net = not network.typical_load and network.is_pinned.any() and drawn.forces.min() > -review.SLACK
+    must_be_taut = ((network.states != 0) | is_unmarked_net) & np.isnan(network.given_forces) & is_working
+    if not drawn.is_balanced or (
+        must_be_taut.any() and sizes[must_be_taut].min() < review.SLACK * sizes[is_working].mean()
+    ):
+        return None
+    shape = network.within_ranges(Shape(network.xyz, drawn.forces / network.drawn_lengths))
+    shape = restored(network, shape, state_damping=1e3)
+    return shape if shape and norms(shape.xyz - network.xyz).max() <= AS_DRAWN * network.length_scale else None
+
+
+def _likely_state(network: Network, drawn: DrawnForces, sag: Sag | None) -> int:
+    """The one state that the unmarked bars are probably meant to have, or 0 if the drawing's own forces say more."""
+    is_inside = ~network.is_between_supports
+    is_unmarked = (network.states == 0) & network.is_open & is_inside
+    marks = set(network.states[is_inside].tolist()) - {0.0}
+    if not is_unmarked.any() or len(marks) > 1 or not network.is_pinned.any():
+        return 0
+    if not network.typical_load:
+        return 0 if drawn.imbalance < 0.01 and drawn.forces.min() < -0.1 else int(next(iter(marks), 1))
+    # A roller needs a tie, which is one of the bars inside unless one joins it to another support.
+    is_tied = np.isin(network.roller_nodes, [network.tails[~is_inside], network.heads[~is_inside]]).all()
+    if sag is None or distrust(network, drawn) < 0.5 or not is_tied:
+        return 0
+    return int(next(iter(marks), 1 if np.median(sag.drawn) > CLEAR_SAG else -1))
+
+
+def _with_expected_rise(network: Network, attempt: Attempt, expected: Expectation) -> Attempt:
+    """One factor on all force densities changes a net's rise, and nothing else."""
+    if not attempt.is_sound or not expected.added_share or not np.isnan(network.given_forces).all():
+        return attempt
+    system, laplacian = NetworkSystem(network, attempt.shape), Laplacian(network)
+    moves_for = laplacian.solver(attempt.shape.densities)
+    if moves_for is None:
+        return attempt
+    rise = norms(moves_for(system.loads(system.given)[laplacian.free])).max()
+    scaled = attempt.shape.scaled((rise / expected.rise) ** (RISE_MADE_UP * expected.added_share))
+    system = NetworkSystem(network, scaled)
+    state = system.solve(system.given)
+    shape = None if state is None else restored(network, network.shape(state))
+    return Attempt(shape, True) if shape and review.is_sound(network, shape) else attempt

@@ -1,0 +1,62 @@
+"""What is wrong with a network's shape. Each answer has one entry for each of its m edges."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from compas_cem.arrays import Bools, norms
+from compas_cem.solver.networks.network import Network, Shape
+
+COLLAPSED, VANISHED = 2e-2, 1e-2  # of the drawn length
+STACKED = 1e-2  # of the shortest drawn length
+SLACK = 1e-3  # of the mean force
+
+
+def collapsed_bars(network: Network, shape: Shape, share: float = COLLAPSED) -> Bools:
+    """Whether a bar has next to no length left, unless it was given that length."""
+    lengths = norms(network.edge_vectors(shape.xyz))
+    return (lengths < share * np.minimum(network.drawn_lengths, network.length_scale)) & np.isnan(network.lengths)
+
+
+def slack_bars(network: Network, shape: Shape) -> Bools:
+    """Whether a marked bar carries next to nothing, unless it was given that force or force density."""
+    sizes = np.abs(network.forces_in(shape))
+    is_chosen = np.isnan(network.given_forces) & ~network.is_between_pins
+    return (network.states != 0) & is_chosen & (sizes < SLACK * sizes.mean())
+
+
+def folded_bars(network: Network, shape: Shape) -> Bools:
+    """Whether a bar points the other way than it was drawn, so that its ends have passed each other."""
+    vectors, drawn = network.edge_vectors(shape.xyz), network.edge_vectors(network.xyz)
+    return (vectors * drawn).sum(axis=1) < -0.5 * norms(vectors) * norms(drawn)
+
+
+def stacked_bars(network: Network, shape: Shape) -> Bools:
+    """Whether a bar ends where another node has come to lie too, as in a tree whose branches have closed up."""
+    pairs = KDTree(shape.xyz).query_pairs(STACKED * network.drawn_lengths.min(), output_type="ndarray")
+    was_apart = norms(network.xyz[pairs[:, 0]] - network.xyz[pairs[:, 1]]) > 0.5 * network.drawn_lengths.min()
+    is_stacked = np.isin(np.arange(len(shape.xyz)), pairs[was_apart])
+    return is_stacked[network.tails] | is_stacked[network.heads]
+
+
+def faulty_bars(network: Network, shape: Shape) -> Bools:
+    """Whether a bar is any of the above."""
+    findings = (collapsed_bars, slack_bars, folded_bars, stacked_bars)
+    return np.logical_or.reduce([finding(network, shape) for finding in findings])
+
+
+def is_sound(network: Network, shape: Shape) -> bool:
+    """Whether no bar is faulty."""
+    return not faulty_bars(network, shape).any()
+
+
+def changed_state(network: Network, start: Shape, shape: Shape) -> Bools:
+    """Whether a bar carries force in both shapes, but pulls in one and pushes in the other."""
+    before, after = network.forces_in(start), network.forces_in(shape)
+    return (before * after < 0) & (np.minimum(np.abs(before), np.abs(after)) > SLACK * np.abs(after).mean())
+
+
+def has_lost_its_stress(network: Network, shape: Shape, force_scale: float) -> bool:
+    """Whether a self-stress of some typical force has all but vanished, which balances any shape."""
+    return not network.typical_load and np.abs(network.forces_in(shape)).mean() < 1e-2 * force_scale
