@@ -2,6 +2,7 @@ import os
 import sys
 
 import pytest
+from drawings import dxf_file, rhino_file
 from hypothesis import settings
 
 from compas_cem.rpc import Client
@@ -32,6 +33,18 @@ def client(home):
 def host_python():
     """The Python that stands in for Rhino's. CI names a 3.9 that has compas, autograd and rhino3dm alone."""
     return os.environ.get("CEM_TEST_HOST_PYTHON") or sys.executable
+
+
+@pytest.fixture(params=[".3dm", ".dxf"])
+def drawn(request, tmp_path):
+    """Writes objects to a drawing, once in each format."""
+
+    def write(objects, suffix=request.param):
+        path = tmp_path / f"Brücke{suffix.upper()}"
+        dxf_file(objects).saveas(path) if suffix == ".dxf" else rhino_file(objects).Write(str(path))
+        return path
+
+    return write
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -102,6 +102,12 @@ class Session:
             for item in self.file.Objects
         ]
 
+    def visible_curves(self):
+        hidden = {item.Attributes.Id for item in self.file.Objects if not item.Attributes.Visible}
+        return [
+            shape for shape in self.shapes() if isinstance(shape.geometry, rhino3dm.Curve) and shape.id not in hidden
+        ]
+
     def select(self, ids):
         self.selected = list(ids)
 

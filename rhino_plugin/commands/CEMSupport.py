@@ -1,7 +1,7 @@
 #! python 3
 # r: compas>=2.12
 # r: autograd
-"""Marks points as supports. An Anchor is a node on no trail whose auxiliary trail is a real support."""
+"""Marks points as supports. An Anchor holds a node that is on no trail. Free makes rollers, along those axes."""
 
 from compas_cem.rhino import run_command
 

@@ -319,6 +319,96 @@ def automatic_trails(folder):
     assert not form.warnings and 1 < form.node_xyz(form.find_node([-1, 0, 1.2]))[2] < 1.2
 
 
+def loaded_grid():
+    """Blender's own grid, with 9 by 9 vertices. Returns it, and the indices of its rim and of its middle."""
+    new_mesh([], [])
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=8, y_subdivisions=8, size=8)
+    obj = bpy.context.object
+    reach = [max(abs(vertex.co.x), abs(vertex.co.y)) for vertex in obj.data.vertices]
+    choose([index for index, size in enumerate(reach) if size < 3.5])
+    cem.mark_load()
+    return obj, [index for index, size in enumerate(reach) if size > 3.5], reach.index(0)
+
+
+def a_grid_rises_into_a_vault(folder):
+    obj, rim, middle = loaded_grid()
+    choose(rim)
+    cem.mark_support()
+    cem.form_find()  # No edge is marked.
+    form = latest(obj)
+    crown = form.find_node([0, 0, 0])
+    assert 1 < form.node_xyz(crown)[2] < 3 and not form.warnings and "Tension" not in drawn()
+    close(np.sum([form.reaction_force(node) for node in form.support_nodes()], axis=0), [0, 0, 49])
+    assert obj.data.cem.version == 1 and not {"cem_density", "cem_roller"} & set(obj.data.attributes.keys())
+
+    choose(edges=range(len(obj.data.edges)))
+    cem.mark_bar(state="COMPRESSION")
+    cem.check()
+    assert obj.data.cem.version == 2 and "144 bars" in solving.work_of(obj).lines[0]
+    goal = new_object("Goal", location=(0, 0, 3.5))
+    choose([middle])
+    cem.add_rule(kind="target_point", target="Goal")
+    cem.optimize()
+    close(latest(obj).form.node_xyz(crown), [0, 0, 3.5])
+    assert latest(obj).converged and max(latest(obj).form.edges_attribute("force")) <= 0
+    obj.data.cem.live, goal.location.z = True, 3.0
+    settle()
+    close(latest(obj).form.node_xyz(crown), [0, 0, 3])
+
+
+def a_net_hangs_and_follows_its_support(folder):
+    obj, rim, _ = loaded_grid()
+    corners = [index for index in rim if obj.data.vertices[index].co.length > 5.5]
+    choose(corners)
+    cem.mark_support()
+    choose(edges=range(len(obj.data.edges)))
+    cem.mark_bar(state="TENSION", density=10)
+    obj.data.cem.live = True
+    settle()
+    before = latest(obj)
+    middle = before.find_node([0, 0, 0])
+    close([before.edge_force(edge) / before.edge_length(edge) for edge in before.edges()], 10)
+    assert before.node_xyz(middle)[2] < -1 and "Compression" not in drawn()
+
+    bpy.ops.object.mode_set(mode="EDIT")
+    mesh = bmesh.from_edit_mesh(obj.data)
+    mesh.verts.ensure_lookup_table()
+    mesh.verts[corners[0]].co.z = 2
+    bmesh.update_edit_mesh(obj.data)
+    settle()
+    after = latest(obj)
+    close(sorted(after.node_xyz(node)[2] for node in after.support_nodes()), [0, 0, 0, 2])
+    # Given densities make it linear, and the middle is as near to each corner.
+    close(after.node_xyz(middle)[2] - before.node_xyz(middle)[2], 2 / 4)
+
+
+def a_roller_loads_the_tie(folder):
+    obj = new_mesh([(-2, 0, 0), (0, 0, 1), (2, 0, 0)], [(0, 1), (1, 2), (0, 2)])
+    choose([1])
+    cem.mark_load()
+    choose([0])
+    cem.mark_support()
+    choose([2])
+    refused(cem.mark_support, "at most two", free=(True, True, True))
+    cem.mark_support(free=(True, False, False))
+    bpy.ops.wm.save_as_mainfile(filepath=f"{folder}/tied.blend")
+    bpy.ops.wm.open_mainfile(filepath=f"{folder}/tied.blend")
+    obj = bpy.context.object
+    cem.form_find()
+    close(sorted(latest(obj).edges_attribute("force")), [-(5**0.5) / 2, -(5**0.5) / 2, 1])
+    assert obj.data.cem.version == 2
+
+    bpy.ops.object.mode_set(mode="EDIT")
+    choose([2])
+    bpy.ops.ed.undo_push(message="Roller")
+    cem.mark_support("EXEC_DEFAULT", True)
+    assert obj.data.cem.version == 1
+    bpy.ops.ed.undo()
+    assert bpy.context.object.data.cem.version == 2
+    bpy.context.object.data.cem.version = 3
+    refused(cem.form_find, "format version 3")
+
+
 def a_scene_draws_and_renders(folder):
     from compas.scene import Scene
 

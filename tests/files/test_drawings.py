@@ -1,11 +1,10 @@
 """.3dm and DXF, as people save them. The drawings are made with rhino3dm and ezdxf directly."""
 
 import codecs
-import math
 
-import ezdxf
 import pytest
 import rhino3dm as rh
+from drawings import FORCES, MARKED, PLAIN, POINTS, dxf_file, rhino_file
 from helpers import DATA, ROOT, braced, positions, unbalanced
 from problems import PARABOLA, moves
 
@@ -13,49 +12,6 @@ from compas_cem import CEMError, demos, load, optimize, save, static_equilibrium
 from compas_cem.cli import main
 from compas_cem.hosts import transfer
 from compas_cem.loads import SelfWeight
-
-FORCES = sorted(-math.hypot(2, shear) for shear in range(-2, 3))
-POINTS = [([PARABOLA[0]], "Supports", {}), ([PARABOLA[5]], "Supports", {})]
-POINTS += [([point], "Loads -1 kN", {}) for point in PARABOLA[1:5]]
-PLAIN = [(PARABOLA, "Default", {}), *POINTS]
-MARKED = [(PARABOLA[:3], "Trails", {}), (PARABOLA[3:], "Trails", {}), (PARABOLA[2:4], "Deviations -2", {}), *POINTS]
-
-
-def rhino_file(objects):
-    file, layers = rh.File3dm(), {}
-    file.Settings.ModelUnitSystem = rh.UnitSystem.Meters
-    for points, layer, text in objects:
-        attributes, corners = rh.ObjectAttributes(), [rh.Point3d(*point) for point in points]
-        if layer not in layers:
-            layers[layer] = file.Layers.AddLayer(layer, (0, 0, 0, 255))
-        attributes.LayerIndex = layers[layer]
-        for key, value in text.items():
-            attributes.SetUserString(key, value)
-        file.Objects.Add(rh.PolylineCurve(corners) if corners[1:] else rh.Point(*corners), attributes)
-    return file
-
-
-def dxf_file(objects):
-    document = ezdxf.new(units=6)
-    document.appids.add("Rhino")
-    space = document.modelspace()
-    for points, layer, text in objects:
-        entity = space.add_polyline3d(points) if points[1:] else space.add_point(*points)
-        entity.dxf.layer = layer
-        entity.set_xdata(
-            "Rhino", [tag for key in text for tag in ((1002, "{"), (1000, key), (1000, text[key]), (1002, "}"))]
-        )
-    return document
-
-
-@pytest.fixture(params=[".3dm", ".dxf"])
-def drawn(request, tmp_path):
-    def write(objects, suffix=request.param):
-        path = tmp_path / f"Brücke{suffix.upper()}"
-        dxf_file(objects).saveas(path) if suffix == ".dxf" else rhino_file(objects).Write(str(path))
-        return path
-
-    return write
 
 
 def assert_is_the_arch(topology):
@@ -96,7 +52,7 @@ def test_a_careless_drawing_gives_the_same_model(drawn):
         ((PARABOLA[2:4], "Deviations -3", {}), "twice"),
         ((PARABOLA[::5], "Trails and deviations", {}), "both deviation and trail"),
         ((PARABOLA[::5], "Default", {"cem:force": "1,500"}), "1500 or 1.500"),
-        ((PARABOLA[::5], "Default", {"cem:force": "1", "cem:version": "2"}), "format version 2"),
+        ((PARABOLA[::5], "Default", {"cem:force": "1", "cem:version": "3"}), "format version 3"),
         ((PARABOLA[::5], "Loads", {}), "either way"),
         ((PARABOLA[:1], "Loads 5 kN", {}), "which way"),
     ],
@@ -203,7 +159,7 @@ def test_solving_an_unmarked_drawing_from_the_command_line(drawn, tmp_path, caps
     rough = [[x, y, z + 0.3 * (x == 1)] for x, y, z in PARABOLA]
     path = drawn([(rough, "0", {}), *POINTS[:2], *(([point], "Loads -1", {}) for point in rough[1:5])])
     outputs = [tmp_path / name for name in ("form.json", "members.csv", "nodes.csv")]
-    assert main(["solve", str(path), *(f"-o{output}" for output in outputs)]) == 0
+    assert main(["solve", str(path), "--trails", *(f"-o{output}" for output in outputs)]) == 0
     assert "Chosen automatically: 4 trail edges" in capsys.readouterr().out
     assert 0.05 < max(moves(load(outputs[0]), rough)) < 0.3 and max(moves(load(outputs[0]), rough[::5])) < 1e-6
     assert "force kN" in outputs[1].read_text("utf-8") and "reaction z kN" in outputs[2].read_text("utf-8")
@@ -275,5 +231,5 @@ def test_what_is_said_of_a_drawing_has_codes(tmp_path):
 
 def test_an_error_about_a_mark_keeps_its_code(drawn):
     with pytest.raises(CEMError) as caught:
-        load(drawn([*MARKED, (PARABOLA[::5], "Default", {"cem:force": "1", "cem:version": "2"})]))
+        load(drawn([*MARKED, (PARABOLA[::5], "Default", {"cem:force": "1", "cem:version": "3"})]))
     assert [note.code for note in caught.value.notes] == ["newer-format"]

@@ -22,6 +22,8 @@ SOLVE = """if True:
         results = solved["Form Results"][1]
         answers.append({
             "forces": results.forces,
+            "points": list(map(xyz, results.points)),
+            "densities": results.densities,
             "supports": list(map(xyz, results.supports)),
             "reactions": list(map(xyz, results.reactions)),
             "bars": [(bar.force, bar.color, bar.width) for bar in solver.preview()[0].bars],
@@ -60,6 +62,24 @@ def test_the_arch(solve):
         foot = [0.5 + sum(map(math.cos, slopes)), 0, 4 - sum(map(math.sin, slopes))]
         assert answer["supports"][1] == pytest.approx(foot) and answer["reactions"][1] == [-thrust, 0, 5]
         assert answer["baked"] == (0 if thrust == 3 else 11 + 10 + 2 + 2)
+
+
+def test_the_vault(solve):
+    for answer, height in zip(solve("vault", {}, {"crown_height": 4.5}, {"crown_height": 1.5}), (3, 4.5, 1.5)):
+        crown, *others = sorted(answer["points"], key=lambda point: -point[2])
+        assert crown == pytest.approx([0, 0, height], abs=5e-3) and max(answer["forces"]) < 0
+        assert others[0][2] > 0.9 * height  # no spike
+        assert {z for _, _, z in answer["supports"]} == {0}
+        assert sum(reaction[2] for reaction in answer["reactions"]) == pytest.approx(7 * 9 + 2 * (7 + 9))
+
+
+def test_the_sail(solve):
+    middles = []
+    for answer, density in zip(solve("sail", {}, {"edge_density": 40}), (10, 40)):
+        assert sorted(answer["densities"]) == pytest.approx([1] * 112 + [density] * 32)
+        assert sorted(answer["supports"]) == [[-4, -4, 4], [-4, 4, 0], [4, -4, 0], [4, 4, 4]]
+        middles.append(max(x for x, y, _ in answer["points"] if abs(y) < 1e-6))
+    assert 2 < middles[0] < middles[1] < 4  # The edges curve inwards, and less so as they pull harder.
 
 
 def test_the_wheel(solve):

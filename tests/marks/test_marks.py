@@ -81,7 +81,7 @@ def test_a_problem_keeps_its_meaning_as_user_text():
         ({"role": "beam"}, "trail, deviation or auto"),
         ({"role": "deviation"}, "no force"),
         ({"force": "1", "load": "0;0;1"}, "belongs on a point"),
-        ({"force": "1", "version": "2"}, "Update"),
+        ({"force": "1", "version": "3"}, "Update"),
         ({"force": "1", "plane": "0;0;1"}, "Only a trail edge"),
         ({"force": "1", "free_force": "3"}, "fall and rise"),
     ],

@@ -16,13 +16,16 @@ from compas_cem.marks.mark import FREEDOMS, TARGETS
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import NODE
 
-VERSION = 1  # of the stored format
+# A mesh gets the lowest version of the stored format that holds its model.
+VERSION = 1
+NEWEST_VERSION = 2  # of one that has a bar or a roller
 
 VERTS, EDGES = "verts", "edges"  # the domains, by their names in a BMesh
 INT, FLOAT, VECTOR = "int", "float", "float_vector"  # the types, by their names in a BMesh's layers
 
-TRAIL_AS_DRAWN, TRAIL, DEVIATION, AUTOMATIC = 1, 2, 3, 4  # the values of cem_role
+TRAIL_AS_DRAWN, TRAIL, DEVIATION, AUTOMATIC, BAR = 1, 2, 3, 4, 5  # the values of cem_role
 SUPPORT, ANCHOR = 1, 2  # the values of cem_support
+AXIS_BITS = {"x": 1, "y": 2, "z": 4}  # Their sum is the value of cem_roller.
 
 Element = tuple[str, int]  # a domain, and the index of a vertex or an edge
 Value = Any  # an int, a float or three floats, by the attribute's type
@@ -42,12 +45,14 @@ class Attribute(NamedTuple):
 
 
 EDGE_ROLE = Attribute("cem_role", EDGES, INT)
-EDGE_VALUE = Attribute("cem_value", EDGES, FLOAT)  # the signed length or force
+EDGE_VALUE = Attribute("cem_value", EDGES, FLOAT)  # the signed length or force; of a bar, its state
+EDGE_DENSITY = Attribute("cem_density", EDGES, FLOAT)  # of a bar; 0 is left open
 EDGE_PLANE = Attribute("cem_plane", EDGES, VECTOR)  # a normal, in the object's axes
 VERTEX_SUPPORT = Attribute("cem_support", VERTS, INT)
+VERTEX_ROLLER = Attribute("cem_roller", VERTS, INT)  # the world axes along which a support is free
 VERTEX_LOAD = Attribute("cem_load", VERTS, VECTOR)
 VERTEX_SHIFT = Attribute("cem_shift", VERTS, INT)
-ATTRIBUTES = (EDGE_ROLE, EDGE_VALUE, EDGE_PLANE, VERTEX_SUPPORT, VERTEX_LOAD, VERTEX_SHIFT)
+ATTRIBUTES = (EDGE_ROLE, EDGE_VALUE, EDGE_DENSITY, EDGE_PLANE, VERTEX_SUPPORT, VERTEX_ROLLER, VERTEX_LOAD, VERTEX_SHIFT)
 
 
 def domain_of(kind: str) -> str:
@@ -89,8 +94,12 @@ def _ensure_layer(mesh: bmesh.types.BMesh, attribute: Attribute) -> bmesh.types.
     return layers.get(attribute.name) or layers.new(attribute.name)
 
 
-def _stamp_version(obj: bpy.types.Object) -> None:
-    obj.data.cem.version = max(obj.data.cem.version, VERSION)
+def stamp_version(obj: bpy.types.Object, mesh: bmesh.types.BMesh) -> None:
+    """Give an object the version that its opened mesh needs. That of a later release stays."""
+    is_new = BAR in values_of(mesh, EDGE_ROLE) or any(values_of(mesh, VERTEX_ROLLER))
+    version = NEWEST_VERSION if is_new else VERSION
+    if obj.data.cem.version != version and obj.data.cem.version <= NEWEST_VERSION:
+        obj.data.cem.version = version
 
 
 def values_of(mesh: bmesh.types.BMesh, attribute: Attribute) -> list[Value]:
@@ -117,11 +126,13 @@ def set_on_selected(obj: bpy.types.Object, domain: str, values: Mapping[Attribut
         if not number:
             raise CEMError(f"No {'vertices' if domain == VERTS else 'edges'} are selected. Select some in Edit Mode.")
         for attribute, value in values.items():
+            if value == attribute.unset and attribute.name not in _layers(mesh, attribute):
+                continue
             layer = _ensure_layer(mesh, attribute)  # A new layer invalidates elements, so none is kept in a list.
             for element in elements:
                 if element.select:
                     element[layer] = value
-        _stamp_version(obj)
+        stamp_version(obj, mesh)
         return number
 
 
@@ -131,7 +142,7 @@ def make_unmarked_edges_automatic(obj: bpy.types.Object) -> None:
         layer = _ensure_layer(mesh, EDGE_ROLE)
         for edge in mesh.edges:
             edge[layer] = edge[layer] or AUTOMATIC
-        _stamp_version(obj)
+        stamp_version(obj, mesh)
 
 
 def remove_attribute(obj: bpy.types.Object, attribute: Attribute) -> None:

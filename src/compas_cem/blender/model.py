@@ -13,15 +13,19 @@ from compas_cem.arrays import Floats
 from compas_cem.blender.attributes import (
     ANCHOR,
     AUTOMATIC,
+    AXIS_BITS,
+    BAR,
     DEVIATION,
+    EDGE_DENSITY,
     EDGE_PLANE,
     EDGE_ROLE,
     EDGE_VALUE,
     EDGES,
+    NEWEST_VERSION,
     SUPPORT,
     TRAIL,
-    VERSION,
     VERTEX_LOAD,
+    VERTEX_ROLLER,
     VERTEX_SHIFT,
     VERTEX_SUPPORT,
     VERTS,
@@ -36,6 +40,7 @@ from compas_cem.geometry import XYZ
 from compas_cem.hosts import proposing
 from compas_cem.hosts.marking import TargetValue, Values
 from compas_cem.marks import Mark, Units, problem_from_marks
+from compas_cem.marks.bars import state_name
 from compas_cem.marks.mark import AUTO, FREEDOMS, TARGETS
 from compas_cem.marks.settings import BAR_LOADS, bar_loads
 from compas_cem.marks.writing import relative
@@ -52,7 +57,7 @@ def read_problem(obj: bpy.types.Object) -> Problem:
     """The problem that a mesh's marks, rules and settings state."""
     marks = read_marks(obj)
     if not marks:
-        raise CEMError("Nothing is marked yet. In Edit Mode, select edges and mark them as trails or deviations.")
+        raise CEMError("Nothing is marked yet. In Edit Mode, select vertices, and mark them as supports and loads.")
     settings = obj.data.cem
     load_values = [settings.weight_per_length, settings.unit_weight, settings.strength, *settings.wind]
     loads = bar_loads(dict(zip(BAR_LOADS, map(as_typed, load_values))))
@@ -63,13 +68,15 @@ def read_problem(obj: bpy.types.Object) -> Problem:
 def read_marks(obj: bpy.types.Object) -> list[Mark]:
     """A mark for each marked edge and vertex, and for each element of each rule. Its source is that element."""
     settings = obj.data.cem
-    if settings.version > VERSION:
+    if settings.version > NEWEST_VERSION:
         text = f"This model is of format version {settings.version}. Update the compas_cem extension."
         raise CEMError(text, code=Code.NEWER_FORMAT)
     with opened(obj) as mesh:
         positions = vertex_positions(obj, mesh)
         lines = [[positions[end.index] for end in edge.verts] for edge in mesh.edges]
         marks = _edge_marks(obj, mesh, lines) + _vertex_marks(mesh, positions)
+        if marks and not any(values_of(mesh, EDGE_ROLE)):  # a plain mesh, with only its vertices marked
+            marks = [Mark(line, {"role": "bar"}, (EDGES, index)) for index, line in enumerate(lines)] + marks
         rules = [(rule, marked_elements(mesh, attribute_of(rule))) for rule in settings.rules if rule.enabled]
 
     for rule, elements in rules:
@@ -84,12 +91,20 @@ def read_marks(obj: bpy.types.Object) -> list[Mark]:
 def _edge_marks(obj: bpy.types.Object, mesh: bmesh.types.BMesh, lines: list[list[XYZ]]) -> list[Mark]:
     # Normals transform by the inverse transpose.
     normals_to_world = np.linalg.pinv(np.array(obj.matrix_world)[:3, :3]).T
-    rows = zip(values_of(mesh, EDGE_ROLE), values_of(mesh, EDGE_VALUE), values_of(mesh, EDGE_PLANE))
-    return [
-        Mark(lines[index], _edge_values(role, value, normal, normals_to_world), (EDGES, index))
-        for index, (role, value, normal) in enumerate(rows)
-        if role
-    ]
+    rows = zip(*(values_of(mesh, attribute) for attribute in (EDGE_ROLE, EDGE_VALUE, EDGE_DENSITY, EDGE_PLANE)))
+    marks = []
+    for index, (role, value, density, normal) in enumerate(rows):
+        if role:
+            values = _bar_values(value, density) if role == BAR else _edge_values(role, value, normal, normals_to_world)
+            marks.append(Mark(lines[index], values, (EDGES, index)))
+    return marks
+
+
+def _bar_values(state: float, density: float) -> Values:
+    values: Values = {"role": "bar", "state": state_name(state)}
+    if density:
+        values["density"] = as_typed(density)
+    return values
 
 
 def _edge_values(role: int, value: float, normal: Sequence[float], normals_to_world: Floats) -> Values:
@@ -110,13 +125,17 @@ def _edge_values(role: int, value: float, normal: Sequence[float], normals_to_wo
 
 def _vertex_marks(mesh: bmesh.types.BMesh, positions: list[XYZ]) -> list[Mark]:
     marks = []
-    rows = zip(values_of(mesh, VERTEX_SUPPORT), values_of(mesh, VERTEX_LOAD), values_of(mesh, VERTEX_SHIFT))
-    for index, (support, load, shift) in enumerate(rows):
+    rows = zip(
+        *(values_of(mesh, attribute) for attribute in (VERTEX_SUPPORT, VERTEX_ROLLER, VERTEX_LOAD, VERTEX_SHIFT))
+    )
+    for index, (support, roller, load, shift) in enumerate(rows):
         values: Values = {}
         if support == SUPPORT:
             values["support"] = True
         elif support == ANCHOR:
             values["support"] = "anchor"
+        if values and roller:
+            values["roller"] = "".join(axis for axis, bit in AXIS_BITS.items() if roller & bit)
         if any(load):
             values["load"] = [as_typed(part) for part in load]
         if shift:

@@ -8,13 +8,24 @@ from collections.abc import Mapping
 from typing import Callable
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    BoolVectorProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    StringProperty,
+)
 from bpy_extras.io_utils import ExportHelper
 
 from compas_cem.blender.attributes import (
     ANCHOR,
     ATTRIBUTES,
+    AXIS_BITS,
+    BAR,
     DEVIATION,
+    EDGE_DENSITY,
     EDGE_PLANE,
     EDGE_ROLE,
     EDGE_VALUE,
@@ -24,6 +35,7 @@ from compas_cem.blender.attributes import (
     TRAIL,
     TRAIL_AS_DRAWN,
     VERTEX_LOAD,
+    VERTEX_ROLLER,
     VERTEX_SHIFT,
     VERTEX_SUPPORT,
     VERTS,
@@ -55,6 +67,7 @@ from compas_cem.engineering import MATERIALS, size_members, statics
 from compas_cem.files import WRITERS
 from compas_cem.hosts import transfer
 from compas_cem.hosts.background import Solve, Solved, form_of
+from compas_cem.marks.bars import BAR_STATES
 from compas_cem.notes import CEMError
 from compas_cem.units import METRES, NEWTONS
 
@@ -105,6 +118,23 @@ class Marking(WithDialog):
         notify_change()
 
 
+class CEM_OT_mark_bar(Marking, bpy.types.Operator):
+    """Mark the selected edges as bars: they need no trails, and the solver finds whatever is left open"""
+
+    bl_idname = "cem.mark_bar"
+    bl_label = "Bar"
+    state: EnumProperty(name="State", items=choices("Either", "Compression", "Tension"))
+    density: FloatProperty(
+        name="Force density",
+        description="Force over length; 0 leaves it to be found. With no state, positive is tension",
+    )
+
+    def run(self, obj: bpy.types.Object) -> None:
+        state = BAR_STATES[self.state.lower()]
+        density = state * abs(self.density) if state else self.density
+        self.mark(obj, EDGES, {EDGE_ROLE: BAR, EDGE_VALUE: state, EDGE_DENSITY: density})
+
+
 class CEM_OT_mark_trail(Marking, bpy.types.Operator):
     """Mark the selected edges as trail edges: they carry load to a support, and have a length"""
 
@@ -136,14 +166,23 @@ class CEM_OT_mark_deviation(Marking, bpy.types.Operator):
 
 
 class CEM_OT_mark_support(Marking, bpy.types.Operator):
-    """Mark the selected vertices as supports. An anchor is on no trail: its auxiliary trail is a real support"""
+    """Mark the selected vertices as supports, or as rollers. An anchor holds a vertex that is on no trail"""
 
     bl_idname = "cem.mark_support"
     bl_label = "Support"
     kind: EnumProperty(name="Kind", items=choices("Support", "Anchor"))
+    free: BoolVectorProperty(
+        name="Roller, free in",
+        description="The world axes along which it gives no reaction; at most two",
+        subtype="XYZ",
+        options={"SKIP_SAVE"},
+    )
 
     def run(self, obj: bpy.types.Object) -> None:
-        self.mark(obj, VERTS, {VERTEX_SUPPORT: SUPPORT if self.kind == "SUPPORT" else ANCHOR})
+        if all(self.free):
+            raise CEMError("A support that is free in x, y and z holds nothing. Free at most two axes.")
+        roller = sum(bit for bit, is_free in zip(AXIS_BITS.values(), self.free) if is_free)
+        self.mark(obj, VERTS, {VERTEX_SUPPORT: SUPPORT if self.kind == "SUPPORT" else ANCHOR, VERTEX_ROLLER: roller})
 
 
 class CEM_OT_mark_load(Marking, bpy.types.Operator):
@@ -377,6 +416,7 @@ class CEM_OT_export(OnMesh, ExportHelper, bpy.types.Operator):
 
 
 CLASSES = (
+    CEM_OT_mark_bar,
     CEM_OT_mark_trail,
     CEM_OT_mark_deviation,
     CEM_OT_mark_support,

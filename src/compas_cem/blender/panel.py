@@ -40,7 +40,7 @@ class CEM_PT_marks(Sidebar, bpy.types.Panel):
         if context.object.mode != "EDIT":
             self.layout.label(text="Select edges in Edit Mode (Tab)", icon="INFO")
         grid = self.layout.grid_flow(row_major=True, columns=2, align=True)
-        for name in ("mark_trail", "mark_deviation", "mark_support", "mark_load", "mark_shift", "unmark"):
+        for name in ("mark_support", "mark_load", "mark_bar", "unmark", "mark_trail", "mark_deviation", "mark_shift"):
             grid.operator(f"cem.{name}")
         row = self.layout.row()
         row.operator("cem.auto_trails")

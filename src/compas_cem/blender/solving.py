@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import bpy
 
-from compas_cem.blender.attributes import select
+from compas_cem.blender.attributes import opened, select, stamp_version
 from compas_cem.blender.display import erase_drawing, is_ours, show_drawing
 from compas_cem.blender.model import read_marks, read_problem
 from compas_cem.diagrams import Diagram, FormDiagram
@@ -100,7 +100,7 @@ def check(obj: bpy.types.Object) -> None:
 def start(obj: bpy.types.Object, optimizing: bool) -> Solve[Solved]:
     """Start to optimize, or to form-find. The timer shows its progress, and calls ``finish``."""
     problem = read_problem(obj)
-    if optimizing and not problem.parameters:
+    if optimizing and not problem.parameters and not problem.topology.has_bars():
         raise CEMError("Nothing is free to change. Add a parameter first.")
     work = work_of(obj)
     work.solve = work.solver.start(_optimization_if_free(obj, problem) if optimizing else _form_finding(problem))
@@ -124,8 +124,8 @@ def _form_finding(problem: Problem) -> Task[Solved]:
 
 
 def _optimization_if_free(obj: bpy.types.Object, problem: Problem) -> Task[Solved]:
-    """Form-finding, if nothing is free."""
-    if not problem.parameters:
+    """Form-finding, if nothing is free. Bars are free by themselves, once something is asked of them."""
+    if not problem.parameters and not (problem.constraints and problem.topology.has_bars()):
         return _form_finding(problem)
     names = "algorithm", "iters", "keep_states", "warm_start"
     return Optimization(problem, {name: getattr(obj.data.cem, name) for name in names})
@@ -254,6 +254,11 @@ def on_undo(*_: object) -> None:
     """After undo or redo, which may have changed any model and any drawing."""
     for work in _work.values():
         work.forget_outcome()
+    # In Edit Mode, undo brings back a mesh's attributes and not its properties.
+    for obj in bpy.context.scene.objects:
+        if obj.type == "MESH" and obj.data.is_editmode and obj.data.cem.version:
+            with opened(obj) as mesh:
+                stamp_version(obj, mesh)
     notify_change()
 
 

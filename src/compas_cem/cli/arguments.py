@@ -23,7 +23,8 @@ def parser() -> ArgumentParser:
     root = ArgumentParser(
         prog="compas-cem",
         description="Constrained form-finding of tension-compression structures.",
-        epilog="Exit codes: 0 solved, 1 bad input, 2 usage, 3 constraints not met (the best result is still written).",
+        epilog="Exit codes: 0 solved, 1 bad input, 2 usage, 3 constraints not met, or not the structure that was drawn "
+        "(the result is still written).",
     )
     root.add_argument("--version", action="version", version=f"compas_cem {__version__}")
     commands = root.add_subparsers(title="commands", required=True, metavar="COMMAND")
@@ -33,7 +34,7 @@ def parser() -> ArgumentParser:
         command.set_defaults(run=run)
         return command
 
-    command = add_command("demo", demo, "solve one of the paper's structures in the service")
+    command = add_command("demo", demo, "solve an example structure in the service")
     command.add_argument("name", nargs="?", choices=list(DEMOS), default="bridge")
     command.add_argument("--to", default="cem_demo", metavar="DIR", help="the folder for the files (default: cem_demo)")
     _add_solver_flags(command)
@@ -84,7 +85,8 @@ def _add_model_flags(command: ArgumentParser, output_formats: str | None) -> Non
     add("input", help=", ".join(READERS))
     if output_formats:
         add("-o", "--output", action="append", default=[], help=f"{output_formats}; may be repeated")
-    add("--nearest", action="store_true", help="start from the equilibrium nearest to the drawing")
+    add("--trails", action="store_true", help="propose trails for a plain drawing or for bars, and solve those")
+    add("--nearest", action="store_true", help="start trails from the equilibrium nearest to the drawing")
     _add_solver_flags(command)
 
 
@@ -92,7 +94,11 @@ def _add_study_flags(command: ArgumentParser) -> None:
     add = command.add_argument
     add("--count", type=int, default=50, help="how many variants (default: 50)")
     add("--seed", type=int, default=0, help="default: 0")
-    add("--states", choices=["trails", "deviations", "all"], help="vary tension and compression, and not the starts")
+    add(
+        "--states",
+        choices=["trails", "deviations", "bars", "all"],
+        help="vary tension and compression, and not the starts",
+    )
     add("--measure", choices=list(MEASURES), default="load_path", help="least first (default: load_path)")
     add("--dask", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
 

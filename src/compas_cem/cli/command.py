@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         arguments: What follows the program's name; by default this process's own.
 
     Returns:
-        The exit code: 0 solved, 1 bad input, 3 constraints not met. Wrong usage exits at once, with 2.
+        The exit code: 0 solved, 1 bad input, 3 not as asked for or as drawn. Wrong usage exits at once, with 2.
     """
     _escape_what_cannot_be_shown()
     options = parser().parse_args(arguments)

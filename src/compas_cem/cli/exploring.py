@@ -24,7 +24,8 @@ MOST_LISTED = 5  # variants, and failures
 def explore(options: Namespace) -> int:
     """Solve variants of the input, list the best, and write the outputs."""
     check_outputs(options)
-    model = prepared_model(files.load(options.input), options)
+    needs_trails = options.trails or options.states in ("trails", "deviations")
+    model = prepared_model(files.load(options.input, bars=not needs_trails), options)
     problem = model if isinstance(model, Problem) else Problem(model)
     states = _edges_to_flip(problem.topology, options.states)
     settings = solver_settings(options)
@@ -47,13 +48,19 @@ def explore(options: Namespace) -> int:
 
 
 def _edges_to_flip(topology: TopologyDiagram, choice: str | None) -> list[list[EdgeKey]]:
-    """The groups of edges that ``--states`` varies: each trail as a whole, and each deviation edge by itself."""
+    """The groups of edges that ``--states`` varies: each trail as a whole, and any other edge by itself."""
     groups: list[list[EdgeKey]] = []
-    if choice in ("trails", "all"):
+    if choice in ("trails", "all") and topology.has_bars():
+        groups += [[edge] for edge in topology.trail_edges()]
+    elif choice in ("trails", "all"):
         auxiliary = set(topology.auxiliary_trails())
         groups += [list(zip(trail, trail[1:])) for trail in topology.trails() if trail not in auxiliary]
     if choice in ("deviations", "all"):
         groups += [[edge] for edge in topology.deviation_edges()]
+    if choice in ("bars", "all"):
+        groups += [[edge] for edge in topology.edge_keys() if topology.is_bar(edge)]
+    if not groups and (choice == "bars" or (choice and topology.has_bars())):
+        raise CEMError(f"The model has no {choice} whose states could vary. Give --states all.")
     return groups
 
 

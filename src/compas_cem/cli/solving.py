@@ -15,10 +15,11 @@ from compas_cem.data import Stored, disk
 from compas_cem.demos import DEMOS
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
+from compas_cem.files.verdict import is_off_drawing
 from compas_cem.hosts.summary import summary
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize
-from compas_cem.proposal import nearest_equilibrium
+from compas_cem.proposal.api import completed, nearest_equilibrium
 from compas_cem.rpc import Client
 
 
@@ -36,9 +37,7 @@ def solve(options: Namespace) -> int:
     """Solve the input, say what came of it, and write the outputs."""
     check_outputs(options)
     solved, topology = _solve_file(options)
-    exit_code = _report(solved)
-    if topology and isinstance(solved, FormDiagram):  # What was said of the drawing goes with its form.
-        solved.notes.extend(topology.notes)
+    exit_code = _report(solved, topology)
     keywords = {
         "pictures": {"topology": topology, "force_diagram": options.force_diagram},
         "pages": {"topology": topology},
@@ -49,12 +48,11 @@ def solve(options: Namespace) -> int:
 
 def check(options: Namespace) -> int:
     """Solve the input, and only say what came of it."""
-    solved, _ = _solve_file(options)
-    return _report(solved)
+    return _report(*_solve_file(options))
 
 
 def demo(options: Namespace) -> int:
-    """Solve one of the paper's structures in the service, and write its files."""
+    """Solve an example structure in the service, and write its files."""
     from compas_cem.plotters import plot  # Matplotlib would slow the start of every command.
 
     make_problem = DEMOS[options.name]
@@ -92,18 +90,28 @@ def solver_settings(options: Namespace) -> SolverSettings:
 
 
 def prepared_model(item: Stored, options: Namespace) -> Problem | TopologyDiagram:
-    """The input's problem or topology, with its trails built and ``--nearest`` applied. Prints its summary."""
+    """The input's problem or topology, with ``--trails`` and ``--nearest`` applied. Prints its summary."""
     with disk.naming(options.input):
         if not isinstance(item, (Problem, TopologyDiagram)):
             raise CEMError(f"It holds a {type(item).__name__}, which cannot be solved. Give a topology or a problem.")
         topology = item.topology if isinstance(item, Problem) else item
-        if not topology.has_trails():
-            topology.build_trails(auxiliary_trails=True)
-        if options.nearest:
-            topology = nearest_equilibrium(topology)
-            item = Problem(topology, item.constraints, item.parameters) if isinstance(item, Problem) else topology
+        prepared = _prepared_topology(topology, options)
+        if prepared is not topology:
+            item = Problem(prepared, item.constraints, item.parameters) if isinstance(item, Problem) else prepared
     _print_summary(item)
     return item
+
+
+def _prepared_topology(topology: TopologyDiagram, options: Namespace) -> TopologyDiagram:
+    if topology.has_bars():
+        if options.trails:
+            return completed(topology, nearest=True)
+        if options.nearest:
+            print("--nearest is for trails, and is not needed: bars find a form near their drawing by themselves.")
+        return topology
+    if not topology.has_trails():
+        topology.build_trails(auxiliary_trails=True)
+    return nearest_equilibrium(topology) if options.nearest else topology
 
 
 def check_outputs(options: Namespace) -> None:
@@ -124,7 +132,7 @@ def write_outputs(item: Stored, options: Namespace, keywords: Mapping[str, Mappi
 
 def _solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagram | None]:
     """The input's form or result; and for a form that was found here, its topology."""
-    item = files.load(options.input)
+    item = files.load(options.input, bars=not options.trails)
     if isinstance(item, (FormDiagram, Result)):
         print(f"{options.input} holds a {type(item).__name__}, which is taken as it was stored.")
         return item, None
@@ -132,7 +140,10 @@ def _solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagr
     with disk.naming(options.input):
         if isinstance(model, Problem):
             return _optimize_with_bar(optimize, model, options), None
-        return static_equilibrium(model), model
+        form = static_equilibrium(model)
+    # All that was said of the drawing goes with its form, which has the warnings already.
+    form.notes += [note for note in model.notes if note not in form.notes]
+    return form, model
 
 
 def _optimize_with_bar(run: Callable[..., Result], problem: Problem, options: Namespace) -> Result:
@@ -144,7 +155,11 @@ def _print_summary(item: TopologyDiagram | Problem | FormDiagram | Result) -> No
     print("\n".join(summary(item)))
 
 
-def _report(item: FormDiagram | Result) -> int:
-    """Print what came of a solve, and return its exit code."""
-    _print_summary(item)
+def _report(item: FormDiagram | Result, topology: TopologyDiagram | None = None) -> int:
+    """Print what came of a solve, without what was said of its topology already, and return its exit code."""
+    said = summary(topology) if topology else []
+    print("\n".join(line for line in summary(item) if line not in said))
+    if is_off_drawing(item):
+        print("This form is not the structure that was drawn. See the warnings above.")
+        return NOT_MET
     return NOT_MET if isinstance(item, Result) and not item.converged else SUCCESS

@@ -1,15 +1,17 @@
 """The table of formats, and ``load`` and ``save``, which choose from it.
 
-A format is a module of this package with ``read(path)``, or ``write(item, path, **options)``, or both.
+A format is a module of this package with ``read(path)``, or ``write(item, path, **options)``, or both. The
+reader of a drawing takes ``bars`` too.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, Callable
 
 from compas_cem.data import Stored, disk
 from compas_cem.data.disk import FilePath
@@ -23,11 +25,13 @@ WRITERS = {**READERS, ".csv": "tables", ".png": "pictures", ".svg": "pictures", 
 _OPTIONAL_PACKAGES = ("ezdxf", "matplotlib", "networkx", "rhino3dm")
 
 
-def load(path: FilePath) -> Any:
+def load(path: FilePath, bars: bool = False) -> Any:
     """Open a file or a drawing. Nothing that a file names is imported or run.
 
     Args:
         path: A JSON, ``.3dm`` or DXF file.
+        bars: Whether the lines of a plain drawing become bars, as they do for the command. By default they get
+            proposed trails. A model whose roles are marked or stored is read as it is.
 
     Returns:
         From JSON, whatever was saved: a topology, form, problem, result or study. From a drawing, a problem if it has
@@ -36,14 +40,20 @@ def load(path: FilePath) -> Any:
     Raises:
         CEMError: If the file is missing, damaged, too large or too new, or holds no valid model.
     """
-    reader = _format_module(path, READERS, "read")
+    reader = _reader(path, bars)
     with disk.naming(path):
-        return reader.read(path)
+        return reader(path)
 
 
-def read(path: FilePath) -> Stored:
+def read(path: FilePath, bars: bool = False) -> Stored:
     """As ``load``, for a temporary file: errors about its content don't name it."""
-    return _format_module(path, READERS, "read").read(path)
+    return _reader(path, bars)(path)
+
+
+def _reader(path: FilePath, bars: bool) -> Callable[[FilePath], Stored]:
+    module = _format_module(path, READERS, "read")
+    is_drawing = READERS[Path(path).suffix.lower()].startswith("cad.")
+    return partial(module.read, bars=bars) if is_drawing else module.read
 
 
 def save(item: Stored, path: FilePath, **options: object) -> None:

@@ -5,6 +5,7 @@ Each reader takes one item, and the words that name that item in an error.
 
 from __future__ import annotations
 
+import math
 import re
 import reprlib
 from typing import Any, Callable
@@ -13,11 +14,13 @@ from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.elements import Edge
 from compas_cem.exploration import Study
-from compas_cem.files.cad.rhino_geometry import corners, is_curve, mesh_lines, mesh_of, point_of, samples
-from compas_cem.geometry import XYZ, as_number, as_plane, as_point
-from compas_cem.ghpython.values import AllOf, BarsItem, EdgeItem, Link, NodeItem, Target, Token
+from compas_cem.files.cad.meshes import naked_corners, unique_points
+from compas_cem.files.cad.rhino_geometry import corners, is_curve, mesh_faces, mesh_lines, mesh_of, point_of, samples
+from compas_cem.geometry import XYZ, as_direction, as_number, as_plane, as_point
+from compas_cem.ghpython.values import AllOf, BarsItem, Corners, EdgeItem, Link, NodeItem, Target, Token
 from compas_cem.keys import is_key
 from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.marks.bars import BAR_STATES, axes_in
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Result
 from compas_cem.supports import NodeSupport
@@ -28,6 +31,10 @@ Reader = Callable[[Wired, str], object]
 
 # A target with more points is taken as a smooth curve.
 MOST_POLYLINE_POINTS = 20
+# The gap up to which a polyline is closed, as a share of its first segment
+_CLOSED = 1e-6
+# What a panel, a slider or a toggle may say for a bar's state
+_STATES = {**BAR_STATES, "1": 1, "-1": -1, "0": 0, "true": 1, "false": -1}
 
 
 def _integer(value: object, what: str) -> int:
@@ -85,8 +92,7 @@ def _target(value: Wired, what: str) -> Target:
         return Target("plane", as_plane(value, what))
     if hasattr(value, "Faces"):
         return Target("mesh", mesh_of(value, what))
-    if hasattr(value, "ToNurbsCurve") and not _is_line_or_curve(value):
-        value = value.ToNurbsCurve()  # a circle, an arc or a rectangle
+    value = _as_curve(value)
     points = samples(value) if is_curve(value) else corners(value, what)
     if len(points) == 2:
         return Target("line", points)
@@ -97,6 +103,53 @@ def _bars(value: Wired, what: str) -> BarsItem:
     if hasattr(value, "Faces"):
         return list(mesh_lines(value, what))
     return [value if isinstance(value, Edge) else corners(value, what)]
+
+
+def _as_curve(value: Wired) -> Wired:
+    """A circle, an arc, a rectangle or a bare polyline as a curve; anything else as it is."""
+    return value.ToNurbsCurve() if hasattr(value, "ToNurbsCurve") and not _is_line_or_curve(value) else value
+
+
+def _segments(value: Wired, what: str) -> list[Corners]:
+    if hasattr(value, "Faces"):
+        return mesh_lines(value, what)
+    points = corners(_as_curve(value), what)
+    return [[start, end] for start, end in zip(points, points[1:])]
+
+
+def _points(value: Wired, what: str) -> list[XYZ]:
+    """A point itself, a curve's corners, or all vertices of a mesh."""
+    if hasattr(value, "Faces"):
+        used = {tuple(corner) for face in mesh_faces(value, what) for corner in face}
+        return unique_points(vertex for vertex in mesh_of(value, what)[0] if tuple(vertex) in used)
+    value = _as_curve(value)
+    if not _is_line_or_curve(value):
+        return [_point(value, what)]
+    points = corners(value, what)
+    is_closed = math.dist(points[0], points[-1]) <= _CLOSED * math.dist(points[0], points[1])
+    return unique_points(points[:-1] if is_closed else points)
+
+
+def _boundary(value: Wired, what: str) -> list[XYZ]:
+    """As ``_points``, but of a mesh only the vertices on its naked edges."""
+    if not hasattr(value, "Faces"):
+        return _points(value, what)
+    points = naked_corners(mesh_faces(value, what))
+    if not points:
+        raise CEMError(f"{what} is a closed mesh, which has no boundary. Give the points at which it is held.")
+    return points
+
+
+def _state(value: object, what: str) -> int:
+    word = str(value).strip().lower().removesuffix(".0")
+    if word not in _STATES:
+        raise CEMError(f"{what} is {reprlib.repr(word)}. Give tension, compression or either; or 1, -1 or 0.")
+    return _STATES[word]
+
+
+def _directions(value: Wired, what: str) -> list[XYZ]:
+    axes = axes_in(value) if isinstance(value, str) else []
+    return axes or [as_direction(_vector(value, what), what)]
 
 
 def _support(value: Wired, what: str) -> NodeSupport:
@@ -131,8 +184,13 @@ READERS: dict[str, Reader] = {
     "edge": _edges,
     "target": _target,
     "bars": _bars,
+    "segments": _segments,
+    "points": _points,
+    "boundary": _boundary,
+    "state": _state,
+    "directions": _directions,
     "support": _support,
-    "element": _instance_of(Edge, source="Trail Edges or Deviation Edges"),
+    "element": _instance_of(Edge, source="Bars, Trail Edges or Deviation Edges"),
     "load": _instance_of(NodeLoad, BarLoad, source="a load component"),
     "topology": _instance_of(TopologyDiagram, source="the topology from Assemble"),
     "form": _instance_of(FormDiagram, source="the form from Form-Find or Optimize"),

@@ -9,7 +9,9 @@ from compas_cem.colors import COLORS, RGB
 from compas_cem.diagrams import Diagram, TopologyDiagram
 from compas_cem.drawing import Drawing
 from compas_cem.geometry import XYZ
+from compas_cem.marks.bars import roller_value
 from compas_cem.marks.mark import Mark
+from compas_cem.marks.values import as_text
 from compas_cem.marks.writing import marks_of, user_text
 from compas_cem.optimization import Problem
 
@@ -25,6 +27,7 @@ _LABEL_COLOR = (50, 50, 50)
 
 # By a mark's role or by a value that it has; the first that fits counts.
 _MODEL_LAYERS = {
+    "bar": ("Bars", COLORS["edge"]),
     "trail": ("Trails", COLORS["edge"]),
     "deviation": ("Deviations", COLORS["edge_trail"]),
     "support": ("Supports", COLORS["node_support"]),
@@ -77,7 +80,10 @@ def baked_objects(diagram: Diagram, drawing: Drawing, group: str) -> list[Baked]
         text = {**common, "node": str(arrow.node), "force": numbers_text(arrow.force)}
         objects.append(Baked(arrow.layer, arrow.color, [arrow.start, arrow.end], text, is_arrow=True))
     for dot in drawing.dots:
-        objects.append(Baked(dot.layer, dot.color, [dot.xyz], {**common, "node": str(dot.node)}))
+        text = {**common, "node": str(dot.node)}
+        if diagram.free_directions(dot.node):
+            text["roller"] = as_text(roller_value(diagram.free_directions(dot.node)))
+        objects.append(Baked(dot.layer, dot.color, [dot.xyz], text))
     for label in drawing.labels:
         objects.append(Baked("Labels", _LABEL_COLOR, [label.xyz], common, label=label.text))
     return objects

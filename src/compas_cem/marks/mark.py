@@ -12,8 +12,13 @@ from compas_cem.geometry import XYZ, PointIndex, is_finite
 from compas_cem.notes import ERROR, Note, coordinates
 
 PREFIX = "cem:"  # before the name of each of our values in user text
-VERSION = 1  # of the format of marks
+# A mark gets the lowest version of the format that holds it, so that earlier releases read all that they understand.
+VERSION = 1
+NEWEST_VERSION = 2  # of a bar or a roller
 AUTO = "auto"  # as a role, a length or a force: to be proposed
+BAR = "bar"  # as a role
+ONLY_OF_BARS = ("density", "density_range")
+OF_EDGES = ("role", "length", "force", *ONLY_OF_BARS)  # Any of these makes edges of a curve.
 
 # By name, without the prefix. Each is text as a user types it, or numbers, and is checked as it is read.
 Values = Mapping[str, object]
@@ -98,8 +103,24 @@ FREEDOMS = {
     "free_qy": Freedom(opt.NodeLoadYParameter, "force"),
     "free_qz": Freedom(opt.NodeLoadZParameter, "force"),
 }
-ON_CURVES = ("role", "length", "force", "state", "plane", "plane_offset")
-ON_POINTS = ("support", "load", "shift")
+ON_CURVES = (*OF_EDGES, "state", "plane", "plane_offset")
+ON_POINTS = ("support", "roller", "load", "shift")
+
+
+def role_of(values: Values) -> str:
+    """A curve's role, as it is stated, or else as a value implies it; empty if it has none."""
+    if "role" in values:
+        return str(values["role"]).lower()
+    if not values.keys().isdisjoint(ONLY_OF_BARS):
+        return BAR
+    if "force" in values:
+        return "deviation"
+    return "trail" if "length" in values else ""
+
+
+def version_of(values: Values) -> int:
+    """The lowest version of the format that holds these values."""
+    return NEWEST_VERSION if role_of(values) == BAR or "roller" in values else VERSION
 
 
 def values_in(user_text: Iterable[tuple[str, str]]) -> dict[str, str]:

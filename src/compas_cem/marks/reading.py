@@ -14,10 +14,25 @@ from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.builder import weld
 from compas_cem.diagrams.graph import check_size
-from compas_cem.elements import DeviationEdge, Edge, TrailEdge
+from compas_cem.elements import Bar, DeviationEdge, Edge, TrailEdge
 from compas_cem.geometry import as_direction
 from compas_cem.loads import BarLoad, NodeLoad
-from compas_cem.marks.mark import AUTO, FREEDOMS, ON_CURVES, ON_POINTS, PREFIX, TARGETS, VERSION, Mark
+from compas_cem.marks.bars import bars_of, roller_directions, state_of
+from compas_cem.marks.mark import (
+    AUTO,
+    BAR,
+    FREEDOMS,
+    NEWEST_VERSION,
+    OF_EDGES,
+    ON_CURVES,
+    ON_POINTS,
+    ONLY_OF_BARS,
+    PREFIX,
+    TARGETS,
+    Mark,
+    role_of,
+)
+from compas_cem.marks.planes import end_on_plane
 from compas_cem.marks.rules import Rules
 from compas_cem.marks.values import Units, is_yes
 from compas_cem.notes import CEMError, Faults
@@ -28,7 +43,6 @@ from compas_cem.supports import NodeSupport
 
 STATES = {"compression": -1, "tension": 1}
 ANCHOR = "anchor"  # a support at which no trail ends: it holds the node's auxiliary trail
-_OF_EDGES = ("role", "length", "force")  # Any of these makes edges of a curve.
 
 Completion = Callable[[TopologyDiagram], TopologyDiagram]
 
@@ -56,6 +70,7 @@ def problem_from_marks(
     auxiliary_trails: bool = True,
     bar_loads: Sequence[BarLoad] = (),
     complete: Completion = completed,
+    bars: bool = False,
 ) -> Problem:
     """Read a model from marks.
 
@@ -66,14 +81,15 @@ def problem_from_marks(
         auxiliary_trails: Whether a node on no trail gets an auxiliary one, or is an error.
         bar_loads: Loads on all bars.
         complete: Proposes whatever is marked as automatic.
+        bars: Whether automatic edges are bars, and nothing is proposed. They are anyway if any curve is a bar.
 
     Returns:
-        The problem, with its trails built. Remarks are in its topology's ``notes``.
+        The problem, with its trails built unless it has bars. Remarks are in its topology's ``notes``.
 
     Raises:
         CEMError: With a note for each thing that is wrong.
     """
-    return _Reader(marks, units, complete).problem(tolerance, auxiliary_trails, bar_loads)
+    return _Reader(marks, units, complete, bars).problem(tolerance, auxiliary_trails, bar_loads)
 
 
 def _word(mark: Mark, name: str, default: str = "") -> str:
@@ -82,44 +98,41 @@ def _word(mark: Mark, name: str, default: str = "") -> str:
 
 def _is_automatic(mark: Mark) -> bool:
     """Whether it leaves its edges' role or value to be proposed."""
-    return any(_word(mark, name) == AUTO for name in _OF_EDGES)
+    return any(_word(mark, name) == AUTO for name in OF_EDGES)
 
 
 def _is_anchor(mark: Mark) -> bool:
     return _word(mark, "support") == ANCHOR
 
 
-def _role(mark: Mark) -> str:
-    """As it is stated, or else as a force or a length implies it."""
-    if "role" in mark.values:
-        return _word(mark, "role")
-    if "force" in mark.values:
-        return "deviation"
-    return "trail" if "length" in mark.values else ""
+def _support(mark: Mark) -> NodeSupport:
+    if "roller" not in mark.values:
+        return NodeSupport(mark.points[0])
+    return NodeSupport(mark.points[0], roller_directions(mark.values["roller"], f"{PREFIX}roller"))
 
 
 def _sketched_edges(mark: Mark, role: str) -> list[Edge]:
     """Edges that have only what is known of them. The rest is proposed later."""
-    state = _word(mark, "state")
-    if state and state not in STATES:
-        raise CEMError(f"{PREFIX}state is '{state[:60]}'. Write tension or compression.")
+    state = state_of(mark)
     known: dict[str, object] = {}
     if role != AUTO:
         known["type"] = role
     if state:
-        known["state"] = STATES[state]
+        known["state"] = state
     return [Edge(start, end, known) for start, end in mark.segments]
 
 
 class _Reader:
     """Each stage gathers the faults of all marks, and raises them before they would cause false ones in the next."""
 
-    def __init__(self, marks: Sequence[Mark], units: Units, complete: Completion) -> None:
+    def __init__(self, marks: Sequence[Mark], units: Units, complete: Completion, bars: bool) -> None:
         self._marks = marks
         self._units = units
         self._complete = complete
         self._faults = Faults()
-        self._is_sketch = any(map(_is_automatic, marks))
+        is_open = any(map(_is_automatic, marks))
+        self._has_bars = (bars and is_open) or any(role_of(mark.values) == BAR for mark in marks)
+        self._is_sketch = is_open and not self._has_bars
 
     def problem(self, tolerance: float, auxiliary_trails: bool, bar_loads: Sequence[BarLoad]) -> Problem:
         topology = self._welded(tolerance, bar_loads)
@@ -163,7 +176,7 @@ class _Reader:
 
     def _welded(self, tolerance: float, bar_loads: Sequence[BarLoad]) -> TopologyDiagram:
         """The edges, loads and supports as one topology, which has no trails yet."""
-        check_size(0, sum(len(mark.points) - 1 for mark in self._marks_with(*_OF_EDGES)))
+        check_size(0, sum(len(mark.points) - 1 for mark in self._marks_with(*OF_EDGES)))
         edges: list[Edge] = []
         loads: list[NodeLoad] = []
         supports: list[NodeSupport] = []
@@ -174,12 +187,12 @@ class _Reader:
                 if "load" in mark.values:
                     loads.append(NodeLoad(mark.points[0], self._vector(mark, "load", "force")))
                 if self._is_support(mark):
-                    supports.append(NodeSupport(mark.points[0]))
+                    supports.append(_support(mark))
         self._faults.raise_any()
         return weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults)
 
     def _check_names(self, mark: Mark) -> None:
-        if self._number(mark, "version", "", VERSION) > VERSION:
+        if self._number(mark, "version", "") > NEWEST_VERSION:
             text = f"Its marks are of format version {mark.values['version']}. Update compas_cem."
             raise CEMError(text, code=Code.NEWER_FORMAT)
         allowed = _POINT_NAMES if mark.is_point else _CURVE_NAMES
@@ -193,17 +206,24 @@ class _Reader:
             raise CEMError(f"{PREFIX}{name[:60]} means nothing to compas_cem. {remedy}")
 
     def _is_support(self, mark: Mark) -> bool:
-        """In a sketch an anchor is a support like any other. Otherwise it is added once the trails are known."""
+        """In a sketch and among bars, an anchor is a support like any other. Otherwise it waits for the trails."""
         if _is_anchor(mark):
-            return self._is_sketch
-        return is_yes(mark.values.get("support", False), f"{PREFIX}support")
+            return self._is_sketch or self._has_bars
+        return is_yes(mark.values.get("support", "roller" in mark.values), f"{PREFIX}support")
 
     def _edges(self, mark: Mark) -> Sequence[Edge]:
-        role = _role(mark)
+        role = role_of(mark.values)
         if not role:
             return []
+        if role == BAR:
+            return bars_of(mark, self._units)
         if role not in (AUTO, "trail", "deviation"):
-            raise CEMError(f"{PREFIX}role is '{role[:60]}'. Write trail, deviation or auto.")
+            raise CEMError(f"{PREFIX}role is '{role[:60]}'. Write bar, trail, deviation or auto.")
+        for name in ONLY_OF_BARS:
+            if name in mark.values:
+                raise CEMError(f"Only a bar has a {PREFIX}{name}. Delete it, or set {PREFIX}role to bar.")
+        if _is_automatic(mark) and self._has_bars:
+            return Bar.from_polyline(mark.points, state_of(mark))
         if _is_automatic(mark):
             return _sketched_edges(mark, role)
         if role == "deviation":
@@ -218,9 +238,11 @@ class _Reader:
 
     def _adjust_trails(self, topology: TopologyDiagram, mark: Mark) -> None:
         """Apply the values that need the trails to be known."""
-        if _is_anchor(mark) and not self._is_sketch:
-            topology.add_support(NodeSupport(mark.points[0]))
+        if _is_anchor(mark) and not self._is_support(mark):
+            topology.add_support(_support(mark))
         if "shift" in mark.values:
+            if self._has_bars:
+                raise CEMError(f"A model with bars has no trails to shift. Delete its {PREFIX}shift.")
             shift = self._number(mark, "shift", "")
             # A fraction is passed on as it is, for the topology to refuse.
             sequence = int(shift) if shift.is_integer() else shift
@@ -235,5 +257,5 @@ class _Reader:
         for edge in map(topology.find_edge, mark.segments):
             if not topology.is_trail_edge(edge):
                 raise CEMError(f"Only a trail edge can end on a plane. Delete its {PREFIX}plane.")
-            end = topology.node_xyz(max(edge, key=topology.node_sequence))
+            end = topology.node_xyz(end_on_plane(topology, edge))
             topology.edge_attribute(edge, "plane", Plane((offset + end).tolist(), normal))

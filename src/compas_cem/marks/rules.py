@@ -92,18 +92,9 @@ class Rules:
             arguments = self._target_arguments(mark, value, what, target)
             self._constraints += [target.kind(key, *arguments, weight=weight, hard=hard) for key in keys]
 
-    def _limits(self, value: object, dimension: str, what: str, remedy: str) -> list[float | None]:
-        """Two numbers, of which either may be none."""
-        limits = parts(value)
-        if len(limits) != 2:
-            raise CEMError(f"{what} is '{str(value)[:60]}'. Write {remedy}: 1 | 2, or none for no limit.")
-        return [
-            None if str(limit).lower() == "none" else self._units.number(limit, dimension, what) for limit in limits
-        ]
-
     def _target_arguments(self, mark: Mark, value: object, what: str, target: Target) -> TargetArguments:
         if target.shape == "range":
-            return self._limits(value, target.unit, what, "the least and the greatest")
+            return self._units.limits(value, target.unit, what, "the least and the greatest")
         if target.shape == "number":
             return [self._units.number(value, target.unit, what)]
         if target.shape == "vector":
@@ -128,7 +119,7 @@ class Rules:
         what = PREFIX + name
         below = above = None
         if str(value).lower() not in _UNBOUNDED:
-            below, above = self._limits(value, freedom.unit, what, "yes, or how far it may fall and rise")
+            below, above = self._units.limits(value, freedom.unit, what, "yes, or how far it may fall and rise")
         parameters = [freedom.kind(key, below, above) for key in keys]
         if f"{name}_link" not in mark.values:
             self._parameters += parameters

@@ -17,7 +17,7 @@ YES = ("yes", "true", "1", "on", "x")
 NO = ("no", "false", "0", "off")
 
 # One number or several, and then perhaps a unit
-_QUANTITY = re.compile(r"(?P<numbers>.*?[\d.,)\]}])\s*(?P<unit>[A-Za-z]*)", re.DOTALL)
+_QUANTITY = re.compile(r"(?P<numbers>.*?[\d.,)\]}])\s*(?P<unit>(?:[A-Za-z]+/)?[A-Za-z]*)", re.DOTALL)
 # As in 1,250, whose comma may separate thousands or decimals
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 # Digits in groups of three, as in 1 250 000,5
@@ -70,7 +70,7 @@ class Units(NamedTuple):
 
         Args:
             value: A number, or text such as ``"-1,5 kN"``.
-            dimension: ``"length"``, ``"force"``, or ``""`` for a pure number.
+            dimension: ``"length"``, ``"force"``, ``"density"`` for a force over a length, or ``""`` for a pure number.
             what: The value's name in an error.
             unit: The unit of a text that states none; by default the model's.
 
@@ -95,10 +95,22 @@ class Units(NamedTuple):
                     return [self.number(number, dimension, what, quantity["unit"]) for number in numbers]
         raise CEMError(f"{what} is '{value[:60]}'. Give three numbers, such as 0; 0; -1.5")
 
+    def limits(self, value: object, dimension: str, what: str, remedy: str) -> list[float | None]:
+        """Read two numbers, of which either may be none. ``remedy`` says what they are."""
+        limits = parts(value)
+        if len(limits) != 2:
+            raise CEMError(f"{what} is '{str(value)[:60]}'. Write {remedy}: 1 | 2, or none for no limit.")
+        return [None if str(limit).lower() == "none" else self.number(limit, dimension, what) for limit in limits]
+
     def _factor(self, typed: str, dimension: str, what: str) -> float:
         """What turns a value in the typed unit into one in the model's."""
         if not typed:
             return 1.0
+        if dimension == "density":
+            force, _, length = typed.partition("/")
+            if not length:
+                raise CEMError(f"{what} has the unit '{typed}'. Write a force over a length, such as kN/m, or none.")
+            return self._factor(force, "force", what) / self._factor(length, "length", what)
         sizes = {"length": METRES, "force": NEWTONS}.get(dimension, {})
         model_unit = self.length if dimension == "length" else self.force
         # Capitals don't matter, except that mN is no MN.

@@ -11,7 +11,9 @@ import numpy as np
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, Key, NodeKey, is_key
-from compas_cem.marks.mark import FREEDOMS, PREFIX, TARGETS, VERSION, Mark, Values
+from compas_cem.marks.bars import bar_values, roller_value
+from compas_cem.marks.mark import FREEDOMS, PREFIX, TARGETS, Mark, Values, version_of
+from compas_cem.marks.planes import end_on_plane
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Problem
@@ -47,7 +49,7 @@ def plane_values(point: Sequence[float], normal: Sequence[float], end: XYZ) -> d
 
 def user_text(values: Values) -> dict[str, str]:
     """A mark's values as an object's user text, with the format's version."""
-    return {PREFIX + name: as_text(value) for name, value in {"version": VERSION, **values}.items()}
+    return {PREFIX + name: as_text(value) for name, value in {"version": version_of(values), **values}.items()}
 
 
 def marks_of(item: Problem | TopologyDiagram) -> list[Mark]:
@@ -96,12 +98,14 @@ def _points_of(topology: TopologyDiagram, key: Key) -> list[XYZ]:
 
 
 def _edge_values(topology: TopologyDiagram, edge: EdgeKey) -> dict[str, object]:
+    if topology.is_bar(edge):
+        return bar_values(topology, edge)
     if topology.is_deviation_edge(edge):
         return {"role": "deviation", "force": topology.edge_force(edge)}
     values: dict[str, object] = {"role": "trail", "length": topology.edge_length_2(edge)}
     plane = topology.edge_plane(edge)
     if plane:
-        end = topology.node_xyz(max(edge, key=topology.node_sequence))
+        end = topology.node_xyz(end_on_plane(topology, edge))
         values.update(plane_values(list(plane.point), list(plane.normal), end))
     return values
 
@@ -112,6 +116,8 @@ def _node_values(topology: TopologyDiagram, node: NodeKey) -> dict[str, object]:
         values["support"] = "anchor" if topology.is_node_anchor(node) else True
     if topology.is_node_origin(node) and topology.node_sequence(node):
         values["shift"] = topology.node_sequence(node)
+    if topology.free_directions(node):
+        values["roller"] = roller_value(topology.free_directions(node))
     load = topology.node_load(node)
     if any(load):
         values["load"] = load

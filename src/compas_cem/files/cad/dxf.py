@@ -48,9 +48,9 @@ _POINTS_AS_CROSSES = 3  # for $PDMODE
 Shapes = Sequence[Sequence[UVec]]
 
 
-def read(path: FilePath) -> Problem | TopologyDiagram:
+def read(path: FilePath, bars: bool = False) -> Problem | TopologyDiagram:
     """The model in a DXF file's model space."""
-    return model_in(_Collector(parse(path)).collect())
+    return model_in(_Collector(parse(path)).collect(), bars)
 
 
 class _Collector:

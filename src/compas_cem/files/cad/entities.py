@@ -54,7 +54,7 @@ class Entity(NamedTuple):
     def is_symbol(self) -> bool:
         """Whether a block or a circle stands for a support or a load, and so counts as a point."""
         values = self.values
-        return "support" in values or "load" in values or meaning_of(self.layer).role in POINT_ROLES
+        return not values.keys().isdisjoint(("support", "roller", "load")) or meaning_of(self.layer).role in POINT_ROLES
 
 
 @dataclass

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from compas_cem.marks.mark import AUTO
+from compas_cem.marks.mark import AUTO, BAR, role_of
 from compas_cem.notes import CEMError
 
 CURVE_ROLES = ("trail", "deviation", AUTO)
-POINT_ROLES = ("support", "anchor", "load")
+POINT_ROLES = ("support", "anchor", "roller", "load")
 
 _ROLE_WORDS = {"trail", "deviation", *POINT_ROLES}
-_BAR_WORDS = {"auto", "bar", "member", "edge", "structure"}  # They leave the role to be proposed.
+_BAR_WORDS = {"auto", "bar", "member", "edge", "structure"}  # They leave the role open.
 _STATE_WORDS = {"tension", "compression"}
 _SIGNS = "+-\u2212"
 _LONGEST_NAME = 500  # characters that are read
@@ -30,6 +30,7 @@ class Meaning(NamedTuple):
     role: str  # one of CURVE_ROLES or POINT_ROLES
     state: str  # "tension" or "compression"
     value: str  # a length, a force or a load, as it was typed
+    axes: str  # the letters of those along which a roller is free
 
     def on_point(self, own: Mapping[str, str]) -> dict[str, str]:
         """The values that the layer gives to a point that has ``own`` as user text."""
@@ -37,12 +38,17 @@ class Meaning(NamedTuple):
             return {"support": "yes"}
         if self.role == "anchor":
             return {"support": "anchor"}
+        if self.role == "roller":
+            return {"support": "yes", "roller": self.axes or "xy"}
         if self.role == "load" and "load" not in own:
             return {"load": self._load()}
         return {}
 
     def on_curve(self, own: Mapping[str, str]) -> dict[str, str]:
         """The values that the layer gives to a curve; none if its ``own`` user text has a value or another role."""
+        if role_of(own) == BAR:
+            is_signed = "force" in own or "density" in own
+            return {"state": self.state} if self.state and not is_signed else {}
         role = own.get("role", self.role).lower()
         if self.role not in CURVE_ROLES or "force" in own or "length" in own or self.role not in (role, AUTO):
             return {}
@@ -78,18 +84,22 @@ class Meaning(NamedTuple):
 @lru_cache(1000)
 def meaning_of(layer: str) -> Meaning:
     """Read a layer's full name. A sublayer, after "::" or "$", has whatever its parents say and it does not."""
-    role = state = value = ""
+    role = state = value = axes = ""
     for name in re.split(r"::|\$", layer[:_LONGEST_NAME]):
         words = _words_in(name)
+        if "roller" in words:  # as in "Roller supports"
+            words.discard("support")
         own_role = _only_one(words & _ROLE_WORDS, layer)
         if not own_role and words & _BAR_WORDS:
             own_role = AUTO
         role = own_role or role
         state = _only_one(words & _STATE_WORDS, layer) or state
         value = _value_in(name) or value
+        if role == "roller":
+            axes = "".join(sorted(word for word in words if word and set(word) <= set("xyz"))) or axes
     if state and not role:
         role = AUTO
-    return Meaning(layer, role, state, value)
+    return Meaning(layer, role, state, value, axes)
 
 
 def _words_in(name: str) -> set[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
@@ -22,3 +23,14 @@ def mesh_edges(faces: Iterable[Sequence[Corner]]) -> list[list[Corner]]:
             edge = sorted([start, end])
             edges[str(edge)] = edge  # As text, because a position is a list, which cannot be a key.
     return list(edges.values())
+
+
+def naked_corners(faces: Iterable[Sequence[XYZ]]) -> list[XYZ]:
+    """Each position once, at which an edge ends that has one face alone."""
+    uses = Counter((tuple(start), tuple(end)) for face in faces for start, end in mesh_edges([face]))
+    return unique_points(end for edge, number in uses.items() if number == 1 for end in edge)
+
+
+def unique_points(points: Iterable[Sequence[float]]) -> list[XYZ]:
+    """Without exact repetitions, in their order."""
+    return list(map(list, dict.fromkeys(map(tuple, points))))

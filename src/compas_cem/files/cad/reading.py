@@ -1,4 +1,4 @@
-"""From a drawing's objects to a model. User text goes before a layer's name, and plain lines get automatic trails."""
+"""From a drawing's objects to a model. User text goes before a layer's name, and plain lines are bars or get trails."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from compas_cem.files.cad.layers import CURVE_ROLES, meaning_of
 from compas_cem.files.cad.tidying import PLAIN, Tidier, describes_bars
 from compas_cem.geometry import XYZ, is_finite
 from compas_cem.marks import Mark, Units, problem_from_marks
-from compas_cem.marks.mark import AUTO, PREFIX
+from compas_cem.marks.mark import AUTO, BAR, PREFIX, role_of
 from compas_cem.marks.settings import DEFAULTS, SOLVER, bar_loads, settings_in, stamp
 from compas_cem.notes import REMARK, WARNING, CEMError, Faults, Note, coordinates, count, some
 from compas_cem.optimization import Problem
@@ -22,12 +22,20 @@ from compas_cem.proposal.api import completed
 
 # The layers of a written form that are read back, and the names that they are read under
 _RESULT_LAYERS = {TENSION: TENSION, COMPRESSION: COMPRESSION, UNLOADED: "Bars", SUPPORTS: SUPPORTS}
+_OF_TRAILS = ("plane", "shift", "free_length", "free_force")
+_OF_ORIGINS = ("free_x", "free_y", "free_z")
 _MOST_SKIPPED_KINDS = 12  # that are listed
 
 
-def model_in(content: Content) -> Problem | TopologyDiagram:
-    """A drawing's problem, or its topology if it has no constraints and no parameters."""
-    return _Reader(content).model()
+def model_in(content: Content, bars: bool = False) -> Problem | TopologyDiagram:
+    """A drawing's problem, or its topology if it has no constraints and no parameters. ``bars`` is as in ``load``."""
+    return _Reader(content, bars).model()
+
+
+def _asks_for_trails(values: Mapping[str, object]) -> bool:
+    """Whether any of a mark's values only has a meaning among trails."""
+    frees_origin = not values.keys().isdisjoint(_OF_ORIGINS) and values.keys().isdisjoint(("support", "roller"))
+    return frees_origin or not values.keys().isdisjoint(_OF_TRAILS)
 
 
 def _says_anything(values: Mapping[str, str]) -> bool:
@@ -45,13 +53,14 @@ def _results_as_sketch(results: list[Entity]) -> list[Entity]:
             load = {f"{PREFIX}load": entity.text.get("force", "")}
             sketch.append(entity._replace(points=entity.points[:1], text=load))
         elif layer in _RESULT_LAYERS:
-            sketch.append(entity._replace(layer=_RESULT_LAYERS[layer], text={}))
+            roller = {f"{PREFIX}roller": entity.text.get("roller", "")}
+            sketch.append(entity._replace(layer=_RESULT_LAYERS[layer], text=roller))
     return sketch
 
 
 def _in_compression(mark: Mark) -> Mark:
     """A trail whose length is left open, with compression in its place."""
-    if mark.values.get("length") != AUTO:
+    if mark.values.get("length") != AUTO or role_of(mark.values) == BAR:
         return mark
     return mark._replace(values={**mark.values, "length": "compression"})
 
@@ -59,8 +68,10 @@ def _in_compression(mark: Mark) -> Mark:
 class _Reader:
     """Sorts entities into marks and plain curves, and makes a model of them. A mark's source is its layer."""
 
-    def __init__(self, content: Content) -> None:
+    def __init__(self, content: Content, bars: bool) -> None:
         self._content = content
+        # The role auto in user text is the user's own choice of Auto Trails.
+        self._may_be_bars = bars and not any(role_of(entity.values) == AUTO for entity in content.entities)
         self._settings = settings_in(content.document_text)
         self._units = Units(content.unit, self._settings["force_unit"])
         self._tidier = Tidier(content.tolerance)
@@ -80,7 +91,8 @@ class _Reader:
         touching, bridging = self._tidier.joined(self._plain, self._marks)
         problem, used = self._problem_with_fewest(touching, bridging)
         stamp(problem.topology, self._units, self._settings)
-        problem.topology.notes += self._notes_on_omissions(used, bridging) + self._notes_on_assumptions()
+        problem.topology.notes += self._notes_on_omissions(used, bridging)
+        problem.topology.notes += self._notes_on_assumptions(problem.topology.has_bars())
         return problem if problem.constraints or problem.parameters else problem.topology
 
     # From entities to marks
@@ -158,6 +170,7 @@ class _Reader:
             self._settings["auxiliary_trails"],
             bar_loads(self._settings),
             complete=partial(completed, nearest=self._settings["nearest"] or is_plain),
+            bars=self._may_be_bars and is_plain and not any(_asks_for_trails(mark.values) for mark in marks),
         )
 
     # What the user is told
@@ -177,7 +190,7 @@ class _Reader:
         if bridging and not used:
             text = (
                 f"Left out: {count(len(bridging), 'unmarked curve')} between nodes, as from "
-                f"{coordinates(bridging[0].points[0])}. Mark those that are bars, or run CEMAutoTrails."
+                f"{coordinates(bridging[0].points[0])}. Mark those that are bars, with CEMBar or CEMAutoTrails."
             )
             lines = [line for curve in bridging for line in curve.segments]
             notes.append(Note(text, WARNING, lines=lines, code=Code.CURVES_LEFT_OUT))
@@ -186,7 +199,7 @@ class _Reader:
             notes.append(Note(skipped, REMARK, code=Code.OBJECTS_SKIPPED))
         return notes
 
-    def _notes_on_assumptions(self) -> list[Note]:
+    def _notes_on_assumptions(self, has_bars: bool) -> list[Note]:
         length = f"in {self._units.length}" if self._units.length else "in no stated unit"
         text = f"The drawing's lengths are {length}, and its forces in {self._units.force}."
         notes = [Note(text, REMARK, code=Code.UNITS)]
@@ -207,7 +220,7 @@ class _Reader:
             notes.append(Note(text, WARNING, doubled, code=Code.LOAD_DOUBLED))
 
         layers = sorted({mark.source for mark in self._marks if mark.values.get("force") == AUTO})
-        if layers:
+        if layers and not has_bars:
             text = f"The forces on layer {some(layers, repr)} are proposed. To give one, write 'Deviations -2'."
             notes.append(Note(text, REMARK, code=Code.FORCES_PROPOSED))
 

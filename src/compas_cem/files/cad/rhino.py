@@ -31,14 +31,14 @@ _WRITTEN_VERSION = 7  # of Rhino
 _OPAQUE = 255
 
 
-def read(path: FilePath) -> Problem | TopologyDiagram:
+def read(path: FilePath, bars: bool = False) -> Problem | TopologyDiagram:
     """The model in a Rhino file."""
     file = _parse(disk.read_bytes(path))
     try:
         content = _Collector(file).collect()
     except UnicodeDecodeError:  # rhino3dm decodes each text as it is asked for it; we decode none.
         raise CEMError("The Rhino file has damaged text. Save it again.", code=Code.DAMAGED_FILE) from None
-    return model_in(content)
+    return model_in(content, bars)
 
 
 def _parse(data: bytes) -> RhinoObject:

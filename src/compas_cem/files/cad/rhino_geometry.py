@@ -92,5 +92,10 @@ def mesh_of(mesh: RhinoObject, what: str) -> tuple[list[XYZ], list[list[int]]]:
 
 def mesh_lines(mesh: RhinoObject, what: str) -> list[list[XYZ]]:
     """The two ends of each edge, once, also where the mesh is not welded."""
+    return mesh_edges(mesh_faces(mesh, what))
+
+
+def mesh_faces(mesh: RhinoObject, what: str) -> list[list[XYZ]]:
+    """The corners of each face."""
     vertices, faces = mesh_of(mesh, what)
-    return mesh_edges([vertices[index] for index in face] for face in faces)
+    return [[vertices[index] for index in face] for face in faces]

@@ -10,10 +10,10 @@ import networkx as nx
 
 from compas_cem.geometry import XYZ, PointIndex
 from compas_cem.marks import Mark
-from compas_cem.marks.mark import AUTO
+from compas_cem.marks.mark import AUTO, OF_EDGES
 
 PLAIN = {"role": AUTO}  # the values of a curve that nothing is said of
-_OF_BARS = {"role", "length", "force", "state"}
+_OF_BARS = {*OF_EDGES, "state"}
 _SORTING_DECIMALS = 6
 
 
@@ -68,7 +68,7 @@ class Tidier:
         for curve in plain:
             nx.add_path(graph, map(self._node_at, curve.points))
         marked = self._nodes_of(marks)
-        supported = self._nodes_of(mark for mark in marks if "support" in mark.values)
+        supported = self._nodes_of(mark for mark in marks if "support" in mark.values or "roller" in mark.values)
         touching: set[int] = set()
         bridging: set[int] = set()
         for component in nx.connected_components(graph):

@@ -13,11 +13,13 @@ from compas_cem.engineering import LoadCase
 from compas_cem.files.report.markup import Markup, page, picture, table, tag
 from compas_cem.files.report.viewer import viewer_elements, viewer_scripts, views_of
 from compas_cem.files.schedules import WARNING_COLUMN, Row, Table, schedules
+from compas_cem.files.verdict import is_off_drawing
 from compas_cem.optimization import Result
 from compas_cem.optimization.picks import describe
 from compas_cem.optimization.result import ConstraintOutcome
 
 _LEAST_OBJECTIVE = 1e-30  # A logarithmic axis has no zero.
+_OFF_DRAWING = "This form is not the structure that was drawn. Read the warnings before you rely on it."
 _MOST_MARKERS = 40  # A longer history is a plain line.
 
 
@@ -43,11 +45,15 @@ def _without_warnings(content: Table) -> Table:
 def _verdict(item: Stored, diagram: Diagram) -> tuple[str, bool]:
     """One sentence, and whether it is good news."""
     if isinstance(item, Result):
+        if item.converged and is_off_drawing(item):
+            return f"{item} {_OFF_DRAWING}", False
         return str(item), item.converged
     if isinstance(item, LoadCase):
         return str(item), item.carried
     if not isinstance(diagram, FormDiagram):
         return f"This is a {type(diagram).__name__}, and no solved form.", False
+    if is_off_drawing(diagram):
+        return _OFF_DRAWING, False
     if diagram.warnings:
         return "Read the warnings before you rely on this form.", False
     return "The form is in equilibrium.", True

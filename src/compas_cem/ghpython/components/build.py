@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sized
+from collections.abc import Iterable, Sized
+from typing import TypeVar
 
 from compas_cem.diagrams import TopologyDiagram, build_topology
-from compas_cem.elements import DeviationEdge, Edge, TrailEdge
-from compas_cem.geometry import XYZ
-from compas_cem.ghpython.components.picking import lines_of
+from compas_cem.elements import Bar, DeviationEdge, Edge, TrailEdge
+from compas_cem.geometry import XYZ, PointIndex, is_finite
+from compas_cem.ghpython.components.picking import lines_of, require_trails
 from compas_cem.ghpython.components.ports import BUILD, BY_NODE, CHANGED_TOPOLOGY, SIGN, TOPOLOGY
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
@@ -35,6 +36,8 @@ BAR_LOAD_OUT = Output("loads", "object", "A load on all bars, for Assemble.", LI
 TOPOLOGY_OUT = Output("topology", "object", "The topology, for Form-Find or Optimize.")
 EDGES_OUT = Output("edges", "object", "Edges, for Assemble.", LIST)
 
+T = TypeVar("T")
+
 
 def _curves_or_segments(curves: Items[Corners], *values: Sized) -> Items[Corners]:
     """The curves; or their segments, if one of the lists of values has an item for each of those."""
@@ -43,6 +46,73 @@ def _curves_or_segments(curves: Items[Corners], *values: Sized) -> Items[Corners
     ]
     is_per_segment = len(segments) > len(curves) and any(len(items) == len(segments) for items in values)
     return segments if is_per_segment else curves
+
+
+def _whole_or_split(groups: Items[list[T]], *values: Sized) -> Items[list[T]]:
+    """The groups; or a group for each of their members, if one of the lists of values has an item for each of those."""
+    singles: Items[list[T]] = [[member] for member in flattened(groups)]
+    is_per_member = len(singles) > len(groups) and any(len(items) == len(singles) for items in values)
+    return singles if is_per_member else groups
+
+
+def _welded(points: Iterable[XYZ], tolerance: float) -> list[XYZ]:
+    """Without those that are within the tolerance of an earlier one."""
+    index: PointIndex[int] = PointIndex(tolerance)
+    kept = []
+    for point in points:
+        if is_finite(point) and index.nearest(point) is None:
+            index.add(len(kept), point)
+            kept.append(point)
+    return kept
+
+
+def _bar_input(name: str, text: str, unwired: str) -> Input:
+    return Input(name, "number", f"{text} {PER_CURVE}", access=LIST, unwired=unwired)
+
+
+@component(
+    "Bars",
+    BUILD,
+    "C2 2,20 6,8 12,4 18,8 22,20; C2 6,8 12,13 18,8; C2 12,4 12,13 12,21; S5 2,20; S5 22,20; S5 12,21",
+    [
+        Input(
+            "curves", "segments", "Lines, polylines and meshes. Each segment or mesh edge becomes a bar.", access=LIST
+        ),
+        Input("state", "state", f"tension, compression or either; or 1, -1 or 0. {PER_CURVE}", "either", LIST),
+        _bar_input("density", f"Force densities: force over length. {SIGN}", "found"),
+        _bar_input("force", "Signed forces, in place of densities.", "found"),
+        _bar_input("length", "Lengths in the form, which are positive.", "found"),
+        _bar_input("least_density", "The least size of the force density. It needs a state.", "no limit"),
+        _bar_input("greatest_density", "The greatest size of the force density.", "no limit"),
+    ],
+    [
+        EDGES_OUT,
+        Output("points", "point", "Each node once, for Loads and for targets.", LIST),
+        Output("lines", "line", "Each bar's line, in the order in which values for each segment are matched.", LIST),
+    ],
+)
+def bars(
+    context: Context,
+    curves: Items[list[Corners]],
+    state: Items[int],
+    density: Items[float],
+    force: Items[float],
+    length: Items[float],
+    least_density: Items[float],
+    greatest_density: Items[float],
+) -> Outputs:
+    """Bars of a vault, a net or a truss. They need no trails, and the solver finds whatever you leave open."""
+    values = [density, force, length, least_density, greatest_density]
+    rows = matched(_whole_or_split(curves, state, *values), state, optional=values)
+    edges = []
+    lines = []
+    for segments, bar_state, bar_density, bar_force, bar_length, *limits in rows:
+        lines += segments
+        edges += [
+            Bar(start, end, bar_state, density=bar_density, force=bar_force, length=bar_length, density_range=limits)
+            for start, end in segments
+        ]
+    return {"edges": edges, "points": _welded(flattened(lines), context.canvas.tolerance()), "lines": lines}
 
 
 @component(
@@ -96,14 +166,15 @@ def deviation_edges(context: Context, curves: Items[Corners], force: Items[float
     BUILD,
     "S3 12,2 12,16; S3 7,11 12,16 17,11; K5 12,21",
     [
-        Input("points", "point", "Points at the ends of edges.", access=LIST),
+        Input("points", "points", "Points at the ends of edges; a polyline's corners; a mesh's vertices.", access=LIST),
         Input("vector", "vector", "The force on each point; negative z is down.", "0, 0, -1", LIST),
     ],
     [Output("loads", "object", "Loads, for Assemble.", LIST)],
 )
-def loads(context: Context, points: Items[XYZ], vector: Items[XYZ]) -> Outputs:
+def loads(context: Context, points: Items[list[XYZ]], vector: Items[XYZ]) -> Outputs:
     """Forces on nodes. Several on one node add up."""
-    return {"loads": [NodeLoad(point, force) for point, force in matched(points, vector)]}
+    rows = matched(_whole_or_split(points, vector), vector)
+    return {"loads": [NodeLoad(point, force) for group, force in rows for point in group]}
 
 
 @component(
@@ -148,12 +219,27 @@ def wind(context: Context, vector: XYZ) -> Outputs:
     "Supports",
     BUILD,
     "S3 12,6 5,17 19,17 12,6; K2 2,21 22,21; K5 12,5",
-    [Input("points", "point", "Points at the ends of trails.", access=LIST)],
+    [
+        Input(
+            "points", "boundary", "Points at the ends of edges; a polyline's corners; a mesh's boundary.", access=LIST
+        ),
+        Input(
+            "free",
+            "directions",
+            "Makes them all rollers: one or two vectors, or axes such as xy, along which they give no reaction.",
+            access=LIST,
+            unwired="pinned",
+        ),
+    ],
     [Output("supports", "object", "Supports, for Assemble.", LIST)],
 )
-def supports(context: Context, points: Items[XYZ]) -> Outputs:
-    """The nodes at which trails end. The solver finds where they land; a Node Target holds one in place."""
-    return {"supports": [NodeSupport(point) for point in without_nulls(points)]}
+def supports(context: Context, points: Items[list[XYZ]], free: Items[list[XYZ]]) -> Outputs:
+    """Where the structure is held. Among bars they stay as drawn. At the ends of trails they land where those do."""
+    directions = flattened(free)
+    if "free" in context.wired and not directions:  # A mistake further up must not pin a roller.
+        context.remark("Waiting for 'free': disconnect it, or mend what it comes from.")
+        return {}
+    return {"supports": [NodeSupport(point, directions) for point in flattened(points)]}
 
 
 @component(
@@ -161,7 +247,7 @@ def supports(context: Context, points: Items[XYZ]) -> Outputs:
     BUILD,
     "T1.5 6,5 18,5; T1.5 6,12 18,12; C2.5 6,5 6,20; C2.5 18,5 18,20; O6 6,4; O6 18,4; S6 6,20; S6 18,20",
     [
-        Input("edges", "element", "Trail edges and deviation edges. Hold Shift to connect several wires.", access=TREE),
+        Input("edges", "element", "Bars, trail and deviation edges. Hold Shift to connect several wires.", access=TREE),
         LOADS,
         SUPPORTS,
         Input("auxiliary", "boolean", "Gives each node that is on no trail a temporary support.", True),
@@ -255,6 +341,7 @@ def auto_trails(
 )
 def move_origins(context: Context, topology: TopologyDiagram, origins: Items[NodeItem], points: Items[XYZ]) -> Outputs:
     """Moves the nodes at which trails start. Further on, pick them at their new positions."""
+    require_trails(topology, "Move the curves and points before Assemble, or connect Free Origins to Optimize.")
     moved = topology.copy()
     faults = Faults()
     for origin, point in matched(origins, points):
@@ -276,6 +363,7 @@ def shift_trails(
     context: Context, topology: TopologyDiagram, origins: Items[NodeItem], sequences: Items[int]
 ) -> Outputs:
     """Lets trails start later, so that deviation edges join nodes of the same sequence and the form settles sooner."""
+    require_trails(topology, "Bars are solved all at once: connect the topology to Form-Find.")
     shifted = topology.copy()
     faults = Faults()
     for origin, sequence in matched(origins, sequences):

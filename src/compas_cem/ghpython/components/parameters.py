@@ -101,13 +101,13 @@ def free_forces(context: Context, edges: Items[EdgeItem], below: Items[float], a
     "Free Origins",
     FREE,
     "A2 5,9 2,12 5,15 2,12 22,12 19,9 22,12 19,15; A2 9,5 12,2 15,5 12,2 12,22 9,19 12,22 15,19; O8 12,12",
-    [replace(NODES, unwired="all origins"), AXES, *BOUNDS],
+    [replace(NODES, unwired="all origins, or all supports of bars"), AXES, *BOUNDS],
     [PARAMETERS_OUT],
 )
 def free_origins(
     context: Context, nodes: Items[NodeItem], axes: str, below: Items[float], above: Items[float]
 ) -> Outputs:
-    """Lets Optimize move the nodes at which trails start."""
+    """Lets Optimize move the nodes at which trails start; or, in a topology with bars, supports."""
     kinds = _along(axes, [opt.OriginNodeXParameter, opt.OriginNodeYParameter, opt.OriginNodeZParameter])
     return _free(context, kinds, nodes, below, above)
 

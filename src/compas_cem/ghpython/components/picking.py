@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Callable, TypeVar
 
-from compas_cem.diagrams import Diagram
+from compas_cem.diagrams import Diagram, TopologyDiagram
 from compas_cem.geometry import XYZ
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.lists import Items, flattened, without_nulls
 from compas_cem.ghpython.values import EdgeItem, NodeItem
 from compas_cem.keys import EdgeKey, NodeKey
-from compas_cem.notes import Faults
+from compas_cem.notes import CEMError, Faults
 
 Given = TypeVar("Given")
 Found = TypeVar("Found")
@@ -40,6 +40,12 @@ def picked_edges(context: Context, diagram: Diagram, edges: Items[EdgeItem], aux
     if edges or "edges" in context.wired:
         return _find_all(diagram.find_edge, flattened(edges))
     return diagram.edge_keys() if auxiliary else diagram.bars()
+
+
+def require_trails(topology: TopologyDiagram, remedy: str) -> None:
+    """Refuse a topology of bars, in a component that is for trails."""
+    if topology.has_bars():
+        raise CEMError(f"This component is for trails, and a topology with bars has none. {remedy}")
 
 
 def points_of(diagram: Diagram, nodes: Iterable[NodeKey]) -> list[XYZ]:

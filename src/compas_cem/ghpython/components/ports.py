@@ -38,6 +38,8 @@ CONSTRAINTS_OUT = Output("constraints", "object", "Constraints, for Optimize.", 
 CONSTRAINTS = Input(
     "constraints", "constraint", "What the form should satisfy.", access=TREE, unwired="auxiliary trails carry nothing"
 )
-PARAMETERS = Input("parameters", "parameter", "What may change.", access=TREE)
+PARAMETERS = Input(
+    "parameters", "parameter", "What may change. Trails need some.", access=TREE, unwired="whatever bars leave open"
+)
 OPTIONAL_PROBLEM = [replace(CONSTRAINTS, unwired="none"), replace(PARAMETERS, unwired="none")]
 SETTINGS = Input("settings", "settings", "From Solver Settings.", unwired="those of Solver Settings")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.trails import find_trails
-from compas_cem.ghpython.components.picking import lines_of, picked_edges, picked_nodes, points_of
+from compas_cem.ghpython.components.picking import lines_of, picked_edges, picked_nodes, points_of, require_trails
 from compas_cem.ghpython.components.ports import DIAGRAM, FORM, RESULTS, SIGN, SOME_EDGES, SOME_NODES, TOPOLOGY
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
@@ -36,24 +36,29 @@ from compas_cem.optimization import Result
         Output("reactions", "vector", "The force of each support on the structure.", LIST),
         Output("load_path", "number", "Length times the size of the force, summed over the edges."),
         Output("trail_forces", "number", f"One branch for each trail: its forces from origin to support. {SIGN}", TREE),
+        Output("densities", "number", "Each edge's force over its length, as Bars takes it.", LIST),
     ],
 )
 def form_results(context: Context, form: FormDiagram, nodes: Items[NodeItem], edges: Items[EdgeItem]) -> Outputs:
-    """The forces, lengths and reactions of a form."""
+    """The forces, lengths, force densities and reactions of a form."""
     node_keys = picked_nodes(context, form, nodes)
     edge_keys = picked_edges(context, form, edges)
     supports = [node for node in node_keys if form.is_node_support(node)]
     context.notes += form.notes
-    trail_forces = [[form.edge_force(edge) for edge in zip(trail, trail[1:])] for trail in find_trails(form).trails]
+    paths = [] if form.has_bars() else find_trails(form).trails
+    trail_forces = [[form.edge_force(edge) for edge in zip(trail, trail[1:])] for trail in paths]
+    forces = [form.edge_force(edge) for edge in edge_keys]
+    lengths = [abs(form.edge_length_2(edge)) for edge in edge_keys]
     return {
         "lines": lines_of(form, edge_keys),
-        "forces": [form.edge_force(edge) for edge in edge_keys],
-        "lengths": [abs(form.edge_length_2(edge)) for edge in edge_keys],
+        "forces": forces,
+        "lengths": lengths,
         "points": points_of(form, node_keys),
         "supports": points_of(form, supports),
         "reactions": [form.reaction_force(node) for node in supports],
         "load_path": sum(form.edge_load_path(edge) for edge in edge_keys),
         "trail_forces": trail_forces,
+        "densities": [force / length if length else None for force, length in zip(forces, lengths)],
     }
 
 
@@ -75,6 +80,7 @@ def form_results(context: Context, form: FormDiagram, nodes: Items[NodeItem], ed
 )
 def trails(context: Context, topology: TopologyDiagram) -> Outputs:
     """Takes a topology apart, into its trails and sequences."""
+    require_trails(topology, "Connect it to Keys for its points and lines.")
     bars = topology.bars()
     return {
         "trails": list(topology.trails()),

@@ -33,7 +33,7 @@ ETA = Input("eta", "number", "Sweeps stop when the nodes move no more than this 
     "C3.5 3,20 6,10 12,5 18,10 21,20; T2 3,20 21,20",
     [
         TOPOLOGY,
-        Input("kmax", "integer", "The last sequence to solve, to watch the form grow.", unwired="all"),
+        Input("kmax", "integer", "The last sequence of trails to solve, to watch the form grow.", unwired="all"),
         TMAX,
         ETA,
     ],
@@ -76,7 +76,10 @@ def optimize(
     run: bool,
     settings: Keywords | None,
 ) -> Outputs:
-    """Changes the parameters until the form meets the constraints. It solves in the background."""
+    """Changes the parameters, and whatever bars leave open, to meet the constraints. It solves in the background."""
+    if not parameters and ("parameters" in context.wired or not topology.has_bars()):
+        context.remark("Waiting for 'parameters': connect it, or mend what it comes from.")
+        return {}
     task = Optimization(problem_of(topology, constraints, parameters), settings or {"warm_start": True})
     solve = switched_solve(context, task, run, lambda result: result.status == CANCELLED)
     if solve is None:

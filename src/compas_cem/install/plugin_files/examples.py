@@ -1,4 +1,4 @@
-"""The example definitions. Their geometry comes from the demos, and is stored inside them."""
+"""The example definitions. Their geometry, most of it from the demos, is stored inside them."""
 
 from __future__ import annotations
 
@@ -225,6 +225,70 @@ def staircase() -> Definition:
     return canvas
 
 
+def _grid_lines(rows: Sequence[Sequence[XYZ]]) -> list[list[XYZ]]:
+    """The segments along some rows of points."""
+    return [[start, end] for row in rows for start, end in zip(row, row[1:])]
+
+
+def vault() -> Definition:
+    """Bars, steered by one target."""
+    canvas = Definition("vault", "A flat grid rises into a vault: drag the height of its crown.")
+    rows = [[[float(x), float(y), 0.0] for x in range(-5, 6)] for y in range(-4, 5)]
+    columns = list(zip(*rows))
+
+    canvas.column(DRAW, "A flat plan, and its boundary. Connect a mesh of your own to Bars and to Supports instead.")
+    plan = canvas.lines("plan", _grid_lines([*rows[1:-1], *columns[1:-1]]))
+    state = canvas.panel("state", "compression")
+    ends = [point for line in (*rows[1:-1], *columns[1:-1]) for point in (line[0], line[-1])]
+    boundary = canvas.points("boundary", ends)
+    load = canvas.vector("load", 0, 0, canvas.slider("load", -1, -3, -0.1))
+
+    canvas.column(MARK, "Bars need no trails. These only have a state, so the solver finds their forces.")
+    bars = canvas.add("bars", curves=plan, state=state)
+    loads = canvas.add("loads", points=bars["points"], vector=load)["loads"]
+    supports = canvas.add("supports", points=boundary)["supports"]
+
+    note = "Welds and checks the topology. Form-Find would give it a form with no further input."
+    topology = _assemble_column(canvas, note, edges=bars["edges"], loads=loads, supports=supports)
+    middle = canvas.points("middle", [[0, 0, 0]])
+    crown = canvas.vector("crown", 0, 0, canvas.slider("crown height", 3, 1, 6))
+
+    canvas.column(ASK, "The middle node must reach the crown. Bars need no parameters: what they leave open is free.")
+    constraints = [canvas.add("node_target", nodes=middle, target=crown)["constraints"]]
+    _optimize_columns(canvas, topology, constraints, [])
+    return canvas
+
+
+def sail() -> Definition:
+    """Bars with given force densities."""
+    canvas = Definition("sail", "A sail between two high and two low corners: drag the tension in its edges.")
+    rows = [[[float(x), float(y), 2 + x * y / 8] for x in range(-4, 5)] for y in range(-4, 5)]
+    columns = list(zip(*rows))
+
+    canvas.column(
+        DRAW, "A force density is a force over a length. The higher that of the edges, the straighter they are."
+    )
+    net = canvas.lines("net", _grid_lines([*rows[1:-1], *columns[1:-1]]))
+    net_density = canvas.slider("net density", 1, 0.2, 5)
+    cables = canvas.lines("edge cables", _grid_lines([rows[0], rows[-1], columns[0], columns[-1]]))
+    cable_density = canvas.slider("edge density", 10, 2, 50)
+    corners = canvas.points("corners", [row[end] for row in (rows[0], rows[-1]) for end in (0, -1)])
+
+    canvas.column(MARK, "Positive densities pull. With no loads, the sail is held in shape by its prestress.")
+    edges = [
+        canvas.add("bars", curves=net, density=net_density)["edges"],
+        canvas.add("bars", curves=cables, density=cable_density)["edges"],
+    ]
+    supports = canvas.add("supports", points=corners)["supports"]
+    note = "Welds and checks the topology. Switch its preview on to see it."
+    topology = _assemble_column(canvas, note, edges=edges, supports=supports)
+
+    canvas.column("4. Form-find", "The form appears in the Rhino viewport. The supports stay where they are drawn.")
+    _read_column(canvas, "5. Read", canvas.add("form_find", topology=topology)["form"])
+    return canvas
+
+
 def examples() -> dict[str, bytes]:
     """The .ghx files, by their names."""
-    return {f"{example.name}.ghx": example.to_ghx() for example in (arch(), wheel(), bridge(), staircase())}
+    definitions = vault(), sail(), arch(), wheel(), bridge(), staircase()
+    return {f"{example.name}.ghx": example.to_ghx() for example in definitions}

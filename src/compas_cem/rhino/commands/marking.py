@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compas_cem.hosts.marking import Values
-from compas_cem.marks.mark import AUTO
+from compas_cem.marks.mark import AUTO, BAR, ONLY_OF_BARS, role_of
 from compas_cem.rhino.commands.display import RESULTS, present
 from compas_cem.rhino.commands.model import keys_starting, mark, read_problem, store_settings
 from compas_cem.rhino.commands.picking import pick_vector
@@ -13,9 +13,24 @@ from compas_cem.rhino.commands.solving import forget_solved
 from compas_cem.rhino.document import Shape
 
 AXES = {"X": [1, 0, 0], "Y": [0, 1, 0], "Z": [0, 0, 1]}
-# The values that a curve loses when it gets the other role
+# The values that a curve loses when it gets another role
 _OF_TRAILS = ("length", "plane", "plane_offset", "free_length", "state")
 _OF_DEVIATIONS = ("force", "free_force", "state")
+
+
+@command("CEMBar")
+def bar(session: Session) -> None:
+    """Marks curves as bars, which need no trails. Density is force over length, and 0 leaves it to be found."""
+    options = remembered("CEMBar", State=("Either", "Compression", "Tension"), Density=0.0)
+    shapes = session.pick("Select bars", CURVES, options)
+    values: Values = {"role": BAR}
+    density = options["Density"]
+    if options["State"] != "Either":
+        values["state"] = options["State"].lower()
+        density = abs(density) if options["State"] == "Tension" else -abs(density)
+    if density:
+        values["density"] = density
+    mark(session, shapes, values, without=[*_OF_TRAILS, *_OF_DEVIATIONS, "density"])
 
 
 @command("CEMTrail")
@@ -28,7 +43,7 @@ def trail(session: Session) -> None:
         length = sign * abs(options["Length"])
     else:
         length = options["State"].lower()
-    mark(session, shapes, {"role": "trail", "length": length}, without=_OF_DEVIATIONS)
+    mark(session, shapes, {"role": "trail", "length": length}, without=[*_OF_DEVIATIONS, *ONLY_OF_BARS])
 
 
 @command("CEMDeviation")
@@ -36,13 +51,12 @@ def deviation(session: Session) -> None:
     """Marks curves as deviation edges. Force is positive in tension."""
     options = remembered("CEMDeviation", Force=-1.0)
     shapes = session.pick("Select deviation edges", CURVES, options)
-    mark(session, shapes, {"role": "deviation", "force": options["Force"]}, without=_OF_TRAILS)
+    mark(session, shapes, {"role": "deviation", "force": options["Force"]}, without=[*_OF_TRAILS, *ONLY_OF_BARS])
 
 
 def _is_undecided(shape: Shape) -> bool:
     """Whether the user has given a curve no role of their own."""
-    values = shape.values
-    return values.get("role", "").lower() == AUTO or values.keys().isdisjoint(("role", "length", "force"))
+    return role_of(shape.values) in ("", AUTO)
 
 
 @command("CEMAutoTrails")
@@ -83,11 +97,16 @@ def load(session: Session) -> None:
 
 @command("CEMSupport")
 def support(session: Session) -> None:
-    """Marks points as supports. An Anchor is a node on no trail whose auxiliary trail is a real support."""
+    """Marks points as supports. An Anchor holds a node that is on no trail. Free makes rollers, along those axes."""
     kinds: dict[str, Values] = {"Support": {"support": True}, "Anchor": {"support": "anchor"}, "Remove": {}}
-    options = remembered("CEMSupport", Kind=tuple(kinds))
+    options = remembered("CEMSupport", Kind=tuple(kinds), Free=("No", "X", "Y", "Z", "XY", "XZ", "YZ", "Pick"))
     shapes = session.pick("Select supports", POINTS, options)
-    mark(session, shapes, kinds[options["Kind"]], without=["support"])
+    values = kinds[options["Kind"]]
+    if values and options["Free"] == "Pick":
+        values["roller"] = [pick_vector(session, "the free direction")[1]]
+    elif values and options["Free"] != "No":
+        values["roller"] = options["Free"].lower()
+    mark(session, shapes, values, without=["support", "roller"])
 
 
 @command("CEMShift")

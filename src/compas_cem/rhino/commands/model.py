@@ -12,7 +12,7 @@ from compas_cem.hosts import proposing
 from compas_cem.hosts.background import Keywords
 from compas_cem.hosts.marking import Values
 from compas_cem.marks import Mark, Units, at_fault, problem_from_marks
-from compas_cem.marks.mark import PREFIX
+from compas_cem.marks.mark import NEWEST_VERSION, PREFIX, role_of, version_of
 from compas_cem.marks.settings import bar_loads, settings_in, stamp
 from compas_cem.marks.values import as_text
 from compas_cem.marks.writing import user_text
@@ -20,6 +20,7 @@ from compas_cem.notes import CEMError, count
 from compas_cem.optimization import Problem
 from compas_cem.rhino.commands.session import Session
 from compas_cem.rhino.document import Shape, UnreadableShapes, marks_on
+from compas_cem.rhino.plain import plain_bars
 
 
 def units_of(session: Session) -> Units:
@@ -33,6 +34,8 @@ def reading_model(session: Session) -> Iterator[tuple[Problem, Keywords]]:
     marks: list[Mark] = []
     try:
         marks = marks_on(session.shapes())
+        if marks and not any(role_of(mark.values) for mark in marks):
+            marks += plain_bars(session.visible_curves(), marks, session.tolerance())
         settings = settings_in(session.document_text())
         yield _problem_of(session, marks, settings), settings
     except UnreadableShapes as error:
@@ -51,7 +54,7 @@ def read_problem(session: Session) -> Problem:
 
 def _problem_of(session: Session, marks: Sequence[Mark], settings: Keywords) -> Problem:
     if not marks:
-        raise CEMError("Nothing is marked yet. Start with CEMLoad, CEMSupport and CEMAutoTrails, or CEMTrail.")
+        raise CEMError("Nothing is marked yet. Start with CEMLoad, CEMSupport and CEMBar, or CEMTrail.")
     units = units_of(session)
     complete = partial(proposing.completed, nearest=settings["nearest"])
     loads = bar_loads(settings)
@@ -85,8 +88,17 @@ def mark(
         texts: dict[str, str | None] = dict.fromkeys(_keys_named(shape, [*without, *new]))
         if new:
             texts.update(user_text(new))
+        if new or "version" in shape.values:
+            kept = {name: value for name, value in shape.values.items() if name not in without}
+            texts[f"{PREFIX}version"] = _version_text({**kept, **new}, shape)
         session.set_user_text(shape, texts)
     session.say(f"Marked {count(len(shapes), 'object')}.")
+
+
+def _version_text(values: Values, shape: Shape) -> str:
+    """The version that all of an object's values need. That of a later release stays, so that it is still refused."""
+    earlier = shape.values.get("version", "")
+    return earlier if earlier.isdecimal() and int(earlier) > NEWEST_VERSION else str(version_of(values))
 
 
 def keys_starting(shape: Shape, start: str) -> list[str]:

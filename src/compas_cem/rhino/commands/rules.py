@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from compas_cem.files.cad.rhino_geometry import samples
 from compas_cem.hosts.marking import TargetValue, Values
-from compas_cem.marks.mark import FREEDOMS, TARGETS
+from compas_cem.marks.mark import BAR, FREEDOMS, TARGETS, role_of
 from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import EDGE, NODE
@@ -112,6 +112,8 @@ def parameter(session: Session) -> None:
     def values(shape: Shape) -> Values:
         freed = names
         if element == EDGE:  # An edge has a force or a length, by its role.
+            if role_of(shape.values) == BAR:
+                raise CEMError("A bar needs no parameter: whatever it leaves open is free. Select other curves.")
             freed = ["free_force" if "force" in shape.values else "free_length"]
         new: Values = dict.fromkeys(freed, bounds)
         if options["Linked"]:

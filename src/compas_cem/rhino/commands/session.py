@@ -107,6 +107,10 @@ class Session(Protocol):
         """The objects that have user text, in the order in which they were drawn."""
         ...
 
+    def visible_curves(self) -> list[Shape]:
+        """The curves that are shown, with or without user text, in the order in which they were drawn."""
+        ...
+
     def select(self, ids: Sequence[Guid]) -> None:
         """Select these objects, and no others."""
 

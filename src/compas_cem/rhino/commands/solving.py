@@ -81,7 +81,7 @@ def form_find(session: Session) -> None:
 def optimize(session: Session) -> None:
     """Finds the form that meets the constraints. Esc cancels, and keeps the best form so far."""
     with reading_model(session) as (problem, settings):
-        if not problem.parameters:
+        if not problem.parameters and not problem.topology.has_bars():
             raise CEMError("Nothing is free to change. Run CEMParameter first.")
         result = _solve(session, Optimization(problem, dict(solver_options(settings))))
     _keep_and_present(session, problem, result)

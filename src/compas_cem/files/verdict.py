@@ -1,0 +1,15 @@
+"""What a report and the exit code both hold against a solved form."""
+
+from __future__ import annotations
+
+from compas_cem.codes import Code
+from compas_cem.diagrams import FormDiagram
+from compas_cem.optimization import Result
+
+_OFF_DRAWING = (Code.SUPPORT_MOVED, Code.DRAWING_UNBALANCED)
+
+
+def is_off_drawing(solved: FormDiagram | Result) -> bool:
+    """Whether it is another structure than the one that was drawn, however well it is balanced."""
+    notes = [*solved.notes, *solved.form.notes] if isinstance(solved, Result) else solved.notes
+    return any(note.code in _OFF_DRAWING for note in notes)
