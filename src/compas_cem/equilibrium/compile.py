@@ -126,7 +126,7 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
     is_support = equal(column(node_rows, "type"), SUPPORT)
     if _count_trails(sequence, tails[is_trail], heads[is_trail], is_support) != topology.number_of_trails():
         return None
-    if not _are_anchors_the_lone_supports(node_rows, heads[is_trail], is_support):
+    if not _are_lone_supports_anchors(node_rows, heads[is_trail], is_support):
         return None
 
     trail_rows = list(compress(edge_rows, is_trail.tolist()))
@@ -161,12 +161,11 @@ def _count_trails(sequence: Ints, tails: Ints, heads: Ints, is_support: Bools) -
     return int((arriving == 0).sum()) if is_in_sequence and are_chains else None
 
 
-def _are_anchors_the_lone_supports(node_rows: list[Attributes], heads: Ints, is_support: Bools) -> bool:
-    """Whether the anchors are just those supports at which no trail edge arrives."""
-    is_reached = np.zeros(len(node_rows), bool)
-    is_reached[heads] = True
-    is_anchor = equal(column(list(compress(node_rows, is_support.tolist())), ANCHOR), True)
-    return bool((is_anchor != is_reached[is_support]).all())
+def _are_lone_supports_anchors(node_rows: list[Attributes], heads: Ints, is_support: Bools) -> bool:
+    """Whether each support at which no trail edge arrives is an anchor."""
+    is_lone = is_support.copy()
+    is_lone[heads] = False
+    return all(node_rows[index].get(ANCHOR) for index in is_lone.nonzero()[0])
 
 
 def planes_of(topology: TopologyDiagram, trail_edges: Ints, planes: Sequence[PlaneLike]) -> tuple[Ints, Floats]:
