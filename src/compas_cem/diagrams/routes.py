@@ -64,6 +64,8 @@ _STRAIGHT_TRAILS = [
 _SHORT_TRAILS = [
     Heuristic(bend=1, weakness=0.5, openness=0, noise=0, sharpest=0.5, longest=edges) for edges in (12, 4, 1)
 ]
+# With no trail edges at all, every support is an anchor and nothing can move.
+_CAUTIOUS_TRAILS = [_SHORT_TRAILS[0]._replace(longest=edges) for edges in (12, 7, 4, 2, 1, 0)]
 
 
 def layouts_of(sketch: Diagram, forces: Floats, cautious: bool = False) -> list[Layout]:
@@ -128,7 +130,7 @@ class Router:
         found = self._ranked_layouts(_LONG_TRAILS + random_heuristics)[:_LONG_LAYOUTS_KEPT]
         found += self._ranked_layouts(_STRAIGHT_TRAILS)
         highest_cost = math.inf if cautious else max((layout.cost for layout in found), default=math.inf)
-        short = self._ranked_layouts(_SHORT_TRAILS)
+        short = self._ranked_layouts(_CAUTIOUS_TRAILS if cautious else _SHORT_TRAILS)
         found += [layout for layout in short if layout.cost <= highest_cost and layout not in found]
         if not found:
             _, stranded = self._paths(_LONG_TRAILS[0], rng)

@@ -28,15 +28,16 @@ def propose_topology(
     """Choose trails, lengths and forces for plain lines, so that the form is the drawing if that is in equilibrium.
 
     Args:
-        lines: Lines, polylines and meshes, or one mesh. A ``TrailEdge`` or ``DeviationEdge`` among them keeps its role
-            and its value.
+        lines: Lines, polylines and meshes, or one mesh. A ``TrailEdge`` or ``DeviationEdge`` among them keeps its role,
+            and its value unless ``nearest``. A ``Bar`` gets a role, and its state and values shape the form.
         loads: Loads at nodes, self-weight and wind.
-        supports: Supports, or the points at which they are.
+        supports: Supports and rollers, or the points at which they are.
         tolerance: Points closer to each other than this, in the model's unit of length, are one node.
-        nearest: Whether to move the nodes to the equilibrium that is nearest to the drawing.
+        nearest: Whether to move the nodes to the form that the drawing has as bars. They move anyway if a bar's length
+            or density range does not fit the drawing.
 
     Returns:
-        The topology. Its ``notes`` say what was chosen, and warn if the drawing is not in equilibrium.
+        A topology of trails. Its ``notes`` say what was chosen, and warn if the drawing is not in equilibrium.
 
     Raises:
         CEMError: If the drawing is faulty, or if ``nearest`` finds no equilibrium.
@@ -45,13 +46,13 @@ def propose_topology(
 
 
 def nearest_equilibrium(topology: TopologyDiagram) -> TopologyDiagram:
-    """Change a topology as little as can be found, so that its form stands alone on its supports as they are drawn.
+    """Give a topology the form that it has as bars, which is near its drawing and stands on its supports as drawn.
 
     Args:
         topology: The topology, which stays as it is.
 
     Returns:
-        A copy with the same roles and loads. Any length, force and origin may have changed.
+        A copy with the same roles and loads. Any length, force and origin may have changed. A ``Bar`` gets a role.
 
     Raises:
         CEMError: If no equilibrium is found near the drawing.
