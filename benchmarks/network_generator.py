@@ -1,4 +1,4 @@
-"""Seeded networks of bars whose constraints have an exact solution: python benchmarks/network_generator.py [COUNT]
+"""Seeded networks whose constraints have an exact solution: python benchmarks/network_generator.py [COUNT [FIRST]]
 
 Each starts as a form in equilibrium, which is worked out here with NumPy alone. Its constraints are read off that form.
 The solver gets its states and a drawing in which each free node is moved by up to a fifth of its shortest bar.
@@ -12,6 +12,7 @@ import warnings
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -37,6 +38,15 @@ class Exact:
     densities: np.ndarray  # (m,)
     loads: np.ndarray  # (n, 3)
     supports: dict[int, list] = field(default_factory=dict)  # each with the directions in which it is free
+
+
+class Stated(NamedTuple):
+    """What the solver is told of such a form."""
+
+    problem: Problem
+    nodes: list[int]  # each node's key
+    states: np.ndarray  # (m,) 0 where a bar is left unmarked
+    wishes: list[tuple]  # each constraint's kind, its node or bar, and its target
 
 
 def pulls(xyz: np.ndarray, bars: np.ndarray, densities: np.ndarray) -> np.ndarray:
@@ -164,8 +174,8 @@ def exact_form(seed: int) -> Exact:
     return form
 
 
-def problem_of(form: Exact, seed: int) -> tuple[Problem, list[int], list[tuple]]:
-    """The problem, each node's key in it, and its wishes as (kind, index, target)."""
+def problem_of(form: Exact, seed: int) -> Stated:
+    """A disturbed drawing, and a random choice of constraints. One in five has them all hard."""
     rng = np.random.default_rng([seed, 1])
     vectors = form.xyz[form.bars[:, 1]] - form.xyz[form.bars[:, 0]]
     lengths, shortest = norm(vectors, axis=1), np.full(len(form.xyz), np.inf)
@@ -205,12 +215,12 @@ def problem_of(form: Exact, seed: int) -> tuple[Problem, list[int], list[tuple]]
         )
         for kind, index, target in wishes
     ]
-    return Problem(topology, constraints), nodes, [(None, None, states), *wishes]
+    return Stated(Problem(topology, constraints), nodes, states, wishes)
 
 
-def faults_of(exact: Exact, found: o.Result, nodes: list[int], wishes: list[tuple]) -> list[str]:
+def faults_of(exact: Exact, stated: Stated, found: o.Result) -> list[str]:
     """What is wrong with a result, worked out again from its positions and forces alone."""
-    (_, _, states), *wishes = wishes
+    _, nodes, states, wishes = stated
     xyz = np.array([found.form.node_xyz(node) for node in nodes])
     forces = np.array([found.form.edge_force((nodes[u], nodes[v])) for u, v in exact.bars])
     vectors = xyz[exact.bars[:, 1]] - xyz[exact.bars[:, 0]]
@@ -241,14 +251,14 @@ def faults_of(exact: Exact, found: o.Result, nodes: list[int], wishes: list[tupl
 def outcome(seed: int) -> str:
     """``"solved"``; or ``"wrong: ..."`` if the result claims too much; or else what the solver said."""
     form = exact_form(seed)
-    problem, nodes, wishes = problem_of(form, seed)
+    stated = problem_of(form, seed)
     try:
-        result = optimize(problem)
+        result = optimize(stated.problem)
     except CEMError:
         return "no form"
     if not result.converged:
         return result.status
-    if faults := faults_of(form, result, nodes, wishes):
+    if faults := faults_of(form, stated, result):
         return f"wrong: {', '.join(faults)}"
     poor = [note.code for note in result.notes if note.code in ("bar-slack", "bar-collapsed", "form-folded")]
     return f"met, but {poor[0]}" if poor else "solved"

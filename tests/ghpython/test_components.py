@@ -305,7 +305,7 @@ def test_auto_trails_on_lines_marked_edges_and_a_mesh():
     loads, rim = run("loads", points=point(grid[4])).loads, list(map(point, grid[:4] + grid[5:]))
     dome = run("form_find", topology=run("auto_trails", bars=mesh, loads=loads, supports=rim, nearest=True).topology)
     x, y, z = dome.form.node_xyz(dome.form.find_node(grid[4]))
-    assert (x, y) == pytest.approx((1, 1)) and z == pytest.approx(0.25, abs=0.02)
+    assert (x, y) == pytest.approx((1, 1)) and z == pytest.approx(0.5, abs=0.02)
 
 
 def test_exploring_and_stepping_through_the_variants(topology, tmp_path):

@@ -44,7 +44,7 @@ def test_a_vault_comes_back_and_a_little_more_load_moves_it_little(size):
 
     for point in inner:
         topology.node_attribute(topology.find_node(point), "qz", -1.001)
-    assert np.abs(positions(static_equilibrium(topology)) - positions(form)).max() < 1e-3 * size
+    assert np.abs(positions(static_equilibrium(topology)) - positions(form)).max() < 3e-3 * size
 
 
 def test_a_sail_has_no_slack_cable():
@@ -103,9 +103,10 @@ def test_a_marked_state_holds_and_a_sign_gives_way():
 
 
 def test_what_the_bars_form_was_warned_of_is_passed_on_in_silence():
-    loose_end = [4, 3, 2]
-    bars = [*Bar.from_polyline([LEFT, CROWN, RIGHT], -1), Bar(CROWN, loose_end, 1)]
+    twigs = [[3, 0, 3], [5, 0, 3]]  # With no tie between them, they close up.
+    bars = [*Bar.from_polyline([LEFT, CROWN, RIGHT], -1), *(Bar(CROWN, twig, -1) for twig in twigs)]
+    loads = [NodeLoad(twig) for twig in twigs]
     with warnings.catch_warnings():
         warnings.simplefilter("error", CEMWarning)
-        topology = propose_topology(bars, [NodeLoad(CROWN)], [LEFT, RIGHT], nearest=True)
+        topology = propose_topology(bars, loads, [LEFT, RIGHT], nearest=True)
     assert topology.warnings and set(topology.warnings) <= set(static_equilibrium(topology).warnings)

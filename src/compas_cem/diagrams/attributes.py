@@ -32,7 +32,7 @@ BAR = "bar"
 # What a bar may be given, besides its "state". It has only those that are.
 BAR_VALUES = ("density", "force", "length", "least_density", "greatest_density")
 
-# In a result's topology, the force density of an edge that has a length, force or plane of its own
+# An open force density to start from: in a result's topology, or in a study's variant
 FOUND_DENSITY = "_density"
 
 _NODE_NUMBERS = frozenset(("x", "y", "z", *LOAD, *REACTION))

@@ -37,7 +37,8 @@ def explore(
 ) -> Study:
     """Solve seeded variants of a problem, drop the duplicates, and rank the rest.
 
-    With neither ``vary`` nor ``states``, the problem's own bounded parameters get random starts.
+    With neither ``vary`` nor ``states``, the problem's own bounded parameters get random starts. If it has none,
+    and has bars, their force densities do.
 
     Args:
         problem: A problem, or a topology alone. It stays as it is.

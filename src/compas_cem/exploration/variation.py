@@ -7,7 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compas_cem.diagrams import TopologyDiagram
+from compas_cem.arrays import norms
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.diagrams.attributes import FOUND_DENSITY
+from compas_cem.equilibrium import static_equilibrium
 from compas_cem.keys import EdgeKey, EdgePick, Key
 from compas_cem.notes import CEMError
 from compas_cem.optimization import LinkedParameter, Parameter, Problem
@@ -16,6 +19,9 @@ from compas_cem.optimization.picks import describe
 # One number of a topology: a node or an edge, and the name of one of its attributes
 Variable = tuple[Key, str]
 EdgeVariable = tuple[EdgeKey, str]
+
+_TRENDS = ("all alike", "towards +x", "towards +y", "along x over along y")
+_MOST_FACTOR = 2.0
 
 
 class Variation:
@@ -42,17 +48,25 @@ class Variation:
         for parameter in vary:
             if not _is_bounded(parameter):
                 raise CEMError(f"The {self._name(parameter)} has no range to draw from. Give it both bounds.")
-        if not self._ranges and not self._groups:
+        self._form = None  # of bars, whose force densities are drawn around this form's
+        if not self._ranges and not self._groups and prefix and self._topology.has_bars():
+            self._form = static_equilibrium(self._topology)
+        elif not self._ranges and not self._groups:
             raise CEMError(
                 "There is nothing to vary. Give parameters with both bounds, or edges whose state may change."
             )
         self.names = [prefix + self._name(parameter) for parameter in vary]
         self.names += [_group_name(group) for group in self._groups]
+        self.names += [] if self._form is None else [f"starting force densities, {trend}" for trend in _TRENDS]
 
     def _signed_variable(self, pick: EdgePick) -> EdgeVariable:
         """The number whose sign is an edge's state."""
         edge = self._topology.find_edge(pick, "An edge whose state varies")
-        return edge, "length" if self._topology.is_trail_edge(edge) else "force"
+        if not self._topology.is_bar(edge):
+            return edge, "length" if self._topology.is_trail_edge(edge) else "force"
+        row = self._topology.edge[edge[0]][edge[1]]
+        row["state"] = row.get("state") or 1
+        return edge, "state"
 
     def _variable(self, parameter: Parameter) -> Variable:
         return parameter.find(self._topology), parameter.attribute
@@ -78,10 +92,15 @@ class Variation:
             if rng.random() < 0.5:
                 flipped.update(group)
         for edge, name in flipped:
-            topology.edge_attribute(edge, name, -topology.edge_attribute(edge, name))
+            row = topology.edge[edge[0]][edge[1]]
+            # A bar's given force density or force changes its sign with its state.
+            signed = row.keys() & {"state", "density", "force"} if name == "state" else [name]
+            row.update({name: -topology.edge_attribute(edge, name) for name in signed})
 
         values = [_first_member(parameter).start_value(topology) for parameter, _, _ in self._ranges]
         values += [math.copysign(1.0, topology.edge_attribute(*group[0])) for group in self._groups]
+        if self._form is not None:
+            values += _draw_densities(topology, self._form, rng)
         parameters = [self._with_new_bounds(parameter, changes, flipped) for parameter in self._problem.parameters]
         return Problem(topology, self._problem.constraints, parameters), values
 
@@ -105,6 +124,18 @@ class Variation:
             below, above = above, below
         key, _ = variable
         return type(parameter)(key, below, above)
+
+
+def _draw_densities(topology: TopologyDiagram, form: FormDiagram, rng: np.random.Generator) -> list[float]:
+    """Let the bars start from a form's force densities times a smooth field. Returns its factor for each trend."""
+    xyz, (tails, heads) = form.nodes_array("xyz"), form.edge_ends()
+    places = (xyz[tails] + xyz[heads] - 2 * xyz.mean(axis=0)) / np.ptp(xyz, axis=0).max()
+    directions = (xyz[heads] - xyz[tails]) / np.maximum(norms(xyz[heads] - xyz[tails]), 1e-300)[:, None]
+    trends = [np.ones(len(places)), places[:, 0], places[:, 1], directions[:, 0] ** 2 - directions[:, 1] ** 2]
+    factors = _MOST_FACTOR ** rng.uniform(-1, 1, len(trends))
+    for row, found, factor in zip(topology.edge_rows(), form.edge_rows(), np.exp(np.log(factors) @ trends).tolist()):
+        row[FOUND_DENSITY] = factor * found["density"]
+    return factors.tolist()
 
 
 def _first_member(parameter: Parameter) -> Parameter:

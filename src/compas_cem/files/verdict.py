@@ -6,7 +6,14 @@ from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram
 from compas_cem.optimization import Result
 
-_OFF_DRAWING = (Code.SUPPORT_MOVED, Code.DRAWING_UNBALANCED)
+_OFF_DRAWING = (
+    Code.SUPPORT_MOVED,
+    Code.DRAWING_UNBALANCED,
+    Code.ROLLER_LOADED,
+    Code.BAR_SLACK,
+    Code.BAR_COLLAPSED,
+    Code.FORM_FOLDED,
+)
 
 
 def is_off_drawing(solved: FormDiagram | Result) -> bool:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from typing import Callable
 
 from compas_cem.codes import Code
 from compas_cem.notes import CEMError
+from compas_cem.optimization.as_bars import as_bars, start_from
 from compas_cem.optimization.from_arrays import Steering, result_of
 from compas_cem.optimization.networks import NetworkSteering
 from compas_cem.optimization.problem import Problem
@@ -16,6 +18,7 @@ from compas_cem.optimization.to_arrays import ProblemArrays
 from compas_cem.optimization.trails import TrailSteering
 from compas_cem.solver.least_squares.minimize import ResidualNotFinite
 from compas_cem.solver.least_squares.objective import Iterate
+from compas_cem.solver.options import GAUSS_NEWTON
 
 
 def solve(
@@ -30,6 +33,8 @@ def solve(
         raise CEMError(f"optimize got a {type(problem).__name__}. Give it Problem(topology, constraints, parameters).")
     began = time.perf_counter()
     arrays = ProblemArrays(problem, settings.keep_states, unloads_auxiliary)
+    if start is None and unloads_auxiliary and settings.algorithm == GAUSS_NEWTON:
+        start = _start_by_bars(problem, arrays, settings, callback)
     warm = arrays.parameters.warm_point(start) if start else None
 
     steering = steering_of(arrays, settings)
@@ -50,6 +55,20 @@ def solve(
     result = result_of(arrays, steering, solution)
     result.duration = time.perf_counter() - began
     return result
+
+
+def _start_by_bars(
+    problem: Problem, arrays: ProblemArrays, settings: Settings, callback: Callable[[Progress], object] | None
+) -> WarmStart | None:
+    """If the problem is a network in disguise, its answer as one. Those steps don't count as iterations."""
+
+    def before_the_first_iteration(progress: Progress) -> object:
+        return callback and callback(progress._replace(iteration=0))
+
+    with suppress(CEMError):  # The trails' own solve says what is wrong, in their terms.
+        if of_bars := as_bars(problem, arrays, settings.keep_states):
+            return start_from(solve(of_bars, settings, before_the_first_iteration), arrays)
+    return None
 
 
 def steering_of(arrays: ProblemArrays, settings: Settings) -> Steering:

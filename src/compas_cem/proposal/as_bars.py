@@ -15,7 +15,8 @@ from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.diagrams.attributes import BAR, BAR_VALUES, DEVIATION, TRAIL
 from compas_cem.elements import Attributes
 from compas_cem.equilibrium.messages import SAME_PLACE
-from compas_cem.equilibrium.networks import compile_network
+from compas_cem.equilibrium.networks.api import find_network_form
+from compas_cem.equilibrium.networks.compile import compile_network
 from compas_cem.notes import REMARK, WARNING, CEMError, EquilibriumError, Note
 from compas_cem.solver.networks.drawn_forces import drawn_forces
 
@@ -83,25 +84,20 @@ def _form_of(sketch: TopologyDiagram) -> tuple[FormDiagram, float]:
     given = [abs(row.get("force", 0.0)) for row in sketch.edge_rows() if row.get("type") == DEVIATION]
     largest = max(given, default=0.0)
     if largest and drawn_forces(compile_network(bars := _bars_of(sketch)).structure).is_balanced:
-        return _quiet_form(bars), 1.0
+        return find_network_form(bars), 1.0
 
     bars = _bars_of(sketch, keeps_forces=False)
     try:
-        form = _quiet_form(bars)
+        form = find_network_form(bars)
     except EquilibriumError:
         # The sign of a length or a force is a first guess. Only a state that is marked as such must hold.
         unsigned = _bars_of(sketch, keeps_forces=False, keeps_signs=False)
         if unsigned.edge == bars.edge:
             raise
-        form = _quiet_form(unsigned)
+        form = find_network_form(unsigned)
     if largest and compile_network(bars).structure.is_scale_free:  # A self-stress keeps its size.
         return form, largest / float(np.abs(form.edges_array("force")).max())
     return form, 1.0
-
-
-def _quiet_form(bars: TopologyDiagram) -> FormDiagram:
-    """As ``static_equilibrium``, but its warnings are only in its notes."""
-    raise NotImplementedError
 
 
 def _bars_of(sketch: TopologyDiagram, keeps_forces: bool = True, keeps_signs: bool = True) -> TopologyDiagram:

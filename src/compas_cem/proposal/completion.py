@@ -22,7 +22,7 @@ from compas_cem.proposal.as_bars import balance_as_drawn, move_to_equilibrium
 from compas_cem.proposal.trial import Trial
 
 NEAR = 1.0  # the distance of a form from a drawing that is not in equilibrium, in typical lengths of a bar
-STEADY = 1.0  # a magnification: forces that change by a thousandth move no node by more than that of the form's size
+STEADY = 3.0  # a magnification: forces that change by 0.1% move no node by more than 0.3% of the form's size
 
 # What was said of an earlier form, and no longer holds once the nodes have moved
 _ON_THE_SHAPE = (

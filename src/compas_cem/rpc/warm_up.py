@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from compas_cem.data import codec
-from compas_cem.demos import bridge
+from compas_cem.demos import bridge, vault
 from compas_cem.optimization import optimize
 from compas_cem.solver.factorization.multifrontal import Multifrontal
 from compas_cem.solver.least_squares import nlopt_descent  # noqa: F401  The solve below does not import it.
@@ -19,3 +19,4 @@ def warm_up() -> None:
     problem = bridge(4)
     problem.topology.shift_trail(next(problem.topology.origin_nodes()), 1)
     codec.dumps(optimize(codec.loads(codec.dumps(problem)), iters=2))
+    optimize(vault(2), iters=2)

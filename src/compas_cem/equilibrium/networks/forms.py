@@ -34,5 +34,6 @@ def write_shape(topology: TopologyDiagram, network: Network, shape: Shape) -> No
         node["x"], node["y"], node["z"] = x, y, z
     # An edge with a length, force or plane of its own needs its force density open, to keep that under other loads.
     for row, density in zip(topology.edge_rows(), shape.densities.tolist()):
+        row.pop(FOUND_DENSITY, None)
         is_plain = row["type"] == BAR and row.get("force") is None and row.get("length") is None
         row["density" if is_plain or row.get("density") is not None else FOUND_DENSITY] = density

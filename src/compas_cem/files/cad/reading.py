@@ -8,7 +8,7 @@ from functools import partial
 
 from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.drawing import COMPRESSION, LOADS, SUPPORTS, TENSION, UNLOADED
+from compas_cem.drawing import COMPRESSION, LOADS, ROLLERS, SUPPORTS, TENSION, UNLOADED
 from compas_cem.files.cad.entities import CURVED_LINE, Content, Entity
 from compas_cem.files.cad.layers import CURVE_ROLES, meaning_of
 from compas_cem.files.cad.tidying import PLAIN, Tidier, describes_bars
@@ -21,7 +21,7 @@ from compas_cem.optimization import Problem
 from compas_cem.proposal.api import completed
 
 # The layers of a written form that are read back, and the names that they are read under
-_RESULT_LAYERS = {TENSION: TENSION, COMPRESSION: COMPRESSION, UNLOADED: "Bars", SUPPORTS: SUPPORTS}
+_RESULT_LAYERS = {TENSION: TENSION, COMPRESSION: COMPRESSION, UNLOADED: "Bars", SUPPORTS: SUPPORTS, ROLLERS: SUPPORTS}
 _OF_TRAILS = ("plane", "shift", "free_length", "free_force")
 _OF_ORIGINS = ("free_x", "free_y", "free_z")
 _MOST_SKIPPED_KINDS = 12  # that are listed

@@ -22,14 +22,16 @@ MULTIPLIER_TOLERANCE = 10 * FEASIBILITY_TOLERANCE
 OBJECTIVE_TOLERANCE = 1e-7
 
 
-def minimize_objective(descend: Descent, objective: Objective, monitor: Monitor) -> None:
+def minimize_objective(
+    descend: Descent, objective: Objective, monitor: Monitor, tolerance: float = OBJECTIVE_TOLERANCE
+) -> None:
     """Go on from the monitor's best iterate. Raises ``Stop`` if the iterations end before a minimum is reached."""
     if not objective.residuals.is_hard.any() or objective.is_solved(monitor.best):
         weights, _ = objective_weights(objective.residuals)
         descend(monitor.best, Subproblem(weights, objective.is_solved))
         return
     for hard_weight in FIRST_WEIGHTS:
-        end = _method_of_multipliers(descend, objective, monitor, hard_weight)
+        end = _method_of_multipliers(descend, objective, monitor, hard_weight, tolerance)
         # A small penalty can leave a feasible iterate for good. A larger one is slower, and stays nearer to it.
         has_lost_feasibility = end.infeasibility > FEASIBILITY_TOLERANCE >= monitor.best.infeasibility
         if not has_lost_feasibility:
@@ -37,7 +39,9 @@ def minimize_objective(descend: Descent, objective: Objective, monitor: Monitor)
     raise Stop(OUT_OF_ITERATIONS)
 
 
-def _method_of_multipliers(descend: Descent, objective: Objective, monitor: Monitor, hard_weight: float) -> Iterate:
+def _method_of_multipliers(
+    descend: Descent, objective: Objective, monitor: Monitor, hard_weight: float, tolerance: float
+) -> Iterate:
     residuals, iterate = objective.residuals, monitor.best
     weights, _ = objective_weights(residuals)
     shifts = np.zeros(len(residuals))  # lambda / mu
@@ -56,7 +60,7 @@ def _method_of_multipliers(descend: Descent, objective: Objective, monitor: Moni
 
         updated = residuals.is_hard * residuals.errors(iterate.residuals / residuals.scales + shifts)
         change, shifts = float(np.linalg.norm(updated - shifts)), updated
-        is_level = abs(iterate.objective - last_objective) <= max(OBJECTIVE_TOLERANCE, change) * last_objective
+        is_level = abs(iterate.objective - last_objective) <= max(tolerance, change) * last_objective
         has_converged = change <= MULTIPLIER_TOLERANCE and is_level
         is_infeasible = hard_weight >= MOST_WEIGHT and change > 0.9 * last_change
         is_done = has_converged or is_infeasible or objective.is_solved(iterate)

@@ -109,7 +109,9 @@ class InteriorPoint(LevenbergMarquardt):
         if start is not self._last_end:
             self._multipliers[:] = 0.0
         cost = self._trial(start, subproblem).cost
-        self._barrier.restart(start.x, (BARRIER_SHARE if is_fresh else LATER_BARRIER_SHARE) * cost)
+        self._barrier.restart(
+            start.x, (BARRIER_SHARE if is_fresh else min(LATER_BARRIER_SHARE, subproblem.least_reduction)) * cost
+        )
         return super().descend(start, subproblem, damping)
 
     def _has_converged(self, current: Trial, costs: list[float], subproblem: Subproblem) -> bool:

@@ -163,7 +163,7 @@ class ExactJacobian(Jacobian):
             of_residuals = self.objective.residuals.derivatives(iterate.state)
             of_equations = self.objective.system.equations.derivatives(iterate.state, self._is_needed)
         derivatives = np.concatenate([of_residuals, of_equations])[self._kept] * self._factors
-        data = np.bincount(self._entry_of, derivatives, len(self._indices))
+        data = np.bincount(self._entry_of, derivatives, len(self._indices)).astype(float, copy=False)
         data[~np.isfinite(data)] = 0.0
         return sparse.csr_matrix((data, self._indices, self._pointers), shape=self._shape)
 

@@ -62,6 +62,11 @@ class Monitor:
             if self.iteration:
                 self.history[-1] = iterate.objective
 
+    def go_back_to(self, earlier: Iterate) -> None:
+        """Make an earlier iterate the best again."""
+        self.best = earlier
+        self.history = [max(objective, earlier.objective) for objective in self.history]
+
     def next_iteration(self) -> None:
         """Begin an iteration, or raise ``Stop`` if there may be no further one."""
         if self._callback is not None and self._callback(self.iteration, self.best):

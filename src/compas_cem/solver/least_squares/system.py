@@ -48,7 +48,7 @@ class System(Protocol):
         """The equations that ``solve`` solves."""
         ...
 
-    @property
+    @cached_property
     def is_determinate(self) -> bool:
         """Whether any design variables decide one state. If not, ``solve`` is of no use, and descents are relaxed."""
         ...

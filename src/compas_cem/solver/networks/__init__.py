@@ -2,11 +2,15 @@
 
 network         its arrays: n nodes and m edges
 equations       equilibrium as F(state) = 0; written with ``views``
-system          the force density method, and all else that ``least_squares`` needs
+system          all that ``least_squares`` needs; ``laplacian`` is the force density method
 descent         minimizes residuals in equilibrium, also where the force densities don't decide the form
-drawn_forces    the forces that balance the drawing best
-expectation     the form and the forces that a designer expects of a drawing
-form_finding    the equilibrium nearest to that expectation
+
+form_finding    the form with no constraints, from:
+drawn_forces        the forces that balance the drawing best
+expectation         the form and the forces that a designer expects of it
+nearest             the equilibrium nearest to that
+
+optimization    steers that form to meet constraints, by a ``search`` from several ``starts``
 review          what is wrong with a form
-optimization    steers that form to meet constraints
+obstacles       why there is none
 """

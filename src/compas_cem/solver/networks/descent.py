@@ -24,7 +24,7 @@ from compas_cem.solver.networks.system import NetworkSystem
 
 RELAXATIONS = (1.0, 1e-1, 1e-2, 1e-4, 1e-6)
 STEPS_PER_RELAXATION, RESTORATION_STEPS = 40, 40
-RELAXED_STATE_DAMPING, NEAR_DAMPING = 3.0, 1e-2
+RELAXED_STATE_DAMPING, NEAR_DAMPING = 3.0, 1e-3
 _NO_RESIDUALS = Residuals([], [], 1.0, 1.0)
 
 
@@ -48,7 +48,7 @@ class Restoration:
         end = self._bare.iterate(iterate.x, iterate.state)
         if not self._is_balanced(end):
             subproblem = Subproblem(
-                np.zeros(0), self._is_balanced, least_reduction=0.2, most_steps=RESTORATION_STEPS, relaxation=1.0
+                np.zeros(0), self._is_balanced, least_reduction=1e-3, most_steps=RESTORATION_STEPS, relaxation=1.0
             )
             end = self._descent.descend(end, subproblem, damping=1e-6)
         self.last = self._objective.iterate(end.x, end.state)
@@ -92,9 +92,11 @@ class NetworkDescent:
         """From an equilibrium, which may be near the minimum, by steps in the force densities alone."""
         return self._reduced.descend(start, subproblem, NEAR_DAMPING if is_near else FIRST_DAMPING)
 
-    def penalized(self, start: Iterate, subproblem: Subproblem, relaxation: float) -> Iterate:
+    def penalized(self, start: Iterate, subproblem: Subproblem, relaxation: float, is_near: bool = False) -> Iterate:
         """From any iterate, to one that is only as near to equilibrium as the relaxation makes it."""
-        return self._full.descend(start, subproblem._replace(relaxation=relaxation))
+        return self._full.descend(
+            start, subproblem._replace(relaxation=relaxation), NEAR_DAMPING if is_near else FIRST_DAMPING
+        )
 
     def relaxed(self, start: Iterate, subproblem: Subproblem, loosest: float = RELAXATIONS[0]) -> Iterate | None:
         """From any iterate, with relaxations from ``loosest`` down. None if it ends near no equilibrium."""
@@ -114,7 +116,7 @@ class NetworkDescent:
                 most_steps=min(subproblem.most_steps, STEPS_PER_RELAXATION),
                 gradient_tolerance=0.0,
             )
-            iterate = self.penalized(iterate, stage, relaxation)
+            iterate = self.penalized(iterate, stage, relaxation, is_near=loosest < RELAXATIONS[0])
             # Restoring between stages gives the monitor something to show, should the solve be cancelled.
             if is_last or is_reached(iterate) or relaxation == 1e-2:
                 restored = self.restore(iterate) or restored

@@ -55,8 +55,18 @@ def _of_known_densities(network: Network) -> Shape | None:
     system = NetworkSystem(network, known)
     if system.is_balanced(system.given, 100):
         return network.shape(system.given)
-    state = system.solve(system.given) if not network.is_open.any() and system.is_determinate else None
-    return None if state is None else network.shape(state)
+    if not network.is_open.any():
+        state = system.solve(system.given) if system.is_determinate else None
+        return None if state is None else network.shape(state)
+    return _sound_form_of(network, known)
+
+
+def _sound_form_of(network: Network, shape: Shape) -> Shape | None:
+    """The form of a shape's force densities, which change only as much as rollers and given values need."""
+    system = NetworkSystem(network, shape)
+    state = system.solve(system.given) if Laplacian(network).is_anchored() else None
+    found = restored(network, shape if state is None else network.shape(state))
+    return found if found and review.is_sound(network, found) else None
 
 
 def _drawn_forces(network: Network, sag: Sag | None) -> DrawnForces:
@@ -82,14 +92,11 @@ def _attempts(network: Network) -> Iterator[Attempt]:
 
 def _as_drawn(network: Network, drawn: DrawnForces) -> Shape | None:
     """The drawing itself, but for its rounding, if it is in equilibrium with no bar slack that should not be."""
-    sizes, is_working = np.abs(drawn.forces), ~network.is_between_pins
-    is_unmarked_net = not network.typical_load and network.is_pinned.any() and drawn.forces.min() > -review.SLACK
-    must_be_taut = ((network.states != 0) | is_unmarked_net) & np.isnan(network.given_forces) & is_working
-    if not drawn.is_balanced or (
-        must_be_taut.any() and sizes[must_be_taut].min() < review.SLACK * sizes[is_working].mean()
-    ):
-        return None
     shape = network.within_ranges(Shape(network.xyz, drawn.forces / network.drawn_lengths))
+    is_unmarked_net = not network.typical_load and network.is_pinned.any() and drawn.forces.min() > -review.SLACK
+    taut = replace(network, states=np.ones(len(network.tails))) if is_unmarked_net else network
+    if not drawn.is_balanced or review.slack_bars(taut, shape).any():
+        return None
     shape = restored(network, shape, state_damping=1e3)
     return shape if shape and norms(shape.xyz - network.xyz).max() <= AS_DRAWN * network.length_scale else None
 
@@ -119,8 +126,6 @@ def _with_expected_rise(network: Network, attempt: Attempt, expected: Expectatio
     if moves_for is None:
         return attempt
     rise = norms(moves_for(system.loads(system.given)[laplacian.free])).max()
-    scaled = attempt.shape.scaled((rise / expected.rise) ** (RISE_MADE_UP * expected.added_share))
-    system = NetworkSystem(network, scaled)
-    state = system.solve(system.given)
-    shape = None if state is None else restored(network, network.shape(state))
-    return Attempt(shape, True) if shape and review.is_sound(network, shape) else attempt
+    factor = (rise / expected.rise) ** (RISE_MADE_UP * expected.added_share)
+    shape = _sound_form_of(network, attempt.shape.scaled(factor))
+    return Attempt(shape, True) if shape else attempt

@@ -55,7 +55,7 @@ class Network:
     lengths: Floats  # (m,) their signs don't count
     least: Floats  # (m,) the least size of the force density, or 0
     greatest: Floats  # (m,) or infinity
-    found_densities: Floats  # (m,) open ones that an earlier solve has found for this drawing
+    found_densities: Floats  # (m,) open ones to start from, such as an earlier solve has found
     roller_nodes: Ints  # (k,) a node once for each direction in which it is free
     roller_directions: Floats  # (k, 3) unit vectors
     planar: Ints  # (j,) the edges whose head lies on a plane

@@ -95,7 +95,17 @@ class NetworkProblem:
         monitor = Monitor(start, options.iters, callback, self._rank)
         if warm and warm.shape:
             monitor.warm_start(self._warm_iterate(warm.x, Shape(*warm.shape)), warm.was_met)
-        return minimize(objective, monitor, partial(search, self.system), options)
+        solution = minimize(objective, monitor, partial(search, self.system), options)
+        return solution._replace(best=self._with_unit_stress(solution.best))
+
+    def _with_unit_stress(self, iterate: Iterate) -> Iterate:
+        """A self-stress whose size no constraint has a say in gets a mean force of 1."""
+        state = self._network.layout(iterate.state.copy())
+        if not self._network.is_scale_free or state.loads[~self._network.is_pinned].any():
+            return iterate
+        state.densities[:] = self._network.with_unit_stress(self.shape(iterate)).densities
+        scaled = self.objective.iterate(iterate.x, self.system.with_reactions(state.flat))
+        return scaled if np.array_equal(scaled.residuals, iterate.residuals) else iterate
 
     def _start(self) -> Iterate:
         """The form with no constraints. If there is none, the constraints and the user's parameters may lead to one."""
@@ -113,7 +123,9 @@ class NetworkProblem:
     def _rank(self, iterate: Iterate) -> tuple[float, ...]:
         """Of two forms that meet the constraints, a sound one is better, however closely the other meets them."""
         is_good = self.objective.is_solved(iterate) and review.is_sound(self._network, self.shape(iterate))
-        return not self._is_whole(iterate), not is_good, *iterate.merit
+        # An aim that makes bars vanish has its minimum there, and the user must see that.
+        is_usable = self.objective.residuals.is_aim.any() or self._is_whole(iterate)
+        return not is_usable, not is_good, *iterate.merit
 
     def _is_whole(self, iterate: Iterate) -> bool:
         """Whether no bar has vanished. Such a form would meet some constraints, and be of no use."""

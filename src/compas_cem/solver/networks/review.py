@@ -20,10 +20,12 @@ def collapsed_bars(network: Network, shape: Shape, share: float = COLLAPSED) -> 
 
 
 def slack_bars(network: Network, shape: Shape) -> Bools:
-    """Whether a marked bar carries next to nothing, unless it was given that force or force density."""
+    """Whether a marked bar carries next to nothing, unless that is given, or is what a small load at its end needs."""
     sizes = np.abs(network.forces_in(shape))
     is_chosen = np.isnan(network.given_forces) & ~network.is_between_pins
-    return (network.states != 0) & is_chosen & (sizes < SLACK * sizes.mean())
+    loads = np.where(network.loads.any(axis=1), norms(network.loads), np.inf)
+    is_needed = sizes > 0.1 * np.minimum(loads[network.tails], loads[network.heads])
+    return (network.states != 0) & is_chosen & ~is_needed & (sizes < SLACK * sizes.mean())
 
 
 def folded_bars(network: Network, shape: Shape) -> Bools:

@@ -15,8 +15,8 @@ from compas_cem.solver.networks.views import follower_loads
 
 TOLERANCE = 1e-10  # of the typical force or length, on each equation
 MOST_LOAD_UPDATES = 200
-# With no range of its own, a marked bar keeps this share of the typical force.
-LEAST_SHARE = 1e-7
+# With no range of its own, a marked bar keeps the first share of the typical force. With the second, it is taut.
+LEAST_SHARE, TAUT_SHARE = 1e-7, 5e-3
 # A force density's scale is this share of its size at the start, or of the typical one if that can be zero.
 SCALE_SHARE = 0.3
 # A start keeps this share of each force density away from its bounds.
@@ -56,17 +56,21 @@ class NetworkSystem:
         """The system around a shape whose force densities have been moved off their bounds."""
         return cls(network, start._replace(densities=cls(network, start).off_the_bounds(start.densities)))
 
-    def design(self, own: Freedoms | None = None, keeps_states: bool = False) -> DesignSpace:
+    def design(self, own: Freedoms | None = None, keeps_states: bool = False, keeps_taut: bool = False) -> DesignSpace:
         """The user's own freedoms, and then each open force density as an interior variable.
 
-        With ``keeps_states``, an unmarked bar that carries force at the start does not pass through zero.
+        With ``keeps_states``, an unmarked bar that carries force at the start does not pass through zero. With
+        ``keeps_taut``, no such bar goes slack either, marked or not.
         """
         edges = np.flatnonzero(self.network.is_open)
         start, lower, upper = self.network.shape(self.given).densities[edges], self._lower[edges], self._upper[edges]
-        if keeps_states:
-            least, is_unmarked = LEAST_SHARE * self._typical[edges], self.network.states[edges] == 0
-            lower = np.where(is_unmarked & (start > 1e3 * least), least, lower)
-            upper = np.where(is_unmarked & (start < -1e3 * least), -least, upper)
+        if keeps_states or keeps_taut:
+            least = np.minimum((TAUT_SHARE if keeps_taut else LEAST_SHARE) * self._typical[edges], np.abs(start) / 2)
+            states = np.sign(start) * (np.abs(start) > 1e-4 * self._typical[edges])
+            lower, upper = (
+                np.where(states > 0, np.maximum(least, lower), lower),
+                np.where(states < 0, np.minimum(-least, upper), upper),
+            )
         groups = np.arange(len(edges)) + (0 if own is None else own.groups.max(initial=-1) + 1)
         freedoms = Freedoms(
             self.network.slots.densities[edges], groups, np.ones(len(edges)), lower - start, upper - start

@@ -97,4 +97,6 @@ class Equations:
         if not len(structure.planar):
             return entries
         is_parallel = parallel_planes(structure, structure.state(state))
-        return np.concatenate([entries, (structure.planes[:, 1] * ~is_parallel[:, None]).ravel(), is_parallel])
+        return np.concatenate(
+            [entries, (structure.planes[:, 1] * ~is_parallel[:, None]).ravel(), is_parallel.astype(float)]
+        )

@@ -37,8 +37,6 @@ class TrailSystem:
     To the optimizer it is a ``least_squares.system.System``.
     """
 
-    is_determinate = True
-
     def __init__(self, structure: Structure, tmax: int, eta: float) -> None:
         if not is_key(tmax) or not 1 <= tmax <= 10**6:
             raise CEMError(f"tmax is {tmax!r}. Give a whole number of sweeps, from 1 to a million.")
@@ -61,6 +59,11 @@ class TrailSystem:
     def equations(self) -> Equations:
         """What a sweep solves, for derivatives."""
         return Equations(self.structure)
+
+    @cached_property
+    def is_determinate(self) -> bool:
+        """The sweep gives one form for any lengths and forces."""
+        return True
 
     def magnitudes(self, state: Floats) -> Floats:
         """(9n + m,) each length's and force's size over its scale. A position has none: its zero is arbitrary."""
