@@ -93,6 +93,11 @@ def test_a_sail_is_taut_and_its_edges_curve_inwards():
     assert 0.2 < form.node_xyz(keys[0][3])[0] < 1.2
 
 
+def test_a_loaded_sail_stays_a_saddle():
+    topology, keys = grid(1, 6, lambda i, j: (i - 3) * (j - 3) / 4, on_corners=True)
+    assert -0.5 < solved(topology).node_xyz(keys[3][3])[2] < -0.1
+
+
 def test_a_self_stress_is_scaled_into_its_range():
     plain, ranged = (solved(sail(density_range=limits)[0]) for limits in ((None, None), (50, None)))
     assert positions(ranged) == pytest.approx(positions(plain), abs=1e-3)
@@ -166,6 +171,7 @@ def test_wind_blows_a_cable_aside():
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT], length=2)), "No form has the given", 2),
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT], force=-3)), "No form has the given", 2),
         (lambda: build_topology([Bar(LEFT, TOP)], [NodeLoad(TOP)]), r"add up to \(0, 0, -1\)", 0),
+        (lambda: build_topology(Bar.from_polyline([LEFT, TOP, RIGHT, LEFT])), "no supports and no loads", 0),
         (lambda: prism(strut=1), "would have to push|all are marked alike", None),
         (lambda: chain(loads=[NodeLoad([4, 0, 0]), SelfWeight(unit_weight=5, strength=1)]), "its own weight", None),
     ],

@@ -142,6 +142,12 @@ def _collapse(compiled: Compiled[Network], attempt: Shape) -> list[Note]:
             "Add supports, or mark some the other way."
         )
         return compiled.notes_on_edges(Code.NO_EQUILIBRIUM, text, network.states != 0)
+    if not network.typical_load and not network.is_support.any():
+        text = (
+            "There are no supports and no loads, and no self-stress was found either, as at {nodes}. "
+            "Add supports and loads; or for a tensegrity, mark its struts and cables."
+        )
+        return [compiled.note_on_nodes(Code.NO_EQUILIBRIUM, text, [0])]
     text = f"No form was found with the marked states: {{edges}} would shrink to no length. {_REMEDY}"
     is_finite = np.isfinite(norms(attempt.xyz)).all()
     return compiled.notes_on_edges(Code.NO_EQUILIBRIUM, text, review.collapsed_bars(network, attempt) & is_finite)

@@ -19,6 +19,8 @@ from compas_cem.solver.networks.system import NetworkSystem
 
 # As shares of the span: what a flat plan rises by, and the drawn rise from which nothing is added
 RISE, ENOUGH_RISE = 0.25, 0.1
+# Likewise what a net in tension sags by if its supports are warped, and the warp over which that sets in
+SAG_OF_SADDLES, WARP = 0.03, (0.02, 0.08)
 # A drawing's own forces count less and less up to this imbalance, and as its weakest marked bar goes slack.
 IMBALANCE, WEAKEST_SHARES = 0.3, (2e-2, 3e-3)
 # Between these distances from one plane, as shares of the drawing's size, it ceases to be a plan.
@@ -46,6 +48,7 @@ class Sag(NamedTuple):
     mode: Floats  # (f, 3) the move; in each part, the largest is as long as that part's span
     drawn: Floats  # (f,) how many times the mode the drawing hangs below the unloaded net; an arch's is negative
     forces: Floats  # (f,) the force at which the node's part hangs by its whole span
+    warp: float  # the unloaded net's mean distance from a plane, as a share of the span
 
 
 def ramp(value: float | Floats, start: float, end: float) -> Floats:
@@ -79,7 +82,9 @@ def sag_of(network: Network) -> Sag | None:
     mode = under_load * (spans / np.where(deepest > 0, deepest, 1.0))[parts, None]
     shares = np.bincount(parts, (drawn * mode).sum(axis=1)) / np.maximum(np.bincount(parts, norms(mode) ** 2), 1e-300)
     forces = deepest / np.maximum(spans, 1e-300)
-    return Sag(mode, shares[parts], np.where(forces > 0, forces, forces.max())[parts])
+    unloaded = np.vstack([network.xyz[free] - drawn, network.xyz[network.is_support]])
+    warp = np.sqrt(max(np.linalg.eigvalsh(np.cov(unloaded.T))[0], 0.0)) / spans.max()
+    return Sag(mode, shares[parts], np.where(forces > 0, forces, forces.max())[parts], float(warp))
 
 
 def common_state(network: Network) -> int:
@@ -106,7 +111,9 @@ def expectation_of(network: Network, drawn: DrawnForces, sag: Sag | None) -> Exp
     rise = added_share = 0.0
     if sag is not None and state:
         rises = state * sag.drawn
-        added = np.where(rises < 0, RISE - rises, RISE * np.maximum(1 - rises / ENOUGH_RISE, 0.0))
+        # A saddle of cables carries its load by prestress, and need not hang.
+        share = 1 - (1 - SAG_OF_SADDLES / RISE) * ramp(sag.warp, *WARP) if state > 0 else 1.0
+        added = np.where(rises < 0, share * RISE - rises, RISE * np.maximum(share - rises / ENOUGH_RISE, 0.0))
         xyz[~network.is_support] += (state * doubt * added)[:, None] * sag.mode
         heights = norms(sag.mode) * (rises + doubt * added)
         rise = float(heights.max())
