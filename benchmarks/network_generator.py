@@ -269,7 +269,8 @@ if __name__ == "__main__":
     began, outcomes = time.perf_counter(), Counter()
     first = int(sys.argv[2]) if len(sys.argv) > 2 else 0
     for seed in range(first, first + (int(sys.argv[1]) if len(sys.argv) > 1 else 300)):
-        outcomes[said := outcome(seed)] += 1
+        said = outcome(seed)
+        outcomes[said] += 1
         if said != "solved":
             print(f"{seed} {FAMILIES[seed % len(FAMILIES)].__name__}: {said}", flush=True)
     print(f"{dict(outcomes)} in {time.perf_counter() - began:.0f} s")

@@ -20,7 +20,9 @@ STYLES = {"0.8.6": "#333333", "NLopt, FD": "#ff9b0f", "NLopt, AD": "#0c78b8", "G
 
 
 def ours(problem, **options):
-    seconds, result = timed(partial(optimize, problem, **options))
+    # NLopt stops as in the paper. The default algorithm has its own, stricter test.
+    eps = None if options.get("algorithm", "GN") == "GN" else 1e-6
+    seconds, result = timed(partial(optimize, problem, eps=eps, **options))
     return seconds, result.objective
 
 

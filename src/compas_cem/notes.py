@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Callable, NamedTuple, TypeVar
 
 from compas_cem.codes import Code
@@ -110,11 +111,28 @@ class Faults:
             raise CEMError(*self.notes)
 
 
+_collected: ContextVar[list[Note] | None] = ContextVar("collected", default=None)
+
+
 def warn(notes: Iterable[Note]) -> None:
-    """Pass warnings on to Python's own channel, on behalf of the calling function's caller."""
+    """Pass warnings on to Python's own channel, on behalf of the calling function's caller; or to ``collecting``."""
+    collected = _collected.get()
     for note in notes:
-        if note.level == WARNING:
+        if note.level == WARNING and collected is None:
             warnings.warn(note.text, CEMWarning, stacklevel=3)
+        elif note.level == WARNING and collected is not None and note not in collected:
+            collected.append(note)
+
+
+@contextmanager
+def collecting() -> Iterator[list[Note]]:
+    """Gather the warnings of a block, each once, for a result or a host to show. Other threads are not affected."""
+    notes: list[Note] = []
+    token = _collected.set(notes)
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)
 
 
 def coordinates(point: Iterable[float]) -> str:

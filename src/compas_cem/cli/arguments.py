@@ -75,7 +75,11 @@ def _add_solver_flags(command: ArgumentParser) -> None:
     add("--algorithm", type=str.upper, choices=ALGORITHMS, help="default: GN, bounded Gauss-Newton")
     add("--grad", type=str.upper, choices=["AD", "FD"], default="AD", help="exact derivatives, or finite differences")
     add("--iters", type=_at_least_zero(int), default=ITERATIONS, help="the most iterations (default: %(default)s)")
-    add("--eps", type=_at_least_zero(float), default=1e-6, help="the objective that counts as met (default: 1e-6)")
+    add(
+        "--eps",
+        type=_at_least_zero(float),
+        help="the objective that counts as met (default: judge each constraint by itself)",
+    )
     add("--keep-states", action="store_true", help="forbid changes between tension and compression")
 
 

@@ -29,7 +29,7 @@ class SolverSettings(TypedDict):
     algorithm: str | None
     grad: str
     iters: int
-    eps: float
+    eps: float | None
     keep_states: bool
 
 

@@ -9,7 +9,7 @@ from itertools import chain, repeat
 from typing import Callable, Literal, TypeVar, Union, overload
 
 import numpy as np
-from compas.geometry import Plane, Transformation, transform_points
+from compas.geometry import Plane, Transformation
 
 from compas_cem.codes import Code
 from compas_cem.data.stored import Stored, StoredData
@@ -30,11 +30,12 @@ from compas_cem.diagrams.attributes import (
 )
 from compas_cem.diagrams.graph import SpatialGraph, check_size
 from compas_cem.diagrams.reading import read_notes, restore_trails
+from compas_cem.diagrams.transformation import Motion
 from compas_cem.elements import Attributes, AttributeValue, Edge, Node
 from compas_cem.geometry import XYZ, PointIndex, as_plane, as_point, as_xyz, is_finite
 from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
 from compas_cem.loads import BarLoad
-from compas_cem.notes import WARNING, CEMError, Note, coordinates
+from compas_cem.notes import WARNING, CEMError, Note, coordinates, warn
 
 __all__ = ["DEVIATION", "LOAD", "ORIGIN", "REACTION", "SUPPORT", "TRAIL", "Diagram", "EdgeListing", "EdgeWithData"]
 
@@ -98,9 +99,20 @@ class Diagram(Stored, SpatialGraph):
 
     def _picked_node(self, value: NodePick) -> NodeKey | None:
         node = self._drawn_node(value)
+        if node is not None and "_drawn" in self.attributes and not is_key(value):
+            self._warn_if_ambiguous(as_point(value), node)
         if node not in self.node and (foot := self._former_foot(value)):
             return foot.anchor
         return node
+
+    def _warn_if_ambiguous(self, point: XYZ, drawn_there: NodeKey) -> None:
+        there_now = self.node_key(point)
+        if there_now not in (None, drawn_there) and math.dist(point, self.node_xyz(drawn_there)) >= self.tolerance:
+            text = (
+                f"The point {coordinates(point)} picks node {drawn_there}, which was drawn there, and not node "
+                f"{there_now}, which is there now. Pick by key to be sure."
+            )
+            warn([Note(text, WARNING, [point, self.node_xyz(drawn_there)], code=Code.AMBIGUOUS_PICK)])
 
     def _drawn_node(self, value: NodePick) -> NodeKey | None:
         """A point picks the node that was drawn there, or else the node that is there now."""
@@ -263,19 +275,23 @@ class Diagram(Stored, SpatialGraph):
         return other
 
     def transform(self, transformation: Transformation) -> None:
-        """Move the nodes and the edges' planes. Loads and reactions keep their directions.
+        """Move the nodes, planes and rollers. Lengths follow, and the points that pick nodes move too.
+
+        A topology's loads keep their directions. A form's forces turn and stretch with it, so it stays in equilibrium.
 
         Args:
             transformation: A COMPAS transformation.
         """
-        keys = list(self.node)
-        points = transform_points([self.node_xyz(key) for key in keys], transformation)
-        for key, xyz in zip(keys, points):
-            self.update_node_xyz(key, xyz)
+        self._move(Motion(self, transformation))
         for edge in self.edge_keys():
             plane = self.edge_plane(edge)
             if plane is not None:
                 self.edge_attribute(edge, "plane", plane.transformed(transformation))
+
+    def _move(self, motion: Motion) -> None:
+        motion.move_geometry()
+        self._drawn_index = None
+        self.notes = list(map(motion.moved_note, self.notes))
 
     # Storage
 

@@ -10,6 +10,7 @@ import numpy as np
 from compas_cem.arrays import Bools, Floats
 from compas_cem.diagrams.attributes import REACTION, copied_attributes
 from compas_cem.diagrams.diagram import Diagram
+from compas_cem.diagrams.transformation import Motion
 from compas_cem.geometry import PointLike
 from compas_cem.keys import EdgeKey, NodeKey
 
@@ -85,6 +86,10 @@ class FormDiagram(Diagram):
         for edge, force, length in zip(form.edge_keys(), eq_state.forces, eq_state.lengths):
             form.edge_attributes(edge, ("force", "length"), (float(force), float(length)))
         return form
+
+    def _move(self, motion: Motion) -> None:
+        super()._move(motion)
+        motion.keep_equilibrium()
 
     def loaded_auxiliary_edges(self) -> list[EdgeKey]:
         """The auxiliary trails that carry force. The form is a real structure only if there are none."""

@@ -13,7 +13,7 @@ from compas_cem.ghpython.context import Context, Memory
 from compas_cem.ghpython.declaration import FAULTS, ITEM, LIST, Component, Input, Output
 from compas_cem.ghpython.lists import Items, without_nulls
 from compas_cem.ghpython.readers import READERS, Wired
-from compas_cem.notes import ERROR, CEMError, Faults, Note, count
+from compas_cem.notes import ERROR, CEMError, Faults, Note, collecting, count
 
 MOST_MESSAGES = 12
 
@@ -64,7 +64,9 @@ def run_component(placed: PlacedComponent, key: str, outputs: Sequence[str], inp
 
     results: dict[str, object] = {}
     try:
-        results = _call(_find_component(key, [*inputs, *outputs]), context, outputs, inputs)
+        with collecting() as warnings:
+            results = _call(_find_component(key, [*inputs, *outputs]), context, outputs, inputs)
+        context.notes += [note for note in warnings if note not in context.notes]
     except CEMError as error:
         context.notes += error.notes
     except Exception as error:

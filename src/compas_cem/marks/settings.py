@@ -54,8 +54,8 @@ def _read_setting(name: str, text: str) -> str | bool | float:
 
 
 def solver_options(settings: Mapping[str, Setting]) -> dict[str, Setting]:
-    """The settings that are keywords of ``optimize``."""
-    return {name: settings[name] for name in SOLVER}
+    """The settings that are keywords of ``optimize``. An eps that is left at its default counts as not given."""
+    return {name: settings[name] for name in SOLVER if name != "eps" or settings[name] != SOLVER[name]}
 
 
 def bar_loads(settings: Mapping[str, Setting]) -> list[BarLoad]:

@@ -14,8 +14,8 @@ def optimize(
     algorithm: str | None = None,
     grad: str = "AD",
     iters: int = ITERATIONS,
-    eps: float = 1e-6,
-    kappa: float = 1e-8,
+    eps: float | None = None,
+    kappa: float | None = None,
     keep_states: bool = False,
     callback: Callable[[Progress], object] | None = None,
     *,
@@ -34,9 +34,10 @@ def optimize(
             ``"TNEWTON"``, ``"AUGLAG"`` or ``"VAR"``.
         grad: ``"AD"`` for exact derivatives, ``"FD"`` for finite differences.
         iters: The most steps; for NLopt, the most evaluations.
-        eps: The objective at which the constraints count as met.
+        eps: The objective at which the constraints count as met. By default each is judged by itself instead, in any
+            units and at any weight: it is met within a thousandth of a typical length or force.
         kappa: The norm of the projected gradient at which the solve ends in a compromise. For NLopt it is a change
-            of the objective.
+            of the objective. By default a solve ends when it no longer gains.
         keep_states: Whether to forbid changes between tension and compression.
         callback: Gets a ``Progress`` at each iteration, and cancels the solve by returning True.
         start: The result of a similar problem. The solve then begins with that one's changes to the parameters.

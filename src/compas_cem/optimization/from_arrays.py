@@ -70,7 +70,7 @@ def result_of(arrays: ProblemArrays, steering: Steering, solution: Solution) -> 
         notes += causes(compiled.topology, solution.diagnosis, errors, binding, review.limits)
     elif solution.status != MET and not solution.is_searched:
         notes.append(NOTHING_FREE)
-    notes += arrays.parameters.notes
+    notes += arrays.notes + arrays.parameters.notes
     text = (
         "The self-stress or load has collapsed to almost nothing in {edges}. Fix one force, or bound it away from zero."
     )
@@ -129,5 +129,7 @@ def _optimized_topology(arrays: ProblemArrays, outcomes: list[ParameterOutcome])
     for index in arrays.parameters.effective.tolist():
         member, key = arrays.parameters.members[index]
         attributes = topology.node[key] if is_key(key) else topology.edge[key[0]][key[1]]
+        if member.attribute in ("x", "y", "z") and "_drawn" not in topology.attributes:
+            topology._remember_drawn()
         attributes[member.attribute] = outcomes[index].value
     return topology

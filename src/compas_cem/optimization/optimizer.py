@@ -157,7 +157,7 @@ class Optimizer:
         self.check_optimization_sanity()
         if iters is None:
             iters = NLOPT_ITERATIONS if algorithm else ITERATIONS
-        settings = Settings(algorithm or "", grad, iters, (eps or 0.0) / 2, kappa, False, tmax, eta, step_size)
+        settings = Settings(algorithm or "", grad, iters, (eps or 0.0) / 2, kappa or 0.0, False, tmax, eta, step_size)
         problem = self._problem(topology)  # It has dropped any parameter on an anchor's short bar.
         result = self.result = solve(problem, settings, unloads_auxiliary=False)
         members = [member for parameter in problem.parameters for member, _ in parameter.members()]

@@ -20,8 +20,8 @@ class Settings(Options):
     algorithm: str = GAUSS_NEWTON
     grad: str = "AD"
     iters: int = ITERATIONS
-    eps: float = 1e-6
-    kappa: float = 1e-8
+    eps: float | None = None
+    kappa: float | None = None
     keep_states: bool = False
     tmax: int = 100
     eta: float = 1e-6
@@ -37,6 +37,8 @@ class Settings(Options):
         if not is_key(self.iters) or self.iters < 0:
             raise CEMError(f"iters is {self.iters!r}. Give a whole number of iterations, such as {ITERATIONS}.")
         for name in ("eps", "kappa", "eta", "step_size"):
+            if getattr(self, name) is None and name in ("eps", "kappa"):
+                continue
             value = as_number(getattr(self, name) or 0.0, name)
             if value < 0 or (name == "step_size" and value == 0):
                 raise CEMError(f"{name} is {value}. Give a small positive number, such as 1e-6.")

@@ -12,7 +12,7 @@ from compas_cem.codes import Code
 from compas_cem.equilibrium.compile import Compiled, compile_topology, is_network, rollers_of
 from compas_cem.equilibrium.networks.compile import compile_network
 from compas_cem.keys import Key, is_key
-from compas_cem.notes import WARNING, CEMError, Faults, Note
+from compas_cem.notes import WARNING, CEMError, Faults, Note, collecting
 from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
 from compas_cem.optimization.constraints.base import DIMENSIONS, Row
 from compas_cem.optimization.constraints.classic import classic_residual, is_classic
@@ -43,8 +43,9 @@ class ProblemArrays:
         self.is_network = is_network(problem.topology)
         self.compiled: Compiled = (compile_network if self.is_network else compile_topology)(problem.topology)
         faults = Faults()
-        self.parameters = ParameterArrays(self.compiled, problem.parameters, keep_states, faults)
-        self.constraints = ConstraintArrays(self.compiled, problem.constraints, faults)
+        with collecting() as self.notes:  # on picks
+            self.parameters = ParameterArrays(self.compiled, problem.parameters, keep_states, faults)
+            self.constraints = ConstraintArrays(self.compiled, problem.constraints, faults)
         faults.raise_any()
         if self.is_network:
             return
@@ -166,7 +167,16 @@ class ConstraintArrays:
         if isinstance(constraint, EdgeForceConstraint):
             self._has_target_force.add(key)
         dimension = DIMENSIONS.get(constraint.unit, (0, 0))
-        self.terms.append(Term(constraint.weight, dimension, constraint.hard, constraint.one_sided, constraint.is_aim))
+        self.terms.append(
+            Term(
+                constraint.weight,
+                dimension,
+                constraint.hard,
+                constraint.one_sided,
+                constraint.is_aim,
+                constraint._size(),
+            )
+        )
         self.labels.append(Label(constraint.kind, key, constraint.unit))
 
     def unload_auxiliary_trails(self) -> None:

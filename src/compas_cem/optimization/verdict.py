@@ -17,6 +17,11 @@ NOTHING_FREE = Note(
     WARNING,
     code=Code.CONSTRAINTS_UNAFFECTED,
 )
+_STALLED = Note(
+    "The search stalled, though a better form is near. Solve again from this result, or try another algorithm.",
+    WARNING,
+    code=Code.SEARCH_STALLED,
+)
 _NO_CAUSE = Note(
     "No single cause was found. Free more parameters, or start nearer to the targets.",
     WARNING,
@@ -36,7 +41,11 @@ def verdict_on(
         aims = ", and the aims are at a minimum" if any(outcome.is_aim for outcome in errors) else ""
         return Note(f"The constraints are met{aims} {objective}.", REMARK, code=Code.MET)
 
-    if solution.status == COMPROMISE:
+    has_stalled = solution.diagnosis is not None and not solution.diagnosis.is_stationary
+    if has_stalled:
+        code = Code.COMPROMISE
+        ending = "The search stalled short of a minimum; this is the best form so far."
+    elif solution.status == COMPROMISE:
         code = Code.COMPROMISE
         ending = "This is a compromise: no change of the parameters was found that does better."
     elif solution.status == CANCELLED:
@@ -51,8 +60,9 @@ def verdict_on(
     state = "not met" if unmet else "met, but the aims are not yet at a minimum"
     text = f"The constraints are {state} {objective}. {ending}"
     if violated := [outcome for outcome in unmet if outcome.hard]:
+        is_final = solution.status == COMPROMISE and not has_stalled
         text += (
-            f" A hard constraint {'cannot' if solution.status == COMPROMISE else 'does not yet'} hold: {violated[0]}."
+            f" A hard constraint {'cannot hold near this form' if is_final else 'does not yet hold'}: {violated[0]}."
         )
     elif unmet:
         text += f" The worst of {len(unmet)}: {unmet[0]}."
@@ -84,18 +94,29 @@ def causes(
             else "Free a length, force or origin before them."
         )
         notes.append(about_terms(Code.CONSTRAINTS_UNAFFECTED, finding, diagnosis.unaffected, remedy))
+    if not diagnosis.is_stationary:
+        return [*notes, _STALLED]
     if binding:
         text = f"Bounds are in the way: {some(binding, _describe_bound)}. Widen them."
         notes.append(_warning(topology, Code.BOUNDS_ACTIVE, text, binding))
     notes += limits
     if diagnosis.stuck and not binding and not limits:
-        finding = "The free parameters cannot bring these constraints any closer"
-        notes.append(about_terms(Code.CONSTRAINTS_STUCK, finding, diagnosis.stuck, "Free more, or move the targets."))
-    # A hard constraint that holds can be the other side of a conflict.
-    conflicting = diagnosis.improvable + diagnosis.active_hard
-    if diagnosis.improvable and len(conflicting) > 1:
+        finding = "No small change of the free parameters brings these constraints any closer"
+        notes.append(
+            about_terms(
+                Code.CONSTRAINTS_STUCK,
+                finding,
+                diagnosis.stuck,
+                "Free more, start from other values, or move the targets.",
+            )
+        )
+    if diagnosis.conflicting:
         finding = "These constraints conflict, so helping one harms another"
-        notes.append(about_terms(Code.CONSTRAINTS_CONFLICT, finding, conflicting, "Drop one, or free more."))
+        notes.append(about_terms(Code.CONSTRAINTS_CONFLICT, finding, diagnosis.conflicting, "Drop one, or free more."))
+    elif diagnosis.improvable and len(opposed := diagnosis.improvable + diagnosis.active_hard) > 1:
+        finding = "The search stalled in a local minimum, where helping one of these harms another"
+        remedy = "A form that meets them all may still exist. Start from other values, free more, or drop one."
+        notes.append(about_terms(Code.SEARCH_STALLED, finding, opposed, remedy))
     return notes or [_NO_CAUSE]
 
 

@@ -15,8 +15,8 @@ class Options:
     algorithm: str
     grad: str
     iters: int
-    eps: float
-    kappa: float
+    eps: float | None
+    kappa: float | None
     keep_states: bool
     tmax: int
     eta: float

@@ -17,6 +17,7 @@ class Term(NamedTuple):
     is_hard: bool = False  # It must hold, whatever the others lose.
     is_one_sided: bool = False  # Only a positive residual is an error.
     is_aim: bool = False  # It is minimized, and not expected to vanish.
+    size: float = 0.0  # of its target, if that is a length or a force and not a place
 
 
 class Batch(NamedTuple):

@@ -146,6 +146,10 @@ class Constraint(Data):
             raise CEMError(f"{self.kind}({key}) has no target. Give it one.")
         return [(self._index_of(compiled)[key], self._target)]
 
+    def _size(self) -> float:
+        """The size of a target that is a length or a force. A small one is the measure of its own error."""
+        return 0.0
+
     def _index_of(self, compiled: Compiled) -> Mapping[Any, int]:
         """Each node's or edge's row in the solver's arrays."""
         return compiled.node_index if self.element == NODE else compiled.edge_index

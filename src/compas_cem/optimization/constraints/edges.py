@@ -100,6 +100,9 @@ class EdgeLengthConstraint(EdgeConstraint, FloatConstraint):
     def residual(edge: Edges, length: Floats) -> Floats:
         return edge.length - np.abs(length)
 
+    def _size(self) -> float:
+        return abs(self._target or 0.0)
+
     def reference(self, data: FormData) -> Floats:
         return norm(_edge_vector(data, self._key))
 
@@ -132,6 +135,9 @@ class EdgeForceConstraint(EdgeConstraint, FloatConstraint):
     @staticmethod
     def residual(edge: Edges, force: Floats) -> Floats:
         return edge.force - force
+
+    def _size(self) -> float:
+        return abs(self._target or 0.0)
 
     def reference(self, data: FormData) -> Floats:
         return data["trail_forces"][self._key]
@@ -168,6 +174,9 @@ class LoadPathConstraint(EdgeConstraint):
     @staticmethod
     def residual(edge: Edges, load_path: Floats) -> Floats:
         return anp.abs(edge.force) * edge.length - np.abs(load_path)
+
+    def _size(self) -> float:
+        return abs(self._target or 0.0)
 
 
 class TrailEdgeForceConstraint(EdgeForceConstraint):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from types import SimpleNamespace
 from typing import cast
 
@@ -226,6 +227,9 @@ class ReactionForceConstraint(SupportConstraint, VectorConstraint):
     @staticmethod
     def residual(node: Nodes, vector: Floats) -> Floats:
         return node.reaction - vector
+
+    def _size(self) -> float:
+        return math.hypot(*self._target or ())
 
     def reference(self, data: FormData) -> Floats:
         return data["reaction_forces"][self._key]

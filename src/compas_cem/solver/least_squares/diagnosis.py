@@ -1,4 +1,4 @@
-"""Why constraints are not met at a compromise: nothing affects them, a bound is in the way, or they conflict."""
+"""Why a solve ended in a compromise: nothing affects a term, a bound is in the way, terms conflict, or it stalled."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from scipy import sparse
 from compas_cem.arrays import Bools, Floats
 from compas_cem.solver.least_squares.jacobians import Jacobian
 from compas_cem.solver.least_squares.objective import Iterate
+from compas_cem.solver.least_squares.optimality import ACTIVE_TOLERANCE, contradictory_terms, is_only_minimum
 
 DIRECTIONS = 3  # random ones, along which sensitivities are sampled
 # Without units, a term responds to the design variables above the first, and could be improved above the second.
 ANY_SENSITIVITY, USEFUL_SENSITIVITY = 1e-9, 1e-3
-ACTIVE_TOLERANCE = 1e-5
 
 
 class Diagnosis(NamedTuple):
@@ -24,10 +24,14 @@ class Diagnosis(NamedTuple):
     stuck: list[int]  # Only variables that a bound stops do, or hardly any.
     improvable: list[int]  # Each could be helped by itself, so other terms must be holding it back.
     active_hard: list[int]  # the hard terms that are met, and at their limit
+    conflicting: list[int]  # No form meets them all. That is proved, and not just found nearby.
     binding: list[int]  # the freedoms whose bounds stop the descent, the largest multiplier first
+    is_stationary: bool  # If not, the search has only stalled.
 
 
-def diagnose(jacobian: Jacobian, model: sparse.csr_matrix, iterate: Iterate, is_met: Bools) -> Diagnosis:
+def diagnose(
+    jacobian: Jacobian, model: sparse.csr_matrix, iterate: Iterate, is_met: Bools, is_stationary: bool
+) -> Diagnosis:
     """Read the causes off an iterate's linear model. ``is_met`` is (terms,)."""
     design, residuals = jacobian.objective.design, jacobian.objective.residuals
     errors = residuals.errors(iterate.residuals) / residuals.scales
@@ -49,10 +53,19 @@ def diagnose(jacobian: Jacobian, model: sparse.csr_matrix, iterate: Iterate, is_
 
     unmet = [term for term in np.argsort(-sizes, kind="stable").tolist() if not is_met[term]]
     is_active = residuals.is_hard & (iterate.residuals / residuals.scales > -ACTIVE_TOLERANCE)
+    improvable = [term for term in unmet if is_improvable[term]]
+    active_hard = [term for term in np.unique(residuals.term_of[is_active]).tolist() if is_met[term]]
+    # A hard constraint that holds can be the other side of a conflict.
+    conflicting = improvable + active_hard if improvable and is_stationary else []
+    if conflicting and not is_only_minimum(jacobian, model, iterate):
+        is_contradictory = contradictory_terms(jacobian.objective, iterate)
+        conflicting = [term for term in conflicting if is_contradictory[term]]
     return Diagnosis(
         unaffected=[term for term in unmet if not is_affected[term]],
         stuck=[term for term in unmet if is_affected[term] and not is_improvable[term]],
-        improvable=[term for term in unmet if is_improvable[term]],
-        active_hard=[term for term in np.unique(residuals.term_of[is_active]).tolist() if is_met[term]],
+        improvable=improvable,
+        active_hard=active_hard,
+        conflicting=conflicting if len(conflicting) > 1 else [],
         binding=binding,
+        is_stationary=is_stationary,
     )

@@ -85,7 +85,8 @@ class LevenbergMarquardt:
         return current.iterate
 
     def _has_converged(self, current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
-        window = 1 if current.was_predicted else WINDOW
+        # An exact step ends a linear problem, unless it was the first, which is damped.
+        window = 1 if current.was_predicted and len(costs) > 2 else WINDOW
         if len(costs) > window and costs[-1] > (1 - subproblem.least_reduction) * costs[-1 - window]:
             return True
         # A gradient costs a solve, so it is looked at only once the descent has slowed.

@@ -11,6 +11,7 @@ from compas_cem.solver.least_squares.diagnosis import Diagnosis, diagnose
 from compas_cem.solver.least_squares.jacobians import ExactJacobian, FiniteDifferences, Jacobian
 from compas_cem.solver.least_squares.monitor import Monitor, Stop
 from compas_cem.solver.least_squares.objective import Iterate, Objective, TermErrors
+from compas_cem.solver.least_squares.optimality import is_stationary
 from compas_cem.solver.options import COMPROMISE, GAUSS_NEWTON, MET, Options
 
 # Offers ever better iterates to the monitor. It returns at a minimum, and raises ``Stop`` before one.
@@ -53,17 +54,22 @@ def minimize(objective: Objective, monitor: Monitor, search: Algorithm, options:
         except Stop as stop:
             status = stop.status
     best = monitor.best
-    # Aims are at a minimum only if the algorithm came to its own end.
-    if objective.is_solved(best) or (status == COMPROMISE and objective.is_met(best)):
-        status = MET
-
     terms = objective.term_errors(best)
     gradient, diagnosis = np.zeros(len(design)), None
+    is_met, has_aims = objective.is_met(best), bool(objective.residuals.is_aim.any())
+    if is_met and (not has_aims or not jacobian):
+        status = MET
     if jacobian:
         model = jacobian(best)
         gradient = jacobian.gradient(best, model)
         if status == COMPROMISE:
-            diagnosis = diagnose(jacobian, model, best, terms.is_met)
+            with np.errstate(all="ignore"):
+                is_minimum = is_stationary(jacobian, model, best)
+                # Aims are at a minimum only if the algorithm came to its own end, and the linear model agrees.
+                if is_met and is_minimum:
+                    status = MET
+                else:
+                    diagnosis = diagnose(jacobian, model, best, terms.is_met, is_minimum)
     gradient_norm = float(np.linalg.norm(design.projected(best.x, gradient)))
     return Solution(status, start, best, monitor.history, terms, gradient, gradient_norm, bool(jacobian), diagnosis)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from operator import attrgetter
 from typing import Callable
 
 from compas_cem.solver.least_squares.objective import Iterate
@@ -27,7 +26,7 @@ class Monitor:
         start: Iterate,
         most_iterations: int = 10**9,
         callback: Callback | None = None,
-        rank: Callable[[Iterate], tuple[float, ...]] = attrgetter("merit"),
+        rank: Callable[[Iterate], tuple[float, ...]] = lambda iterate: (iterate.objective,),
     ) -> None:
         """The best iterate is the one with the lowest ``rank``."""
         self._rank = rank

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compas_cem.arrays import Floats, Ints
+from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.solver.formulas import Formula, HasState
 from compas_cem.solver.problem import Batch, Term
 
@@ -44,10 +44,18 @@ class Residuals:
             (length, force): length_scale**length * force_scale**force
             for length, force in {term.dimension for term in terms}
         }
-        rows = [(term.weight, typical[term.dimension], term.is_hard, term.is_one_sided, term.is_aim) for term in terms]
-        columns = np.array(rows, float).reshape(-1, 5)[self.term_of].T
-        self.weights, self.scales = columns[:2]
-        self.is_hard, self.is_one_sided, self.is_aim = columns[2:].astype(bool)
+        rows = [
+            (term.weight, typical[term.dimension], term.size, term.is_hard, term.is_one_sided, term.is_aim)
+            for term in terms
+        ]
+        by_term = np.array(rows, float).reshape(-1, 6).T
+        self.weights, self.scales = by_term[:2, self.term_of]
+        self.is_hard, self.is_one_sided, self.is_aim = by_term[3:, self.term_of].astype(bool)
+
+        weights, scales, sizes, is_hard, _, is_aim = by_term
+        self.is_judged: Bools = (weights > 0) & (is_hard + is_aim == 0)  # (terms,) the soft constraints that count
+        # A small target is its own measure, so that a light hanger's force is not met at twice its value.
+        self._yardsticks = np.where(sizes > 0, np.clip(sizes, 1e-2 * scales, scales), scales)
 
     def __len__(self) -> int:
         return len(self.term_of)
@@ -64,6 +72,10 @@ class Residuals:
     def errors(self, residuals: Floats) -> Floats:
         """(r,) the residuals, with zero for each inequality that is inactive."""
         return np.where(self.is_one_sided & (residuals < 0), 0.0, residuals)
+
+    def relative_errors(self, squares: Floats) -> Floats:
+        """(terms,) each one's error as a share of its typical size, from the (r,) squares of the errors."""
+        return np.sqrt(self.sum_by_term(squares)) / self._yardsticks
 
     @cached_property
     def pattern(self) -> tuple[Ints, Ints]:

@@ -15,11 +15,12 @@ from compas_cem.solver.least_squares.minimize import Solution, minimize
 from compas_cem.solver.least_squares.monitor import Callback, Monitor
 from compas_cem.solver.least_squares.objective import Iterate, Objective
 from compas_cem.solver.least_squares.residuals import Residuals, blocks_of
+from compas_cem.solver.least_squares.subproblem import constraints_alone
 from compas_cem.solver.networks import review
 from compas_cem.solver.networks.descent import NetworkDescent, Restoration
 from compas_cem.solver.networks.form_finding import expected_shape, find_shape
 from compas_cem.solver.networks.network import Network, Shape
-from compas_cem.solver.networks.search import constraints_alone, search
+from compas_cem.solver.networks.search import LEAST_REDUCTION, search
 from compas_cem.solver.networks.system import NetworkSystem
 from compas_cem.solver.options import GAUSS_NEWTON, Options
 from compas_cem.solver.problem import Batch, Term, WarmPoint
@@ -115,7 +116,9 @@ class NetworkProblem:
         if len(self.objective.design):
             descent = NetworkDescent(self.system, ExactJacobian(self.objective), Monitor(start))
             with np.errstate(all="ignore"):
-                found = descent.relaxed(start, constraints_alone(self.objective))
+                found = descent.relaxed(
+                    start, constraints_alone(self.objective)._replace(least_reduction=LEAST_REDUCTION)
+                )
             if found and self._is_whole(found):
                 return found
         raise NoStartingShape(self._unconstrained.shape)
@@ -125,7 +128,7 @@ class NetworkProblem:
         is_good = self.objective.is_solved(iterate) and review.is_sound(self._network, self.shape(iterate))
         # An aim that makes bars vanish has its minimum there, and the user must see that.
         is_usable = self.objective.residuals.is_aim.any() or self._is_whole(iterate)
-        return not is_usable, not is_good, *iterate.merit
+        return not is_usable, not is_good, *self.objective.rank(iterate)
 
     def _is_whole(self, iterate: Iterate) -> bool:
         """Whether no bar has vanished. Such a form would meet some constraints, and be of no use."""

@@ -12,8 +12,8 @@ from compas_cem.solver.least_squares.augmented_lagrangian import minimize_object
 from compas_cem.solver.least_squares.design_space import Freedoms
 from compas_cem.solver.least_squares.jacobians import Jacobian
 from compas_cem.solver.least_squares.monitor import Monitor
-from compas_cem.solver.least_squares.objective import Iterate, Objective
-from compas_cem.solver.least_squares.subproblem import Subproblem
+from compas_cem.solver.least_squares.objective import Iterate
+from compas_cem.solver.least_squares.subproblem import Subproblem, constraints_alone
 from compas_cem.solver.networks import review
 from compas_cem.solver.networks.descent import NetworkDescent
 from compas_cem.solver.networks.starts import Starts
@@ -22,12 +22,12 @@ from compas_cem.solver.options import Options
 
 # A descent on the constraints is given up if a few steps reduce its cost by less than this share, or after so many.
 LEAST_REDUCTION, STEPS_PER_DESCENT = 0.05, 40
-LIGHTEST = 0.1  # In such a descent, the heaviest constraint of each dimension has at least this weight.
 # The last descent ends when a few steps reduce the objective by less than this share. No designer would see more.
 LEAST_VISIBLE_REDUCTION, LEAST_REDUCTION_IF_HARD = 1e-3, 1e-5
 
 # Other starts are tried on a network of up to so many bars, or if a bar has shrunk to this share of its length.
 FEW_BARS, SHRUNK = 400, 0.2
+FEW_UNMET = 0.5  # residuals at the start, for each design variable. More leave little to choose.
 SAME_MINIMUM = 0.03  # two descents whose costs differ by less than this share
 WORTH_LETTING_GO = 0.01  # of the cost
 
@@ -38,29 +38,15 @@ def search(system: NetworkSystem, jacobian: Jacobian, monitor: Monitor, options:
         _Search(system, jacobian, monitor, options).run()
 
 
-def constraints_alone(objective: Objective) -> Subproblem:
-    """Without the aims. Units can make the weights of one dimension negligible, so those are raised for this."""
-    residuals = objective.residuals
-    weights = np.sqrt(residuals.weights) * residuals.scales * ~residuals.is_aim * ~residuals.is_hard
-    weights /= weights.max(initial=0.0) or 1.0
-    for scale in np.unique(residuals.scales):
-        is_alike = residuals.scales == scale
-        weights[is_alike] *= max(1.0, LIGHTEST / (weights[is_alike].max() or 1.0))
-    weights[residuals.is_hard] = 1.0
-
-    def is_reached(iterate: Iterate) -> bool:
-        errors = weights * residuals.errors(iterate.residuals / residuals.scales)
-        return objective.is_met(iterate) and 0.5 * float(errors @ errors) <= 1e-3 * objective.eps
-
-    return Subproblem(weights, is_reached, least_reduction=LEAST_REDUCTION, most_steps=STEPS_PER_DESCENT)
-
-
 class _Search:
     def __init__(self, system: NetworkSystem, jacobian: Jacobian, monitor: Monitor, options: Options) -> None:
         self._system, self._monitor, self._options = system, monitor, options
         self._network, self._objective = system.network, jacobian.objective
         self._start = system.network.shape(monitor.start.state)
-        self._constraints = constraints_alone(self._objective)
+        errors = constraints_alone(self._objective).errors(self._objective.residuals, monitor.start)
+        self._has_freedom = bool(np.count_nonzero(np.abs(errors) > 1e-3) < FEW_UNMET * len(self._objective.design))
+        constraints = constraints_alone(self._objective, keeps_proportions=not self._has_freedom)
+        self._constraints = constraints._replace(least_reduction=LEAST_REDUCTION, most_steps=STEPS_PER_DESCENT)
         self._is_small = len(self._network.tails) <= FEW_BARS
         self._may_change = self._network.is_open & (self._network.states == 0) & (not options.keep_states)  # (m,)
         self._has_aims = bool(self._objective.residuals.is_aim.any())
@@ -123,14 +109,14 @@ class _Search:
 
     def _is_done(self) -> bool:
         best = self._monitor.best
-        return self._objective.is_met(best) and (
+        return self._objective.is_met_closely(best) and (
             self._has_aims or review.is_sound(self._network, self._network.shape(best.state))
         )
 
     def _try_starts(self) -> None:
         """Descend from one start after another, until the constraints are met or their minimum is trusted."""
         monitor, costs = self._monitor, []
-        for start in self._starts.in_turn(smoothly=self._jacobian is self._held, with_restarts=self._is_small):
+        for start in self._starts.in_turn(self._has_freedom, self._jacobian is self._held, self._is_small):
             end = self._descend(start)
             if self._is_done() or monitor.iterations_left < self._options.iters / 2:
                 return
@@ -155,6 +141,9 @@ class _Search:
     def _finish(self) -> None:
         """Minimize the objective itself."""
         is_hard = bool(self._objective.residuals.is_hard.any())
+        # A compromise depends on the user's weights, so it may be far from where the descents so far have ended.
+        is_settled = self._objective.is_met(self._monitor.best) or not self._has_freedom
+        is_near = is_hard or self._monitor.warm is not None or (is_settled and not self._has_aims)
 
         def descend(start: Iterate, subproblem: Subproblem) -> Iterate:
             least = LEAST_REDUCTION_IF_HARD if is_hard else LEAST_VISIBLE_REDUCTION
@@ -162,7 +151,7 @@ class _Search:
             if subproblem.is_reached(start):
                 return start
             if not self._is_reduced:
-                return self._descent.relaxed(start, subproblem, loosest=1e-4) or start
-            return self._descent.reduced(start, subproblem, is_near=is_hard or not self._has_aims)
+                return self._descent.relaxed(start, subproblem, loosest=1e-4 if is_near else 1.0) or start
+            return self._descent.reduced(start, subproblem, is_near)
 
         minimize_objective(descend, self._objective, self._monitor, 10 * LEAST_REDUCTION_IF_HARD)

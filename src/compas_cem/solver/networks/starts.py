@@ -27,7 +27,6 @@ from compas_cem.solver.vectors import anp
 # The weights of penalties that fade, in turn
 SMOOTHING_WEIGHTS, RIGID_WEIGHTS = np.array([0.3, 0.03]), np.array([10, 3, 1, 0.3, 0.1, 0.03])
 STEPS_PER_WEIGHT, STEPS_IF_WARM = 10, 2
-MOST_UNMET_TO_SMOOTH = 0.5  # residuals for each design variable. More leave little to choose.
 MOST_NEIGHBOURS = 8  # At a node with more bars, smoothing would fill the factors in.
 
 NUDGE = 0.01  # of each force density
@@ -53,13 +52,9 @@ class Starts:
         self._constraints, self._is_reduced = constraints, is_reduced
         self._start = system.network.shape(monitor.start.state)
 
-    def in_turn(self, smoothly: bool, with_restarts: bool) -> Iterator[Iterate]:
+    def in_turn(self, has_freedom: bool, smoothly: bool, with_restarts: bool) -> Iterator[Iterate]:
         """The likeliest first. Each is worked out only when the one before has failed."""
         start = self._shaken(self._monitor.start, 0.0, 0)  # It may be on a bound.
-        unmet = np.count_nonzero(
-            np.abs(self._constraints.errors(self._objective.residuals, self._monitor.start)) > 1e-3
-        )
-        has_freedom = unmet < MOST_UNMET_TO_SMOOTH * len(self._objective.design)
         first = self._shaken(self._monitor.warm, 0.0, 0) if self._monitor.warm else start
         if self._is_reduced and not has_freedom:
             # A descent keeps a form's symmetry, even at a saddle point. Where that is a minimum, the nudge dies away.
@@ -136,7 +131,7 @@ class Starts:
                 np.concatenate([self._constraints.weights, np.full(elements * penalty.width, weight)]),
                 is_reached=lambda _: False,
                 least_reduction=0.2,
-                least_cost=1e-3 * plain.eps,
+                least_cost=1e-2 * plain.least_cost,
                 most_steps=STEPS_IF_WARM if is_warm else STEPS_PER_WEIGHT,
             )
             if self._is_reduced:

@@ -53,9 +53,8 @@ class TrailProblem:
         if not is_balanced(self._structure, self._start):
             raise NoStartingEquilibrium(self._start)
         objective, design = self.objective, self.objective.design
-        monitor = Monitor(
-            objective.iterate(np.zeros(len(design)), self._start.state.flat), self._options.iters, callback
-        )
+        start = objective.iterate(np.zeros(len(design)), self._start.state.flat)
+        monitor = Monitor(start, self._options.iters, callback, objective.rank)
         if warm:
             monitor.warm_start(objective(design.clip(warm.x)), warm.was_met)
         return minimize(objective, monitor, partial(search, self._structure), self._options)

@@ -19,7 +19,7 @@ from compas_cem.solver.least_squares.jacobians import Jacobian
 from compas_cem.solver.least_squares.levenberg_marquardt import FIRST_DAMPING, LevenbergMarquardt
 from compas_cem.solver.least_squares.monitor import Monitor
 from compas_cem.solver.least_squares.objective import Iterate
-from compas_cem.solver.least_squares.subproblem import Subproblem
+from compas_cem.solver.least_squares.subproblem import Subproblem, constraints_alone
 from compas_cem.solver.options import Options
 from compas_cem.solver.trails.structure import Structure
 from compas_cem.solver.trails.views import TrailEdges
@@ -51,11 +51,8 @@ class _Search:
         self._descent = LevenbergMarquardt(jacobian, monitor)
         self._last_iteration = options.iters  # that a strategy may use
 
-        # The constraints alone, without the aims
-        residuals = self._objective.residuals
-        weights = residuals.weights * ~residuals.is_aim
-        weights = np.where(residuals.is_hard, 1.0, np.sqrt(weights / (weights.max() or 1.0)))
-        self._constraints = Subproblem(weights, self._is_reached, least_reduction=LEAST_REDUCTION)
+        self._constraints = constraints_alone(self._objective)._replace(least_reduction=LEAST_REDUCTION)
+        self._is_reached = self._constraints.is_reached
 
     def run(self) -> None:
         monitor, residuals = self._monitor, self._objective.residuals
@@ -65,7 +62,7 @@ class _Search:
         if not monitor.warm or (monitor.warm_was_met and not has_aims):
             self._try_strategies(with_fallbacks=not has_aims)
 
-        kappa = 0.0 if residuals.is_hard.any() else self._options.kappa
+        kappa = 0.0 if residuals.is_hard.any() else self._options.kappa or 0.0
 
         def descend(start: Iterate, subproblem: Subproblem) -> Iterate:
             return self._descent.descend(start, subproblem._replace(gradient_tolerance=kappa))
@@ -83,7 +80,7 @@ class _Search:
         self._last_iteration = monitor.iteration + int(min(budget, monitor.iterations_left / 2))
         for strategy in fallbacks if with_fallbacks else ():
             # A linear problem has one minimum, which every strategy would find.
-            if self._objective.is_met(monitor.best) or self._descent.is_linear or self._steps_allowed() < 2:
+            if self._objective.is_met_closely(monitor.best) or self._descent.is_linear or self._steps_allowed() < 2:
                 return
             strategy()
 
@@ -104,10 +101,7 @@ class _Search:
         return self._constraints.errors(self._objective.residuals, iterate)
 
     def _is_small(self, errors: Floats) -> bool:
-        return 0.5 * float(errors @ errors) <= 0.1 * self._options.eps
-
-    def _is_reached(self, iterate: Iterate) -> bool:
-        return self._objective.is_met(iterate) and self._is_small(self._errors(iterate))
+        return 0.5 * float(errors @ errors) <= self._objective.least_cost
 
     def _descend(self, start: Iterate | None, damping: float = FIRST_DAMPING) -> None:
         """In the reduced space: every iterate is in equilibrium."""
