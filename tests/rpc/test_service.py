@@ -145,6 +145,27 @@ def test_the_door(client):
         assert (home.folder() / "token").stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.parametrize("with_token", [True, False])
+def test_an_oversized_request_gets_the_reason_and_takes_no_memory(client, with_token):
+    status = client.status()
+    service, memory = psutil.Process(status["pid"]), []
+
+    def body():
+        for _ in range(200):
+            memory.append(service.memory_info().rss)
+            yield bytes(wire.MEGABYTE)
+
+    assert post(client, body(), with_token, Content_Length=str(200 * wire.MEGABYTE)) == 413
+    assert len(memory) == 200 and max(memory) - memory[0] < 20 * wire.MEGABYTE
+    assert post(client, body(), with_token) == 411
+
+    # The service is running, and this proxy is told its name, so it can never start COMPAS's own.
+    address = {"url": service_url()} if with_token else {}
+    proxy = Proxy(port=status["port"], service=SERVICE, python=sys.executable, **address)
+    with pytest.raises(xmlrpc.client.ProtocolError, match="64 MB"):
+        proxy.status("x" * wire.LARGEST_REQUEST)
+
+
 def test_arrays_that_do_not_fit_never_reach_the_kernel(client):
     packed = wire.pack_structure(compile_topology(arch()).structure)
     with pytest.raises(CEMError, match="don't fit"):

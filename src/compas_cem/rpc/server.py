@@ -71,6 +71,7 @@ class RequestHandler(SimpleXMLRPCRequestHandler):
         except Refusal as refusal:
             log.warning("Refused a request: %s", refusal.reason)
             self.send_error(refusal.status, refusal.reason)
+            self._discard_the_rest()
             return
         try:
             answer = xmlrpc.client.dumps((self.server._dispatch(method, params),), methodresponse=True)
@@ -87,16 +88,11 @@ class RequestHandler(SimpleXMLRPCRequestHandler):
         """The call's name and parameters. Raises ``Refusal`` if it may not be made."""
         length = self._checked_length()
         has_token = hmac.compare_digest(self.headers.get("Authorization", "").encode(), self.server.authorization)
-        if has_token or length <= LARGEST_OPEN_REQUEST:
-            body = self.rfile.read(length)
-        else:
-            body = None
-            self._discard(length)
         if self._is_from_browser():
             raise Refusal(HTTPStatus.FORBIDDEN, "Web pages may not use this service")
-        if body is None:
+        if not has_token and length > LARGEST_OPEN_REQUEST:
             raise Refusal(HTTPStatus.UNAUTHORIZED, _NO_TOKEN)
-        method, params = _parse_call(body)
+        method, params = _parse_call(self.rfile.read(length))
         if not has_token and method not in OPEN_CALLS:
             raise Refusal(HTTPStatus.UNAUTHORIZED, _NO_TOKEN)
         return method, params
@@ -115,13 +111,12 @@ class RequestHandler(SimpleXMLRPCRequestHandler):
         host_name = self.headers.get("Host", "").partition(":")[0]
         return "Origin" in self.headers or host_name not in (HOST, "localhost")
 
-    def _discard(self, length: int) -> None:
-        """Even an unwanted body is read, or its sender would see a broken pipe and not the reason."""
-        while length > 0:
-            chunk = self.rfile.read(min(length, _CHUNK))
-            if not chunk:
-                return
-            length -= len(chunk)
+    def _discard_the_rest(self) -> None:
+        """Read on until the sender hangs up or falls silent, or it would see a broken pipe and not the reason."""
+        self.wfile.flush()
+        self.connection.shutdown(socket.SHUT_WR)
+        while self.rfile.read(_CHUNK):
+            pass
 
     def log_message(self, format: str, *args: object) -> None:
         """Nothing goes to standard error: a stock proxy never drains it."""
