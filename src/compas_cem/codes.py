@@ -79,6 +79,7 @@ class Code(str, Enum):
     FORCE_DIAGRAM_OPEN = "force-diagram-open"
     LOAD_NOT_CARRIED = "load-not-carried"
     NO_VARIANT_SOLVED = "no-variant-solved"
+    BOUNDS_MIRRORED = "bounds-mirrored"
 
     # Hosts
     HINT = "hint"

@@ -43,7 +43,7 @@ def explore(
     Args:
         problem: A problem, or a topology alone. It stays as it is.
         count: How many variants to draw.
-        vary: Parameters with both bounds. Each is drawn evenly between them.
+        vary: Parameters with both bounds. Each is drawn evenly between them, as far as the problem's own bounds allow.
         states: Groups of edges. Each group flips between tension and compression in half of the variants.
         measure: A name in ``MEASURES``, or a function of a form. The least ranks first.
         seed: A whole number from 0. A seed gives the same variants on any executor.

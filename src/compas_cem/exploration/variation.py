@@ -8,17 +8,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from compas_cem.arrays import norms
+from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.diagrams.attributes import FOUND_DENSITY
 from compas_cem.equilibrium import static_equilibrium
 from compas_cem.keys import EdgeKey, EdgePick, Key
-from compas_cem.notes import CEMError
+from compas_cem.notes import WARNING, CEMError
 from compas_cem.optimization import LinkedParameter, Parameter, Problem
+from compas_cem.optimization.parameters import stored_value
 from compas_cem.optimization.picks import describe
 
 # One number of a topology: a node or an edge, and the name of one of its attributes
 Variable = tuple[Key, str]
 EdgeVariable = tuple[EdgeKey, str]
+Interval = tuple[float, float]
 
 _TRENDS = ("all alike", "towards +x", "towards +y", "along x over along y")
 _MOST_FACTOR = 2.0
@@ -39,14 +42,21 @@ class Variation:
         self._topology.build_trails(auxiliary_trails=True)
         self._topology._remember_drawn()
 
+        # Of two parameters on one number, the later one counts.
+        self._bounds = {
+            self._variable(member): (member.bound_low(self._topology), member.bound_up(self._topology))
+            for parameter in problem.parameters
+            for member, _ in parameter.members()
+        }
+
         prefix = ""
         if vary is None:
             prefix = "starting "
-            vary = [] if states else [parameter for parameter in problem.parameters if _is_bounded(parameter)]
-        self._ranges = [(parameter, *_range(parameter)) for parameter in vary]
+            vary = [] if states else [parameter for parameter in problem.parameters if self._is_bounded(parameter)]
+        self._ranges = [(parameter, *self._range(parameter)) for parameter in vary]
         self._groups = [[self._signed_variable(edge) for edge in group] for group in states if len(group)]
         for parameter in vary:
-            if not _is_bounded(parameter):
+            if not self._is_bounded(parameter):
                 raise CEMError(f"The {self._name(parameter)} has no range to draw from. Give it both bounds.")
         self._form = None  # of bars, whose force densities are drawn around this form's
         if not self._ranges and not self._groups and prefix and self._topology.has_bars():
@@ -75,17 +85,29 @@ class Variation:
         key, attribute = self._variable(_first_member(parameter))
         return f"{attribute} of {describe(key)}"
 
+    def _range(self, parameter: Parameter) -> Interval:
+        """The least and the greatest change that keep every member within its own bounds and within the problem's."""
+        spans = []
+        for member, factor in parameter.members():
+            start = member.start_value(self._topology)
+            low, high = self._bounds.get(self._variable(member), (-math.inf, math.inf))
+            changes = max(-member.room_below, low - start), min(member.room_above, high - start)
+            spans.append(sorted(change / factor for change in changes))
+        return max(low for low, _ in spans), min(high for _, high in spans)
+
+    def _is_bounded(self, parameter: Parameter) -> bool:
+        low, high = self._range(parameter)
+        return math.isfinite(high - low)
+
     def variant(self, seed: int, number: int) -> tuple[Problem, list[float]]:
         """One variant's problem, and the values that were drawn for it, in the order of ``names``."""
         rng = np.random.default_rng([seed, number])
         topology = self._topology.copy()
 
-        changes: dict[Variable, float] = {}
         for parameter, low, high in self._ranges:
             step = rng.uniform(low, high)
             for member, factor in parameter.members():
-                changes[self._variable(member)] = factor * step
-                _set(topology, member, member.start_value(self._topology) + factor * step)
+                _set(topology, self._variable(member), member.start_value(self._topology) + factor * step)
 
         flipped: set[EdgeVariable] = set()
         for group in self._groups:
@@ -96,34 +118,55 @@ class Variation:
             # A bar's given force density or force changes its sign with its state.
             signed = row.keys() & {"state", "density", "force"} if name == "state" else [name]
             row.update({name: -topology.edge_attribute(edge, name) for name in signed})
+        bounds = self._bounds_after(flipped, topology)
 
-        values = [_first_member(parameter).start_value(topology) for parameter, _, _ in self._ranges]
+        values = [stored_value(topology, *self._variable(_first_member(parameter))) for parameter, _, _ in self._ranges]
         values += [math.copysign(1.0, topology.edge_attribute(*group[0])) for group in self._groups]
         if self._form is not None:
             values += _draw_densities(topology, self._form, rng)
-        parameters = [self._with_new_bounds(parameter, changes, flipped) for parameter in self._problem.parameters]
+        parameters = [self._bounded(parameter, topology, bounds, flipped) for parameter in self._problem.parameters]
         return Problem(topology, self._problem.constraints, parameters), values
 
-    def _with_new_bounds(
-        self, parameter: Parameter, changes: dict[Variable, float], flipped: set[EdgeVariable]
+    def _bounds_after(self, flipped: set[EdgeVariable], topology: TopologyDiagram) -> dict[Variable, Interval]:
+        """A variant's bounds, into which its flipped values are moved.
+
+        They are the problem's. Only where those leave no room for an edge's new state do they flip too, with a warning.
+        """
+        bounds, mirrored = dict(self._bounds), []
+        for edge, name in sorted(variable for variable in flipped if variable in bounds):
+            (low, high), value = bounds[edge, name], topology.edge_attribute(edge, name)
+            if high <= 0 < value or value < 0 <= low:
+                bounds[edge, name] = -high, -low
+                mirrored.append(edge)
+            else:
+                topology.edge_attribute(edge, name, min(max(value, low), high))
+        if mirrored:
+            text = (
+                "The problem's bounds do not let {edges} change state, so in this variant they limit only the size of "
+                "the length or force. To keep the bounds as they are, leave it out of the states that vary."
+            )
+            topology.notes.append(topology.note(text, edges=mirrored, level=WARNING, code=Code.BOUNDS_MIRRORED))
+        return bounds
+
+    def _bounded(
+        self,
+        parameter: Parameter,
+        topology: TopologyDiagram,
+        bounds: dict[Variable, Interval],
+        flipped: set[EdgeVariable],
     ) -> Parameter:
-        """Bounds are offsets from the start. They stay where they were when it moves, and flip with its sign."""
+        """A parameter of the problem for a variant's topology. Its bounds are offsets from the start there."""
         if isinstance(parameter, LinkedParameter):
             members = []
             factors = []
             for member, factor in parameter.members():
-                members.append(self._with_new_bounds(member, changes, flipped))
+                members.append(self._bounded(member, topology, bounds, flipped))
                 factors.append(-factor if self._variable(member) in flipped else factor)
             return LinkedParameter(members, factors)
 
-        variable = self._variable(parameter)
-        change = changes.get(variable, 0)
-        below = max(parameter.room_below + change, 0)
-        above = max(parameter.room_above - change, 0)
-        if variable in flipped:
-            below, above = above, below
-        key, _ = variable
-        return type(parameter)(key, below, above)
+        key, attribute = variable = self._variable(parameter)
+        (low, high), start = bounds[variable], stored_value(topology, key, attribute)
+        return type(parameter)(key, max(start - low, 0), max(high - start, 0))
 
 
 def _draw_densities(topology: TopologyDiagram, form: FormDiagram, rng: np.random.Generator) -> list[float]:
@@ -150,22 +193,9 @@ def _group_name(group: list[EdgeVariable]) -> str:
     return f"{name} and its group" if len(group) > 1 else name
 
 
-def _range(parameter: Parameter) -> tuple[float, float]:
-    """The least and the greatest change that keep every member within its bounds."""
-    spans = [
-        sorted([-member.room_below / factor, member.room_above / factor]) for member, factor in parameter.members()
-    ]
-    return max(low for low, _ in spans), min(high for _, high in spans)
-
-
-def _is_bounded(parameter: Parameter) -> bool:
-    low, high = _range(parameter)
-    return math.isfinite(high - low)
-
-
-def _set(topology: TopologyDiagram, parameter: Parameter, value: float) -> None:
-    key = parameter.find(topology)
+def _set(topology: TopologyDiagram, variable: Variable, value: float) -> None:
+    key, attribute = variable
     if isinstance(key, tuple):
-        topology.edge_attribute(key, parameter.attribute, float(value))
+        topology.edge_attribute(key, attribute, float(value))
     else:
-        topology.node_attribute(key, parameter.attribute, float(value))
+        topology.node_attribute(key, attribute, float(value))
