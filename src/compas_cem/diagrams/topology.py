@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import ItemsView, Iterable, Iterator, ValuesView
+from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from typing import Literal, Union, overload
 
 import numpy as np
@@ -13,10 +12,11 @@ from compas_cem.diagrams.anchors import FormerFoot, replace_foot
 from compas_cem.diagrams.attributes import ANCHOR, BAR, DEVIATION, LOAD, ORIGIN, SUPPORT, TRAIL, checked_bar
 from compas_cem.diagrams.diagram import Diagram, EdgeListing, EdgeWithData
 from compas_cem.diagrams.graph import Trail
+from compas_cem.diagrams.polyedges import QuadMeshLike, roles_of
 from compas_cem.diagrams.routes import Layout, layouts_of
 from compas_cem.diagrams.trails import find_trails
 from compas_cem.elements import Attributes, AttributeValue, Edge, Node, TrailEdge
-from compas_cem.geometry import XYZ, MeshLike, VectorLike, as_direction, as_number, as_point
+from compas_cem.geometry import XYZ, VectorLike, as_direction, as_number, as_point
 from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import REMARK, WARNING, CEMError, warn
@@ -39,6 +39,9 @@ class TopologyDiagram(Diagram):
         **kwargs: The same by name. Any other keyword becomes an attribute of the diagram.
     """
 
+    # In 0.8.6 a mesh's topology comes without trails, so a script may set how auxiliary ones lie before it builds them.
+    _has_provisional_feet = False
+
     def __init__(self, *args: AttributeValue, **kwargs: AttributeValue) -> None:
         super().__init__(*args, **kwargs)
         for name, value in {"_trails": {}, "_aux_length": -1.0, "_aux_vector": [1.0, 1.0, 1.0]}.items():
@@ -47,51 +50,65 @@ class TopologyDiagram(Diagram):
     @classmethod
     def from_dualquadmesh(
         cls,
-        mesh: MeshLike,
+        mesh: QuadMeshLike,
         supports: Iterable[NodePick],
         trail_length: float | None = None,
         trail_state: int = -1,
         deviation_force: float = 1.0,
         deviation_state: int = -1,
     ) -> TopologyDiagram:
-        """Make a topology of a mesh's edges, with trails that run to the supported vertices. This needs SciPy.
+        """Make a topology of a mesh's edges, in which the straight lines of edges that end on a support are trails.
+
+        A line between two supports is two trails, with a deviation edge in its middle. A line that runs along the
+        supports is left out. Nodes that are on no trail get auxiliary trails. If such trails would cross, or miss a
+        support, then others are routed through all of the mesh's edges instead, which needs SciPy.
 
         Args:
             mesh: A COMPAS mesh. The nodes keep the keys of its vertices.
             supports: The vertices at which trails end.
             trail_length: The length of every trail edge, in the model's unit. By default each keeps its own.
-            trail_state: 1 for trail edges in tension, -1 for compression.
-            deviation_force: The size of the force in every deviation edge, in the model's unit.
-            deviation_state: 1 for deviation edges in tension, -1 for compression.
+            trail_state: 1 for trail edges in tension, -1 for compression. It multiplies the length.
+            deviation_force: The force in every deviation edge, in the model's unit.
+            deviation_state: 1 for deviation edges in tension, -1 for compression. It multiplies the force.
 
         Returns:
             The topology, with its trails built and with no loads.
-
-        Raises:
-            CEMError: If there are no supports.
         """
-        force = math.copysign(as_number(deviation_force, "deviation_force"), deviation_state)
-        topology = cls()
-        edges = topology._add_mesh(mesh)
-        for support in supports:
-            topology.add_support(NodeSupport(support))
-        if not topology.number_of_support_nodes():
-            raise CEMError("The mesh has no supports. Give the keys of the vertices at which trails end.")
-        topology._apply_layout(layouts_of(topology, np.ones(len(edges)))[0])
-        for edge in edges:
+        force = as_number(deviation_force, "deviation_force") * as_number(deviation_state, "deviation_state")
+        state = as_number(trail_state, "trail_state")
+        length = None if trail_length is None else as_number(trail_length, "trail_length")
+        supports = list(supports)
+
+        supported = set(cls._of_mesh(mesh, supports, {}).support_nodes())
+        topology = cls._of_mesh(mesh, supports, roles_of(mesh, supported))
+        if find_trails(topology).faults:
+            topology = cls._of_mesh(mesh, supports, dict.fromkeys(mesh.edges()))
+            topology._apply_layout(layouts_of(topology, np.ones(topology.number_of_edges()))[0])
+        else:
+            topology.build_trails(auxiliary_trails=True)
+
+        for edge in topology.bars():
             if topology.is_trail_edge(edge):
-                size = topology.edge_length(edge) if trail_length is None else as_number(trail_length, "trail_length")
-                topology.edge_attribute(edge, "length", math.copysign(size, trail_state))
+                topology.edge_attribute(edge, "length", state * (length or topology.edge_length(edge)))
             else:
                 topology.edge_attribute(edge, "force", force)
+        topology._has_provisional_feet = True
         return topology
 
-    def _add_mesh(self, mesh: MeshLike) -> list[EdgeKey]:
-        """Add a mesh's edges, with no roles, and the vertices that they join."""
+    @classmethod
+    def _of_mesh(
+        cls, mesh: QuadMeshLike, supports: list[NodePick], roles: Mapping[EdgeKey, str | None]
+    ) -> TopologyDiagram:
+        """The vertices that a mesh's edges join, their supports, and those edges that are among the ``roles``."""
+        topology = cls()
         for vertex in mesh.vertices():
             if mesh.vertex_neighbors(vertex):
-                self.add_node(Node(vertex, mesh.vertex_coordinates(vertex)))
-        return [self.add_edge(Edge(u, v, {})) for u, v in mesh.edges()]
+                topology.add_node(Node(vertex, mesh.vertex_coordinates(vertex)))
+        for (u, v), role in roles.items():
+            topology.add_edge(Edge(u, v, {"type": role} if role else {}))
+        for support in supports:
+            topology.add_support(NodeSupport(support))
+        return topology
 
     def _apply_layout(self, layout: Layout) -> None:
         """Give the edges their roles, and build and shift the trails."""
@@ -224,6 +241,11 @@ class TopologyDiagram(Diagram):
 
         for foot in spare_feet:
             self.delete_node(foot)
+        if self._has_provisional_feet:
+            for origin, foot in (trail for trail in earlier if trail[-1] in self.node):
+                self.node[foot].update(zip("xyz", self._foot_of(origin)))
+                self.edge_attribute((origin, foot), "length", self.auxiliary_trail_length)
+            self._has_provisional_feet = False
         added = [self._add_auxiliary_trail(node) for node in free_nodes]
         self.attributes["_auxiliary_trails"] = {trail[0]: trail for trail in earlier + added if trail[-1] in self.node}
         self._set_trails(trails + added)
@@ -239,11 +261,13 @@ class TopologyDiagram(Diagram):
             row.pop("_k", None)
 
     def _add_auxiliary_trail(self, node: NodeKey) -> Trail:
-        length = self.auxiliary_trail_length
+        foot = self._new_node(None, {**dict(zip("xyz", self._foot_of(node))), "type": SUPPORT})
+        return self.add_edge(TrailEdge(node, foot, self.auxiliary_trail_length))
+
+    def _foot_of(self, node: NodeKey) -> XYZ:
+        """Where a node's auxiliary trail is drawn to end."""
         direction = as_direction(self.auxiliary_trail_vector, "The auxiliary trails' vector")
-        xyz = [value + length * step for value, step in zip(self.node_xyz(node), direction)]
-        foot = self._new_node(None, {**dict(zip("xyz", xyz)), "type": SUPPORT})
-        return self.add_edge(TrailEdge(node, foot, length))
+        return [value + self.auxiliary_trail_length * step for value, step in zip(self.node_xyz(node), direction)]
 
     def _set_trails(self, trails: list[Trail]) -> None:
         """Mark the origins and number the sequences. A trail keeps its shift if its origin was one before."""
