@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,23 @@ class ForceDiagram(Diagram):
         if not isinstance(form, FormDiagram) or not form.node:
             raise CEMError(f"A force diagram needs a form, and got a {type(form).__name__}. Form-find it first.")
 
+        # The auxiliary trails count together or not at all, so that the layout doesn't flicker.
+        with_auxiliary = bool(form.loaded_auxiliary_edges())
+        diagram, gap = cls._drawn(form, with_auxiliary)
+        if gap and not with_auxiliary and form.attributes["_auxiliary_trails"]:
+            # What an optimization leaves in each of them is as good as nothing, but many together can open the diagram.
+            with suppress(CEMError):  # They may add too many crossings.
+                diagram, gap = cls._drawn(form, with_auxiliary=True)
+        if gap:
+            text = f"The form is not in equilibrium, so its force diagram does not close, by up to {gap:.3g}."
+            diagram.notes.append(Note(text, WARNING, code=Code.FORCE_DIAGRAM_OPEN))
+        return diagram
+
+    @classmethod
+    def _drawn(cls, form: FormDiagram, with_auxiliary: bool) -> tuple[ForceDiagram, float]:
+        """The diagram and its largest gap, which is 0 if it counts as closed."""
         # The graph to draw flat. A node's load and reaction are one edge of it, so that nothing comes between them.
-        external = _external_forces(form)
+        external = _external_forces(form, with_auxiliary)
         bars = sorted(form.bars(), key=lambda edge: not form.is_trail_edge(edge))
         index_of = {node: index for index, node in enumerate(form.node)}
         edges = [(index_of[node], OUTER) for node in external] + [(index_of[u], index_of[v]) for u, v in bars]
@@ -76,10 +92,8 @@ class ForceDiagram(Diagram):
             diagram._add_forces(left, right, forces[edge])
 
         gaps = [np.linalg.norm(points[right] - points[left] - resultants[edge]) for edge, left, right in pieces]
-        if max(gaps, default=0) > _CLOSED * max(map(np.linalg.norm, resultants), default=0):
-            text = f"The form is not in equilibrium, so its force diagram does not close, by up to {max(gaps):.3g}."
-            diagram.notes.append(Note(text, WARNING, code=Code.FORCE_DIAGRAM_OPEN))
-        return diagram
+        gap = float(max(gaps, default=0))
+        return diagram, gap if gap > _CLOSED * max(map(np.linalg.norm, resultants), default=0) else 0.0
 
     def _add_point(self, xyz: Iterable[float]) -> NodeKey:
         return self._new_node(None, dict(zip("xyz", map(float, xyz))))
@@ -118,10 +132,9 @@ def _bar_force(form: FormDiagram, edge: EdgeKey, kind: str) -> _Force:
     return _Force(vector, {"type": kind, "form_edge": form._stored(edge), "force": force})
 
 
-def _external_forces(form: FormDiagram) -> dict[NodeKey, list[_Force]]:
+def _external_forces(form: FormDiagram, with_auxiliary: bool) -> dict[NodeKey, list[_Force]]:
     """The load, the reaction and the auxiliary trail of each node that has any."""
-    # The auxiliary trails count together or not at all, so that the layout doesn't flicker.
-    auxiliary_trails = form.attributes["_auxiliary_trails"] if form.loaded_auxiliary_edges() else {}
+    auxiliary_trails = form.attributes["_auxiliary_trails"] if with_auxiliary else {}
     external: dict[NodeKey, list[_Force]] = {}
     for node in form.real_nodes():
         for kind, vector in (("load", form.node_load(node)), ("reaction", form.reaction_force(node))):

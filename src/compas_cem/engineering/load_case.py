@@ -12,14 +12,16 @@ from compas_cem.codes import Code
 from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.attributes import LOAD, REACTION
-from compas_cem.engineering.truss import FormLike, Truss
+from compas_cem.engineering.truss import FormLike, FormTruss
 from compas_cem.geometry import XYZ, as_number, as_point
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.loads import NodeLoad
 from compas_cem.notes import WARNING, CEMError, Faults, count
+from compas_cem.solver.statics.forces import ElasticTruss
 
 # Less than this share of the load counts as carried: an optimized form is no more exact.
 NEGLIGIBLE = 1e-4
+_MARGIN = 3  # on the estimates of what a solver has left over
 _LEAST_FORCE = 1e-9  # of the largest. A bar with less is in neither tension nor compression.
 _LEAST_LISTED = 1e-6  # of the largest force that is not carried
 
@@ -78,41 +80,44 @@ def load_case(
         The loaded form, the bars that change their sign, and any part of the loads that the bars cannot carry.
 
     Raises:
-        CEMError: If a load is on no node, or the form is too large.
+        CEMError: If a load is on no node, or the form is too large for the memory.
     """
-    truss = Truss(form)
-    applied = _load_vectors(truss, loads)
+    model = FormTruss(form)
+    truss = model.truss
+    applied = _load_vectors(model, loads)
     if added:
-        applied += truss.loads()
-    forces = _elastic_forces(truss, applied, _checked_areas(truss, areas), prestress)
+        applied += model.loads
+    elastic = ElasticTruss(model.spectrum, _checked_areas(model, areas) / truss.lengths)
 
-    unbalanced = truss.unbalanced(forces, applied)
-    held = truss.held(unbalanced)
-    reactions, uncarried = 0.0 - held, unbalanced - held
-    share = float(np.linalg.norm(uncarried) / (np.linalg.norm(applied) or 1.0))
-    if share <= NEGLIGIBLE:
+    on_bars = truss.to_freedoms(applied)
+    forces = elastic.forces(elastic.carried(on_bars))
+    uncarried = truss.to_nodes(on_bars - truss.balanced_by(forces))
+    if _is_negligible(model, elastic, uncarried, applied, forces):
         uncarried = np.zeros_like(uncarried)
-        share = 0.0
+    if prestress:
+        forces += model.forces - elastic.forces(elastic.carried(truss.balanced_by(model.forces)))
+    reactions = 0.0 - truss.held(applied + truss.pulls(forces))
+    share = float(np.linalg.norm(uncarried) / (np.linalg.norm(applied) or 1.0))
 
-    has_changed = _is_stressed(forces) & _is_stressed(truss.forces) & (forces * truss.forces < 0)
+    has_changed = _is_stressed(model, forces) & _is_stressed(model, model.forces) & (forces * model.forces < 0)
     case = LoadCase(
-        form=_loaded_form(truss, forces, applied - uncarried, reactions),
-        changed_edges=[truss.bars[index] for index in np.flatnonzero(has_changed)],
-        uncarried=_largest_first(truss, uncarried),
+        form=_loaded_form(model, forces, applied - uncarried, reactions),
+        changed_edges=[model.bars[index] for index in np.flatnonzero(has_changed)],
+        uncarried=_largest_first(model, uncarried),
         uncarried_share=share,
     )
     _add_warnings(case)
     return case
 
 
-def _load_vectors(truss: Truss, loads: Iterable[NodeLoad]) -> Floats:
+def _load_vectors(model: FormTruss, loads: Iterable[NodeLoad]) -> Floats:
     """(n, 3) the sum of the loads on each node."""
-    index_of = {node: index for index, node in enumerate(truss.nodes)}
-    vectors = np.zeros_like(truss.xyz)
+    index_of = {node: index for index, node in enumerate(model.nodes)}
+    vectors = np.zeros_like(model.loads)
     faults = Faults()
     for load in loads:
         with faults.gather():
-            node = truss.form.find_node(load.node, "The load") if isinstance(load, NodeLoad) else None
+            node = model.form.find_node(load.node, "The load") if isinstance(load, NodeLoad) else None
             if node is None or node not in index_of:
                 raise CEMError(f"A load case takes loads on the form's own nodes, and got {load!r}. Give those.")
             vectors[index_of[node]] += as_point(load.vector, f"The load on node {node}")
@@ -120,53 +125,56 @@ def _load_vectors(truss: Truss, loads: Iterable[NodeLoad]) -> Floats:
     return vectors
 
 
-def _checked_areas(truss: Truss, areas: Sequence[float] | None) -> Floats:
+def _checked_areas(model: FormTruss, areas: Sequence[float] | None) -> Floats:
     """(m,)"""
     if areas is None:
-        return np.ones(len(truss.bars))
+        return np.ones(len(model.bars))
     checked = np.array([as_number(area, "An area") for area in areas])
-    if len(checked) != len(truss.bars) or checked.min() <= 0:
-        raise CEMError(f"Give a positive area for each of the {len(truss.bars)} bars.")
+    if len(checked) != len(model.bars) or checked.min() <= 0:
+        raise CEMError(f"Give a positive area for each of the {len(model.bars)} bars.")
     return checked
 
 
-def _elastic_forces(truss: Truss, loads: Floats, areas: Floats, prestress: bool) -> Floats:
-    """(m,) the forces under ``loads`` (n, 3) in bars of some ``areas`` (m,), by the force method."""
-    # Equilibrium: the least forces that balance as much of the loads as can be, by the pseudoinverse.
-    rank = truss.rank
-    amplitudes = truss.motions[:, :rank].T @ truss.to_freedoms(loads) / truss.singular_values[:rank]
-    forces = -truss.stresses[:rank].T @ amplitudes
-
-    # Compatibility: add the self-stress that gives the least strain energy, counted from the forces locked in.
-    self_stresses = truss.stresses[rank:].T
-    flexibilities = truss.lengths / areas
-    locked_in = truss.forces if prestress else np.zeros_like(forces)
-    misfits = self_stresses.T @ (flexibilities * (locked_in - forces))
-    flexibility_matrix = self_stresses.T @ (flexibilities[:, None] * self_stresses)
-    return forces + self_stresses @ np.linalg.solve(flexibility_matrix, misfits)
-
-
-def _is_stressed(forces: Floats) -> Bools:
-    """(m,) whether each of the ``forces`` (m,) is more than rounding."""
-    return np.abs(forces) > _LEAST_FORCE * np.abs(forces).max()
+def _is_negligible(model: FormTruss, elastic: ElasticTruss, uncarried: Floats, loads: Floats, forces: Floats) -> bool:
+    """Whether the ``uncarried`` part (n, 3) of ``loads`` (n, 3) that cause ``forces`` (m,) is the solver's doing."""
+    least = (NEGLIGIBLE + _MARGIN * model.inaccuracy) * np.linalg.norm(loads)
+    if np.linalg.norm(uncarried) > least and model.left_over and not model.form.loaded_auxiliary_edges():
+        # The form's own loads leave a little uncarried too. Some multiple of that is excused, as far as this
+        # case is a multiple of those loads.
+        own_loads = model.truss.to_freedoms(model.loads)
+        carried = elastic.carried(own_loads)
+        left_over = model.truss.to_nodes(own_loads - carried)
+        growth = np.linalg.norm(forces) / (np.linalg.norm(elastic.forces(carried)) or np.inf)
+        most = _MARGIN * max(growth, min(1.0, np.linalg.norm(loads) / (np.linalg.norm(own_loads) or np.inf)))
+        factor = np.vdot(uncarried, left_over) / (np.vdot(left_over, left_over) or 1.0)
+        uncarried = uncarried - np.clip(factor, -most, most) * left_over
+    return bool(np.linalg.norm(uncarried) <= least)
 
 
-def _largest_first(truss: Truss, vectors: Floats) -> list[tuple[NodeKey, XYZ]]:
+def _is_stressed(model: FormTruss, forces: Floats) -> Bools:
+    """(m,) whether each of the ``forces`` (m,) is more than rounding, and than what the solver has left over."""
+    largest = max(np.abs(forces).max(), np.abs(model.forces).max())
+    return np.abs(forces) > max(_LEAST_FORCE * largest, _MARGIN * model.left_over)
+
+
+def _largest_first(model: FormTruss, vectors: Floats) -> list[tuple[NodeKey, XYZ]]:
     """Those of the ``vectors`` (n, 3) that are worth listing, each with its node."""
     sizes = norms(vectors)
     least = _LEAST_LISTED * sizes.max()
     order = np.argsort(-sizes, kind="stable")
-    return [(truss.nodes[index], vectors[index].tolist()) for index in order if sizes[index] > least]
+    return [(model.nodes[index], vectors[index].tolist()) for index in order if sizes[index] > least]
 
 
-def _loaded_form(truss: Truss, forces: Floats, loads: Floats, reactions: Floats) -> FormDiagram:
+def _loaded_form(model: FormTruss, forces: Floats, loads: Floats, reactions: Floats) -> FormDiagram:
     """A copy of the form with other ``forces`` (m,), ``loads`` (n, 3) and ``reactions`` (n, 3)."""
-    form = truss.form.copy()
-    for edge, force, length in zip(truss.bars, forces.tolist(), truss.lengths.tolist()):
+    form = model.form.copy()
+    xyz = form.nodes_array("xyz", model.nodes)
+    lengths = norms(xyz[model.truss.heads] - xyz[model.truss.tails])
+    for edge, force, length in zip(model.bars, forces.tolist(), lengths.tolist()):
         form.edge_attributes(edge, ("force", "length"), (force, -length if force < 0 else length))
         if form.edge_attribute(edge, "density") is not None:
             form.edge_attribute(edge, "density", force / length)
-    for node, load, reaction in zip(truss.nodes, loads.tolist(), reactions.tolist()):
+    for node, load, reaction in zip(model.nodes, loads.tolist(), reactions.tolist()):
         form.node_attributes(node, LOAD + REACTION, load + reaction)
     for origin, foot in list(form.auxiliary_trail_edges()):
         form.edge_attribute((origin, foot), "force", 0.0)

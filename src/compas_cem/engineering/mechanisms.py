@@ -1,6 +1,6 @@
 """Mechanisms and states of self-stress (Pellegrino and Calladine, 1986).
 
-The form has n real nodes, with d degrees of freedom in all, and m bars.
+The form has n real nodes.
 """
 
 from __future__ import annotations
@@ -9,14 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compas_cem.arrays import Floats, norms
+from compas_cem.arrays import norms
 from compas_cem.data.stored import Record, StoredData
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.anchors import former_feet
 from compas_cem.drawing import MOTION, Arrow, Drawing, draw
-from compas_cem.engineering.truss import FormLike, Truss
+from compas_cem.engineering.truss import FormLike, FormTruss
 from compas_cem.geometry import XYZ
 from compas_cem.notes import CEMError, count
+from compas_cem.solver.statics.mechanisms import rigid_body_motions, smoothest_mechanisms
 
 MOST_KEPT = 24  # mechanisms whose motions are stored
 _AMPLITUDE = 0.1  # of the form's size
@@ -107,50 +108,15 @@ def statics(form: FormLike, in_plane: bool = False) -> Statics:
         The counts, and the motions of the first mechanisms.
 
     Raises:
-        CEMError: If the form is too large, or if ``in_plane`` is asked of one that is not flat.
+        CEMError: If ``in_plane`` is asked of a form that is not flat, or the form is too large for the memory.
     """
-    truss = Truss(form, in_plane)
-    rigid = _rigid_body_motions(truss)
-    mechanisms = _without(rigid, truss.motions[:, truss.rank :])
+    model = FormTruss(form, in_plane)
+    rank, rigid = model.spectrum.rank, rigid_body_motions(model.spectrum)
+    fields = smoothest_mechanisms(model.spectrum, rigid, MOST_KEPT)
     return Statics(
-        form=truss.form,
-        mechanisms=mechanisms.shape[1],
+        form=model.form,
+        mechanisms=model.truss.freedoms - rank - rigid.shape[1],
         rigid_body_motions=rigid.shape[1],
-        self_stresses=len(truss.bars) - truss.rank,
-        motions=[(field / norms(field).max()).tolist() for field in _smoothest(truss, mechanisms)],
+        self_stresses=len(model.bars) - rank,
+        motions=[(field / norms(field).max()).tolist() for field in fields],
     )
-
-
-def _rigid_body_motions(truss: Truss) -> Floats:
-    """(d, r) an orthonormal basis of the r rigid-body motions that the supports allow."""
-    arms = (truss.xyz - truss.xyz.mean(axis=0)) / np.ptp(truss.xyz, axis=0).max()
-    rotation_axes = np.eye(3) if len(truss.axes) == 3 else [np.cross(truss.axes[0], truss.axes[1])]
-    translations = [np.broadcast_to(axis, arms.shape) for axis in truss.axes]
-    rotations = [np.cross(axis, arms) for axis in rotation_axes]
-    fields = np.array([*translations, *rotations])
-
-    # The combinations that move no support in a way that it holds: a null space, from its Gram matrix.
-    at_supports = np.array([truss.held(field).ravel() for field in fields])
-    eigenvalues, combinations = np.linalg.eigh(at_supports @ at_supports.T)
-    motions = np.column_stack([truss.to_freedoms(field) for field in fields]) @ combinations[:, eigenvalues < 1e-12]
-
-    # Some of those move no node at all, such as a straight structure's turn about itself.
-    basis, singular_values, _ = np.linalg.svd(motions, full_matrices=False)
-    return basis[:, singular_values > 1e-8]
-
-
-def _without(rigid: Floats, motions: Floats) -> Floats:
-    """(d, k - r) an orthonormal basis of the ``motions`` (d, k) that are orthogonal to the ``rigid`` ones (d, r)."""
-    if not rigid.size:
-        return motions
-    basis, _, _ = np.linalg.svd(motions - rigid @ (rigid.T @ motions), full_matrices=False)
-    return basis[:, : motions.shape[1] - rigid.shape[1]]
-
-
-def _smoothest(truss: Truss, mechanisms: Floats) -> Floats:
-    """(at most k, n, 3) the combinations of k ``mechanisms`` (d, k) that turn the bars least, since they say most."""
-    number = mechanisms.shape[1]
-    fields = np.array([truss.to_nodes(column) for column in mechanisms.T]).reshape(number, len(truss.nodes), 3)
-    turning = (fields[:, truss.ends[1]] - fields[:, truss.ends[0]]).reshape(number, 3 * len(truss.bars))
-    _, combinations = np.linalg.eigh(turning @ turning.T)
-    return np.tensordot(combinations.T[:MOST_KEPT], fields, 1)
