@@ -78,6 +78,11 @@ class Code(str, Enum):
     # Checks and studies
     FORCE_DIAGRAM_OPEN = "force-diagram-open"
     LOAD_NOT_CARRIED = "load-not-carried"
+    NOT_STABLE = "not-stable"
+    GIVES_WAY = "gives-way"
+    CABLE_SLACK = "cable-slack"
+    OVERSTRESSED = "overstressed"
+    FREE_TO_MOVE = "free-to-move"
     NO_VARIANT_SOLVED = "no-variant-solved"
     BOUNDS_MIRRORED = "bounds-mirrored"
 

@@ -17,7 +17,7 @@ from compas_cem.data import codec
 from compas_cem.data.layouts import layout_of
 from compas_cem.diagrams import Diagram, ForceDiagram, TopologyDiagram
 from compas_cem.elements import Bar, DeviationEdge, Edge, Node, TrailEdge
-from compas_cem.engineering import load_case, size_members, statics
+from compas_cem.engineering import analyze, envelope, load_case, size_members, stability, statics
 from compas_cem.exploration import explore
 from compas_cem.exploration.study import Failure
 from compas_cem.loads import NodeLoad, SelfWeight, WindLoad
@@ -52,6 +52,11 @@ def samples():
         *(topology, static_equilibrium(topology), arch().copy(Diagram), ForceDiagram.from_form(form)),
         *(reach(), optimize(reach()), study),
         *(statics(form), size_members(form, "S235", "m", "kN"), load_case(form, [NodeLoad(0, [0, 1, 1])])),
+        *(
+            stability(form, 9, "N", "S235"),
+            analyze(form, [], 9, "N", "S235"),
+            envelope(form, {"a": []}, 9, "N", "S235"),
+        ),
         Bar(0, [1, 2, 3], -1, force=-2.0, length=1.5, density_range=(0.1, 10)),
         *CONSTRAINTS,
         *KINDS,

@@ -76,7 +76,9 @@ def test_from_a_mesh_to_a_vault():
     assert sum(reaction.Z for reaction in results.reactions) == pytest.approx(49) and results.trail_forces == []
     assert len(run("display", diagram=form, edge_labels="force").lines) == len(run("keys", diagram=form).lines) == 84
     assert run("mechanisms", form=form).mechanisms > 0
-    assert run("size_members", form=form, length_unit="m", force_unit="kN").mass > 0
+    sizer = place("size_members")
+    assert sizer.solve(form=form, length_unit="m", force_unit="kN").mass > 0
+    assert "not stable as sized" in sizer.said("warning")
     assert run("bake", diagram=form, bake=True).count > 84
 
     # Twice the densities give half the rise.

@@ -63,9 +63,9 @@ from compas_cem.blender.solving import (
     start,
     work_of,
 )
-from compas_cem.engineering import MATERIALS, size_members, statics
+from compas_cem.engineering import MATERIALS, Sizing, statics
 from compas_cem.files import WRITERS
-from compas_cem.hosts import transfer
+from compas_cem.hosts import shared_client, transfer
 from compas_cem.hosts.background import Solve, Solved, form_of
 from compas_cem.marks.bars import BAR_STATES
 from compas_cem.notes import CEMError
@@ -370,11 +370,13 @@ class CEM_OT_size(WithDialog, bpy.types.Operator):
     force_unit: EnumProperty(name="Forces are in", items=verbatim_choices(NEWTONS), default="kN")
     safety: FloatProperty(name="Safety factor", default=1.5, min=1)
     wall_ratio: FloatProperty(name="Diameter over wall", description="2 is a solid bar", default=2, min=2)
+    in_plane: BoolProperty(name="Braced sideways", description="For a flat form: check its stability in its plane")
 
     def run(self, obj: bpy.types.Object) -> None:
         form = form_of(latest_solved(obj))
-        sizing = size_members(form, self.material, self.length_unit, self.force_unit, self.safety, self.wall_ratio)
-        report = [str(sizing), *(f"Warning: {text}" for text in sizing.warnings)]
+        arguments = self.material, self.length_unit, self.force_unit, self.safety, self.wall_ratio
+        sizing: Sizing = shared_client().check("size_members", form, *arguments, in_plane=self.in_plane)
+        report = str(sizing).splitlines()
         members = [
             f"{member.edge}: {member.force:.4g} kN, {member.length:.4g} m, {member.section} mm"
             for member in sizing.members

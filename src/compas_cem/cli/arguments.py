@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
+from compas_cem.cli.checking import analyze, size, stability
 from compas_cem.cli.exploring import explore
 from compas_cem.cli.installing import INSTALLERS, doctor, install, uninstall
 from compas_cem.cli.serving import serve
 from compas_cem.cli.solving import check, demo, solve
 from compas_cem.demos import DEMOS
+from compas_cem.engineering import MATERIALS
 from compas_cem.exploration import MEASURES
 from compas_cem.files import READERS, WRITERS
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
@@ -23,8 +26,8 @@ def parser() -> ArgumentParser:
     root = ArgumentParser(
         prog="compas-cem",
         description="Constrained form-finding of tension-compression structures.",
-        epilog="Exit codes: 0 solved, 1 bad input, 2 usage, 3 constraints not met, or not the structure that was drawn "
-        "(the result is still written).",
+        epilog="Exit codes: 0 solved, 1 bad input, 2 usage, 3 constraints not met, not the structure that was drawn, "
+        "or a check failed (the result is still written).",
     )
     root.add_argument("--version", action="version", version=f"compas_cem {__version__}")
     commands = root.add_subparsers(title="commands", required=True, metavar="COMMAND")
@@ -49,6 +52,19 @@ def parser() -> ArgumentParser:
     command = add_command("explore", explore, "solve seeded variants of a model, and rank them")
     _add_study_flags(command)
     _add_model_flags(command, output_formats=".html, .csv, .json or a picture")
+
+    command = add_command("size", size, "size a form's members, and say whether it is stable with them")
+    command.add_argument("--envelope", metavar="JSON", help="the forces to size for, as 'analyze' has written them")
+    _add_sizing_flags(command)
+    _add_model_flags(command, output_formats=".csv, .html or .json")
+
+    command = add_command("stability", stability, "say whether a form is stable as a whole, and how it buckles")
+    command.add_argument("--modes", type=int, default=3, help="how many buckling modes (default: 3)")
+    _add_stiffness_flags(command)
+
+    command = add_command("analyze", analyze, "find what other loads do to a form, with its real stiffness")
+    _add_load_flags(command)
+    _add_stiffness_flags(command)
 
     command = add_command("serve", serve, "run the service on this machine's loopback interface")
     command.add_argument("--port", type=_at_least_zero(int), default=PROXY_PORT, help="default: %(default)s")
@@ -105,6 +121,36 @@ def _add_study_flags(command: ArgumentParser) -> None:
     )
     add("--measure", choices=list(MEASURES), default="load_path", help="least first (default: load_path)")
     add("--dask", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
+
+
+def _add_sizing_flags(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--units", nargs=2, metavar=("LENGTH", "FORCE"), help="the model's, such as m kN; by default a drawing's own")
+    add("--material", default="S355", help=f"{', '.join(MATERIALS)} (default: S355)")
+    add("--safety", type=float, default=1.5, help="the factor on the forces, for sizing (default: 1.5)")
+    add("--wall-ratio", type=float, help="a tube's diameter over its wall (default: solid bars)")
+    add("--least-diameter", type=float, default=0.0, metavar="MM", help="default: 0")
+    add("--in-plane", action="store_true", help="a flat form is braced sideways")
+
+
+def _add_stiffness_flags(command: ArgumentParser) -> None:
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--area", type=float, metavar="MM2", help="of every bar (default: each is sized for the form's own loads)")
+    add("--sizing", metavar="JSON", help="the members, as 'size' has written them")
+    command.add_argument("--no-cables", action="store_true", help="let the bars that are marked as tension push too")
+    _add_sizing_flags(command)
+    _add_model_flags(command, output_formats=", ".join(WRITERS))
+
+
+def _add_load_flags(command: ArgumentParser) -> None:
+    add = partial(command.add_argument, action="append", default=[])
+    add("--load", nargs=5, metavar=("CASE", "NODE", "FX", "FY", "FZ"), help="NODE is a key, or all; may be repeated")
+    add("--loads", metavar="CSV", help="with the columns case, node (or x, y, z), fx, fy, fz; may be repeated")
+    add(
+        "--combination",
+        metavar="TEXT",
+        help="such as '1.35 own + 1.5 snow'; several give an envelope (default: own + each case)",
+    )
 
 
 def _add_host_flags(command: ArgumentParser, needs_host: bool = True) -> None:

@@ -1,4 +1,4 @@
-"""The commands ``demo``, ``solve`` and ``check``, and what ``explore`` shares with them."""
+"""The commands ``demo``, ``solve`` and ``check``, and what other commands share with them."""
 
 from __future__ import annotations
 
@@ -36,8 +36,8 @@ class SolverSettings(TypedDict):
 def solve(options: Namespace) -> int:
     """Solve the input, say what came of it, and write the outputs."""
     check_outputs(options)
-    solved, topology = _solve_file(options)
-    exit_code = _report(solved, topology)
+    solved, topology = solve_file(options)
+    exit_code = report(solved, topology)
     keywords = {
         "pictures": {"topology": topology, "force_diagram": options.force_diagram},
         "pages": {"topology": topology},
@@ -48,7 +48,7 @@ def solve(options: Namespace) -> int:
 
 def check(options: Namespace) -> int:
     """Solve the input, and only say what came of it."""
-    return _report(*_solve_file(options))
+    return report(*solve_file(options))
 
 
 def demo(options: Namespace) -> int:
@@ -64,7 +64,7 @@ def demo(options: Namespace) -> int:
         form = client.static_equilibrium(problem.topology)
         print(f"Form-found over COMPAS RPC, on port {client.status()['port']}.")
         result = _optimize_with_bar(client.optimize, problem, options)
-    exit_code = _report(result)
+    exit_code = report(result)
 
     paths = [Path(options.to, options.name + ending) for ending in ("_problem.json", ".json", ".png", ".html")]
     problem_path, result_path, picture_path, report_path = paths
@@ -130,7 +130,7 @@ def write_outputs(item: Stored, options: Namespace, keywords: Mapping[str, Mappi
         print(f"Wrote {path}")
 
 
-def _solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagram | None]:
+def solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagram | None]:
     """The input's form or result; and for a form that was found here, its topology."""
     item = files.load(options.input, bars=not options.trails)
     if isinstance(item, (FormDiagram, Result)):
@@ -155,7 +155,7 @@ def _print_summary(item: TopologyDiagram | Problem | FormDiagram | Result) -> No
     print("\n".join(summary(item)))
 
 
-def _report(item: FormDiagram | Result, topology: TopologyDiagram | None = None) -> int:
+def report(item: FormDiagram | Result, topology: TopologyDiagram | None = None) -> int:
     """Print what came of a solve, without what was said of its topology already, and return its exit code."""
     said = summary(topology) if topology else []
     print("\n".join(line for line in summary(item) if line not in said))

@@ -168,6 +168,7 @@ def _record(**layouts: Layout) -> Layout:
 
 
 _RANGE_CONSTRAINT = _constraint(row(nullable(SCALAR), nullable(SCALAR)))
+_MOTION = list_of(row(NUMBER, NUMBER, NUMBER))
 
 _LAYOUTS: dict[str, Layout] = {
     # COMPAS geometry
@@ -235,6 +236,19 @@ _LAYOUTS: dict[str, Layout] = {
         safety=NUMBER,
         warnings=list_of(TEXT),
     ),
+    "Analysis": _record(
+        form=FORM,
+        displacements=_MOTION,
+        slack_edges=list_of(EDGE_KEY),
+        share=NUMBER,
+        mode=_MOTION,
+    ),
+    "Envelope": _record(
+        form=FORM,
+        members=list_of(row(EDGE_KEY, NUMBER, NUMBER, TEXT, TEXT)),
+        combinations=list_of(row(TEXT, NUMBER, NUMBER, WHOLE)),
+    ),
+    "Stability": _record(form=FORM, factors=NUMBERS, modes=list_of(_MOTION)),
     "Statics": _record(
         form=FORM,
         mechanisms=WHOLE,

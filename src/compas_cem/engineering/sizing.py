@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
-from compas_cem.data.stored import Record, as_key
+from compas_cem.codes import Code
+from compas_cem.diagrams import FormDiagram
+from compas_cem.engineering.elastic_form import ElasticForm, is_flat
+from compas_cem.engineering.envelope import Envelope
+from compas_cem.engineering.materials import Material, checked_material, size_of_unit
+from compas_cem.engineering.members import Member, Sizing
+from compas_cem.engineering.stability import as_sized
 from compas_cem.engineering.truss import FormLike, require_form
 from compas_cem.geometry import as_number
 from compas_cem.keys import EdgeKey
@@ -19,101 +23,6 @@ _MM3_PER_M3 = 1e9
 _N_PER_KN = 1e3
 
 
-class Material(NamedTuple):
-    """What sizing needs to know of a material.
-
-    Attributes:
-        name: Its name in schedules.
-        strength: In MPa, in tension and compression alike.
-        modulus: Young's modulus, in MPa.
-        density: In kg/m3.
-    """
-
-    name: str
-    strength: float
-    modulus: float
-    density: float
-
-
-MATERIALS = {
-    material.name: material
-    for material in (
-        Material("S235", 235.0, 210_000.0, 7850.0),
-        Material("S355", 355.0, 210_000.0, 7850.0),
-        Material("Aluminium", 240.0, 70_000.0, 2700.0),
-        Material("Glulam", 19.2, 9_600.0, 420.0),
-    )
-}
-
-
-class Member(NamedTuple):
-    """A bar with its section.
-
-    Attributes:
-        edge: Its key in the form.
-        force: In kN; positive is tension.
-        length: In m.
-        diameter: The outer one, in mm.
-        wall: Its thickness, in mm. A solid bar's is its radius.
-        area: In mm2.
-        mass: In kg.
-        utilization: Its force as a share of the allowed one, so with the safety factor.
-        governed_by: ``"strength"``, ``"buckling"`` or ``"least diameter"``.
-    """
-
-    edge: EdgeKey
-    force: float
-    length: float
-    diameter: float
-    wall: float
-    area: float
-    mass: float
-    utilization: float
-    governed_by: str
-
-    @property
-    def section(self) -> str:
-        """The section in words and mm, such as ``bar 12.0`` or ``tube 40.0 x 2.00``."""
-        if 2 * self.wall >= self.diameter:
-            return f"bar {self.diameter:.1f}"
-        return f"tube {self.diameter:.1f} x {self.wall:.2f}"
-
-
-@dataclass(eq=False, repr=False)
-class Sizing(Record):
-    """The sections of all bars of a form.
-
-    Attributes:
-        members: One for each of ``form.bars()``, in that order.
-        material: That of all members.
-        safety: The factor on their forces.
-        warnings: The texts of the form's own warnings.
-    """
-
-    members: list[Member]
-    material: Material
-    safety: float
-    warnings: list[str]
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.members = [Member._make(as_key(member)) for member in self.members]
-        self.material = Material(*self.material)
-
-    @property
-    def mass(self) -> float:
-        """The mass of all members, in kg."""
-        return math.fsum(member.mass for member in self.members)
-
-    def __str__(self) -> str:
-        thickest = max(member.diameter for member in self.members)
-        buckling = [member for member in self.members if member.governed_by == "buckling"]
-        return (
-            f"{len(self.members)} members of {self.material.name} weigh {self.mass:.4g} kg, with a safety factor of "
-            f"{self.safety:g}. Buckling governs {len(buckling)}. The thickest is {thickest:.1f} mm."
-        )
-
-
 def size_members(
     form: FormLike,
     material: Material | str,
@@ -122,8 +31,10 @@ def size_members(
     safety: float = 1.5,
     wall_ratio: float | None = None,
     least_diameter: float = 0.0,
+    envelope: Envelope | None = None,
+    in_plane: bool = False,
 ) -> Sizing:
-    """Find the thinnest round section for each bar of a form.
+    """Find the thinnest round section for each bar of a form, and warn if the whole is not stable with those.
 
     Args:
         form: A form, or a result.
@@ -133,18 +44,19 @@ def size_members(
         safety: The factor on each force, 1 or more, against yielding and buckling alike.
         wall_ratio: A tube's diameter over its wall, 2 or more. By default bars are solid.
         least_diameter: In mm.
+        envelope: The forces under other loads. Each bar then takes its least and its greatest, besides the form's own.
+        in_plane: Whether a flat form is braced sideways, so that only its stability within its plane counts.
 
     Returns:
         The members, in kN, m, mm and kg whatever the model's units are.
 
     Raises:
-        CEMError: If the material or a unit is not known, or a value is out of its range.
+        CEMError: If the material or a unit is not known, a value is out of its range, or the envelope is of
+            another form or has a combination that is not carried.
     """
     form = require_form(form)
-    material = _checked_material(material)
-    for unit, known in ((length_unit, METRES), (force_unit, NEWTONS)):
-        if unit not in known:
-            raise CEMError(f"The form's unit {unit!r} is not known. State one of {', '.join(known)}.")
+    material = checked_material(material)
+    metres, newtons = size_of_unit(length_unit, METRES), size_of_unit(force_unit, NEWTONS)
     safety = as_number(safety, "The safety factor")
     wall_ratio = as_number(_SOLID if wall_ratio is None else wall_ratio, "wall_ratio")
     least_diameter = as_number(least_diameter, "least_diameter")
@@ -152,28 +64,46 @@ def size_members(
         raise CEMError("Give a safety factor of 1 or more, a wall_ratio of 2 or more, and no negative diameter.")
 
     members = []
-    for edge in form.bars():
-        force = form.edge_force(edge) * NEWTONS[force_unit]
-        length = form.edge_length(edge) * METRES[length_unit] * _MM_PER_M
-        members.append(_member(edge, force, length, material, safety, wall_ratio, least_diameter))
-    return Sizing(members, material, safety, form.warnings)
+    for edge, forces in zip(form.bars(), _design_forces(form, envelope)):
+        length = form.edge_length(edge) * metres * _MM_PER_M
+        sized = [_member(edge, newtons * f, length, material, safety, wall_ratio, least_diameter) for f in forces]
+        members.append(max(sized, key=lambda member: (member.diameter, member.utilization)))
+    sizing = Sizing(members, material, safety, form.warnings)
+    sizing.warnings += _stability_warnings(form, sizing, force_unit, in_plane)
+    return sizing
 
 
-def _checked_material(material: Material | str) -> Material:
-    if not isinstance(material, Material):
-        known = {name.lower(): item for name, item in MATERIALS.items()}
-        if str(material).lower() not in known:
-            raise CEMError(
-                f"There is no material {material!r}. Choose from {', '.join(MATERIALS)}, or give a Material."
-            )
-        material = known[str(material).lower()]
-    name, *values = material
-    properties = [as_number(value, f"A property of {name}") for value in values]
-    if min(properties) <= 0:
-        raise CEMError(
-            f"{name} has a property that is not positive. Give strength and modulus in MPa, density in kg/m3."
-        )
-    return Material(name, *properties)
+def _design_forces(form: FormDiagram, envelope: Envelope | None) -> list[tuple[float, ...]]:
+    """The forces that each bar must take."""
+    if envelope is None:
+        return [(form.edge_force(edge),) for edge in form.bars()]
+    if not isinstance(envelope, Envelope) or not envelope._is_of(form):
+        raise CEMError("The envelope is not one of this form. Work it out again, with envelope(form, ...).")
+    if not envelope.carried:
+        text = f"{envelope} So its forces are too small to size for. Stiffen the structure, or give it larger areas."
+        raise CEMError(text, code=Code.GIVES_WAY)
+    return [(form.edge_force(edge), least, greatest) for edge, least, greatest, *_ in envelope.members]
+
+
+def _stability_warnings(form: FormDiagram, sizing: Sizing, force_unit: str, in_plane: bool) -> list[str]:
+    """Each bar is sized as if its ends were held. This says if they are not."""
+
+    def warning(in_plane: bool) -> str:
+        return as_sized(ElasticForm(form, sizing, force_unit, in_plane=in_plane), sizing.safety)
+
+    try:
+        text = warning(in_plane)
+        if text and not in_plane and is_flat(form) and not warning(in_plane=True):
+            text += " It is stable within its plane: brace it sideways, and then size it with in_plane."
+        elif text:
+            text += " Each bar is sized as if its ends were held. Brace the form, or make it stiff in bending."
+    except CEMError as error:
+        if in_plane and not is_flat(form):
+            raise
+        text = f"The stability of the whole was not checked. {error}"
+    except ModuleNotFoundError as error:  # in a host's own Python
+        text = f"The stability of the whole was not checked: that needs {error.name}. Size it through the service."
+    return [text] if text else []
 
 
 def _member(

@@ -9,7 +9,7 @@ from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram
 from compas_cem.drawing import diagram_of
 from compas_cem.drawing.labels import edge_state, edge_value, node_role
-from compas_cem.engineering import Sizing
+from compas_cem.engineering import Analysis, Envelope, Sizing, Stability
 from compas_cem.exploration import Study
 from compas_cem.notes import coordinates
 
@@ -48,10 +48,22 @@ def schedules(item: Stored) -> dict[str, Table]:
         return {"members": _with_warnings(_sections(item), item.warnings)}
     diagram = diagram_of(item)
     length_unit, force_unit = diagram.attributes.get("units") or ("", "")
-    return {
-        "members": _with_warnings(_members(diagram, length_unit, force_unit), diagram.warnings),
-        "nodes": _with_warnings(_nodes(diagram, length_unit, force_unit), diagram.warnings),
-    }
+    if isinstance(item, Envelope):
+        tables = {"members": _ranges(item, force_unit), "combinations": _combinations(item, length_unit)}
+    else:
+        tables = {
+            "members": _members(diagram, length_unit, force_unit),
+            "nodes": _nodes(diagram, length_unit, force_unit),
+        }
+    if isinstance(item, Analysis):
+        slack = set(item.slack_edges)
+        cells = ["slack" if edge in slack else "" for edge in diagram.bars()]
+        tables["members"] = _with_column(tables["members"], "cable", cells)
+        for axis, moves in zip("xyz", zip(*item.displacements)):
+            tables["nodes"] = _with_column(tables["nodes"], _with_unit(f"displacement {axis}", length_unit), moves)
+    if isinstance(item, Stability) and item.factors:
+        tables = {"modes": Table(["mode", "buckling factor"], list(enumerate(item.factors, 1))), **tables}
+    return {name: _with_warnings(table, diagram.warnings) for name, table in tables.items()}
 
 
 def _with_unit(name: str, unit: str) -> str:
@@ -129,6 +141,17 @@ def _sections(sizing: Sizing) -> Table:
         for member in sizing.members
     ]
     return Table(_SECTION_HEADER, rows)
+
+
+def _ranges(envelope: Envelope, force_unit: str) -> Table:
+    forces = [_with_unit(f"{side} force", force_unit) for side in ("least", "greatest")]
+    header = ["start", "end", *forces, "least under", "greatest under"]
+    return Table(header, [[*edge, *values] for edge, *values in envelope.members])
+
+
+def _combinations(envelope: Envelope, length_unit: str) -> Table:
+    header = ["status", "combination", "share carried", _with_unit("largest displacement", length_unit), "slack cables"]
+    return Table(header, [["carried" if each.share == 1 else "NOT carried", *each] for each in envelope.combinations])
 
 
 def _variants(study: Study) -> Table:

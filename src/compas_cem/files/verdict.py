@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compas_cem.codes import Code
-from compas_cem.diagrams import FormDiagram
+from compas_cem.diagrams import Diagram
 from compas_cem.optimization import Result
 
 _OFF_DRAWING = (
@@ -16,7 +16,12 @@ _OFF_DRAWING = (
 )
 
 
-def is_off_drawing(solved: FormDiagram | Result) -> bool:
+def is_off_drawing(solved: Diagram | Result) -> bool:
     """Whether it is another structure than the one that was drawn, however well it is balanced."""
     notes = [*solved.notes, *solved.form.notes] if isinstance(solved, Result) else solved.notes
     return any(note.code in _OFF_DRAWING for note in notes)
+
+
+def is_overstressed(checked: Diagram) -> bool:
+    """Whether a check has found forces that the sections cannot take."""
+    return any(note.code == Code.OVERSTRESSED for note in checked.notes)

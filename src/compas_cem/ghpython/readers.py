@@ -13,11 +13,12 @@ from typing import Any, Callable
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.elements import Edge
+from compas_cem.engineering import Envelope, Sizing
 from compas_cem.exploration import Study
 from compas_cem.files.cad.meshes import naked_corners, unique_points
 from compas_cem.files.cad.rhino_geometry import corners, is_curve, mesh_faces, mesh_lines, mesh_of, point_of, samples
 from compas_cem.geometry import XYZ, as_direction, as_number, as_plane, as_point
-from compas_cem.ghpython.values import AllOf, BarsItem, Corners, EdgeItem, Link, NodeItem, Target, Token
+from compas_cem.ghpython.values import AllOf, BarsItem, Corners, EdgeItem, Link, NamedLoads, NodeItem, Target, Token
 from compas_cem.keys import is_key
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.marks.bars import BAR_STATES, axes_in
@@ -156,6 +157,10 @@ def _support(value: Wired, what: str) -> NodeSupport:
     return value if isinstance(value, NodeSupport) else NodeSupport(_point(value, what))
 
 
+def _section(value: object, what: str) -> Sizing | float:
+    return value if isinstance(value, Sizing) else as_number(value, what)
+
+
 def _instance_of(*classes: type, source: str) -> Reader:
     """A reader for objects that our own components make. ``source`` tells the user where to get one."""
 
@@ -200,5 +205,8 @@ READERS: dict[str, Reader] = {
     "settings": _instance_of(dict, source="Solver Settings"),
     "result": _instance_of(Result, source="the result from Optimize"),
     "study": _instance_of(Study, source="the study from Explore"),
+    "section": _section,
+    "case": _instance_of(NamedLoads, source="Named Loads"),
+    "envelope": _instance_of(Envelope, source="the envelope from Envelope"),
     "stored": _instance_of(Stored, source="a diagram, a result or a check"),
 }

@@ -33,6 +33,13 @@ class Link(NamedTuple):
     factors: list[float]
 
 
+class NamedLoads(NamedTuple):
+    """A load case, for an envelope."""
+
+    name: str
+    loads: list[LoadItem]
+
+
 class Token:
     """Carries a tuple or a dictionary over a wire in one piece. Grasshopper may unpack whatever is iterable.
 

@@ -17,13 +17,14 @@ from compas_cem.codes import Code
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram
 from compas_cem.drawing import Drawing, diagram_of, draw
-from compas_cem.engineering import LoadCase, Statics
+from compas_cem.engineering import Analysis, Envelope, LoadCase, Stability, Statics
+from compas_cem.engineering.views import views_of_check
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Result
 from compas_cem.plotters.painting import Keyword
 from compas_cem.plotters.panels import VIEWS, axes_options, flat_view, legend, limits_of, paint_panel
 
-_MOST_MECHANISMS = 3
+_MOST_MECHANISMS = _MOST_MODES = 3
 
 # In inches
 _SIDE = 4.6  # of a panel among several
@@ -50,8 +51,8 @@ def plot(*items: Stored, view: str | None = None, **labels: Keyword) -> Figure:
     """Make a finished figure. All structures in it have the same limits, so that they can be compared.
 
     Args:
-        *items: Diagrams, problems, results and load cases, which get one panel each. The answer of ``statics`` gets
-            one for each of its first three mechanisms.
+        *items: Diagrams, problems, results, load cases and analyses, which get one panel each. The answers of
+            ``statics`` and ``stability`` get one for each of their first three modes, and an envelope gets two.
         view: ``"xy"``, ``"xz"``, ``"yz"`` or ``"3d"``. By default a flat structure is shown in its plane.
         **labels: Keywords of ``compas_cem.drawing.draw``, such as ``edge_labels="force"``.
 
@@ -79,6 +80,8 @@ def plot(*items: Stored, view: str | None = None, **labels: Keyword) -> Figure:
 
 
 def _panels(item: Stored, labels: Mapping[str, Keyword]) -> list[Panel]:
+    if isinstance(item, (Analysis, Stability, Envelope)):
+        return [Panel(view.drawing, view.title) for view in views_of_check(item, _MOST_MODES)]
     if not isinstance(item, Statics):
         diagram = diagram_of(item)
         return [Panel(draw(diagram, **labels), _title(item, diagram), isinstance(diagram, ForceDiagram))]

@@ -18,6 +18,7 @@ from typing import Callable
 from compas_cem import files
 from compas_cem.data import Stored, codec
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.engineering import analyze, envelope, size_members, stability
 from compas_cem.equilibrium import static_equilibrium
 from compas_cem.exploration import Study, explore
 from compas_cem.notes import CEMError
@@ -33,6 +34,9 @@ log = logging.getLogger("compas_cem.service")
 
 # A proxy that was given a package puts it before the call's name.
 _PACKAGES = ("", "compas_cem", "compas_cem.equilibrium", "compas_cem.optimization")
+_CHECKS: dict[str, Callable[..., Stored]] = {
+    check.__name__: check for check in (size_members, analyze, stability, envelope)
+}
 _one_file_at_a_time = threading.Lock()  # Matplotlib is not safe in threads.
 
 
@@ -105,6 +109,8 @@ class Calls:
             "optimize": _optimize,
             "start": self._start_optimization,
             "start_study": self._start_study,
+            "start_check": self._start_check,
+            **_CHECKS,
             "poll": self._jobs.poll,
             "peek": self._jobs.peek,
             "cancel": self._jobs.cancel,
@@ -140,6 +146,12 @@ class Calls:
                 return explore(problem, **options, executor=executor, callback=on_variant)
 
         return self._jobs.start(task)
+
+    def _start_check(self, name: str, /, *args: Payload, **kwargs: Payload) -> str:
+        if not isinstance(name, str) or name not in _CHECKS:
+            raise CEMError(f"The service has no check {str(name)[:80]!r}. It has: {', '.join(_CHECKS)}.")
+        _check_arguments(_CHECKS[name], args, kwargs)
+        return self._jobs.start(lambda _: _CHECKS[name](*args, **kwargs))
 
     def _dispatch(self, name: str, params: Sequence[str]) -> str:
         """Answer a call, as JSON. An error is part of the answer."""

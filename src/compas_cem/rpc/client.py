@@ -138,6 +138,22 @@ class Client:
         count = options.get("count", _DEFAULT_VARIANTS)
         return self._wait_for(job, lambda progress: callback(progress.iteration, count))
 
+    def check(self, name: str, /, *args: object, **kwargs: object) -> Payload:
+        """Run a check of ``compas_cem.engineering``. It is polled, so it may take longer than the time-out.
+
+        Args:
+            name: ``"size_members"``, ``"analyze"``, ``"stability"`` or ``"envelope"``.
+            *args: That function's arguments, with lists for whatever it iterates over.
+            **kwargs: Its keywords, likewise.
+
+        Returns:
+            What the function returns.
+
+        Raises:
+            CEMError: As the function raises it.
+        """
+        return self._wait_for(self.call("start_check", name, *args, **kwargs), None)
+
     def status(self) -> dict[str, Payload]:
         """The service's version, python, pid, port, uptime in seconds, threads, running jobs and log, by those keys."""
         status = self.call("status")

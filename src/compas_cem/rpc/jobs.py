@@ -8,9 +8,9 @@ import time
 from concurrent.futures import Future, wait
 from typing import Callable, NamedTuple, TypedDict, Union
 
+from compas_cem.data import Stored
 from compas_cem.diagrams import FormDiagram
-from compas_cem.exploration import Study
-from compas_cem.optimization import Progress, Result
+from compas_cem.optimization import Progress
 from compas_cem.rpc.wire import ServiceError
 
 MOST_RUNNING = 16
@@ -27,7 +27,7 @@ class JobProgress(NamedTuple):
     form: Callable[[], FormDiagram] | None = None
 
 
-Outcome = Union[Result, Study]
+Outcome = Stored  # a result, a study or the answer of a check
 ProgressCallback = Callable[[Union[Progress, JobProgress]], bool]  # True cancels
 Task = Callable[[ProgressCallback], Outcome]
 

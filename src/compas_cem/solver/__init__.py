@@ -3,6 +3,7 @@
     trails/          Combinatorial Equilibrium Modeling: the sweep, its equations, and the search for an optimum
     networks/        bars, solved all at once in positions and force densities
     statics/         the rank of a found form's equilibrium matrix, its mechanisms, and linear load cases
+    elastic/         a found form as elastic bars: other loads with large displacements, and buckling
     least_squares/   minimizes residuals under equilibrium equations, whatever the structure
     factorization/   sparse LDL' factors for the steps
     formulas, views, vectors   small functions of some nodes or edges, and their derivatives by autograd

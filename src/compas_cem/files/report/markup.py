@@ -78,5 +78,5 @@ def page(title: str, body: Iterable[Markup]) -> str:
         tag("title", title),
         tag("style", asset("page.css")),
     ]
-    footer = tag("footer", f"Made with compas_cem {__version__}. Pin-jointed bars under one load case; no code check.")
+    footer = tag("footer", f"Made with compas_cem {__version__}. Pin-jointed bars; no code check.")
     return "<!doctype html>" + tag("html", tag("head", *head), tag("body", tag("h1", title), *body, footer), lang="en")

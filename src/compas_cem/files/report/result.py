@@ -1,4 +1,4 @@
-"""The report on a diagram, a problem or a result."""
+"""The report on a diagram, a problem, a result or a check."""
 
 from __future__ import annotations
 
@@ -9,32 +9,45 @@ from matplotlib.ticker import MaxNLocator
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.drawing import diagram_of
-from compas_cem.engineering import LoadCase
+from compas_cem.engineering import Analysis, Envelope, LoadCase, Sizing, Stability
 from compas_cem.files.report.markup import Markup, page, picture, table, tag
-from compas_cem.files.report.viewer import viewer_elements, viewer_scripts, views_of
+from compas_cem.files.report.viewer import check_views, viewer_elements, viewer_scripts, views_of
 from compas_cem.files.schedules import WARNING_COLUMN, Row, Table, schedules
-from compas_cem.files.verdict import is_off_drawing
+from compas_cem.files.verdict import is_off_drawing, is_overstressed
 from compas_cem.optimization import Result
 from compas_cem.optimization.picks import describe
 from compas_cem.optimization.result import ConstraintOutcome
 
 _LEAST_OBJECTIVE = 1e-30  # A logarithmic axis has no zero.
 _OFF_DRAWING = "This form is not the structure that was drawn. Read the warnings before you rely on it."
+_TITLES: dict[type, str] = {Analysis: "Analysis", Stability: "Stability", Envelope: "Envelope of forces"}
 _MOST_MARKERS = 40  # A longer history is a plain line.
 
 
 def report(item: Stored, topology: TopologyDiagram | None = None) -> str:
     """The page: the verdict, the 3D view, a result's constraints and convergence, and the schedules."""
+    if isinstance(item, Sizing):
+        return _sizing_report(item)
     diagram = diagram_of(item)
     length_unit, force_unit = diagram.attributes.get("units") or ("", "")
-    views = views_of(diagram, topology or getattr(item, "topology", None))
+    is_check = isinstance(item, (Analysis, Stability, Envelope))
+    views = check_views(item) if is_check else views_of(diagram, topology or getattr(item, "topology", None))
     body = _verdict_and_notes(item, diagram) + viewer_elements(views)
     if isinstance(item, Result):
         body += [_constraints(item), _convergence(item)]
     body += [table(name.capitalize(), _without_warnings(content)) for name, content in schedules(item).items()]
     body += viewer_scripts(views, length_unit, force_unit)
     # Not ``name``, which falls back on the class's.
-    return page(str(item._name or diagram._name or "Form-finding report"), body)
+    return page(str(item._name or diagram._name or _TITLES.get(type(item), "Form-finding report")), body)
+
+
+def _sizing_report(sizing: Sizing) -> str:
+    """A sizing has no form to show."""
+    summary = str(sizing).splitlines()[0] + (" Read the warnings before you rely on them." if sizing.warnings else "")
+    body = [tag("p", summary, id="verdict", class_="bad" if sizing.warnings else "good")]
+    body += [tag("p", f"Warning: {text}", class_="warning") for text in sizing.warnings]
+    body.append(table("Members", _without_warnings(schedules(sizing)["members"])))
+    return page(str(sizing._name or "Sizing"), body)
 
 
 def _without_warnings(content: Table) -> Table:
@@ -50,6 +63,11 @@ def _verdict(item: Stored, diagram: Diagram) -> tuple[str, bool]:
         return str(item), item.converged
     if isinstance(item, LoadCase):
         return str(item), item.carried
+    if isinstance(item, (Analysis, Stability, Envelope)):
+        holds = item.stable if isinstance(item, Stability) else item.carried
+        if holds and (is_off_drawing(diagram) or is_overstressed(diagram)):
+            return f"{item} Read the warnings before you rely on it.", False
+        return str(item), holds
     if not isinstance(diagram, FormDiagram):
         return f"This is a {type(diagram).__name__}, and no solved form.", False
     if is_off_drawing(diagram):

@@ -8,7 +8,9 @@ from typing import Union
 import numpy as np
 
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
-from compas_cem.drawing import LAYERS, Bar, draw
+from compas_cem.drawing import LAYERS, MOTION, Bar, Drawing, draw
+from compas_cem.engineering import Analysis, Envelope, Stability
+from compas_cem.engineering.views import views_of_check
 from compas_cem.files.report.markup import Markup, asset, tag
 from compas_cem.geometry import XYZ
 from compas_cem.notes import CEMError
@@ -16,6 +18,7 @@ from compas_cem.notes import CEMError
 # The rows of "bars", "arrows" and "dots"; or for a view that cannot be drawn, the reason why
 View = Union[dict[str, list[list[object]]], str]
 
+_MOST_MODES = 6
 _HINT = "Drag to orbit, scroll to zoom, right-drag to pan. Point at a member for its force."
 
 
@@ -34,6 +37,11 @@ def views_of(diagram: Diagram, topology: TopologyDiagram | None) -> dict[str, Vi
     except CEMError as error:
         views["Force diagram"] = str(error)
     return views
+
+
+def check_views(item: Analysis | Stability | Envelope) -> dict[str, View]:
+    """Likewise, of what a check has found."""
+    return {view.name: _view(item.form, view.drawing) for view in views_of_check(item, _MOST_MODES)}
 
 
 def viewer_elements(views: dict[str, View]) -> list[Markup]:
@@ -57,9 +65,9 @@ def viewer_scripts(views: dict[str, View], length_unit: str, force_unit: str) ->
     ]
 
 
-def _view(diagram: Diagram) -> View:
+def _view(diagram: Diagram, drawing: Drawing | None = None) -> View:
     """Coordinates are about the centre and at most 1, because graphics cards have single precision."""
-    drawing = draw(diagram)
+    drawing = drawing or draw(diagram)
     points = drawing.points()
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     size = float(np.ptp(points, axis=0).max()) or 1.0
@@ -83,7 +91,7 @@ def _tooltip(diagram: Diagram, bar: Bar) -> tuple[str, float | None, float | Non
     attributes = diagram.edge[u][v]
     shown_edge = attributes.get("form_edge") or bar.edge  # A force diagram names the form's members.
     name = f"{attributes.get('name') or 'Member'} {shown_edge[0]}-{shown_edge[1]}"
-    has_force = not (isinstance(diagram, TopologyDiagram) and diagram.is_trail_edge(bar.edge))
+    has_force = bar.layer != MOTION and not (isinstance(diagram, TopologyDiagram) and diagram.is_trail_edge(bar.edge))
     length = 0.0 if isinstance(diagram, ForceDiagram) else abs(diagram.edge_length_2(bar.edge))
     return name, _rounded(bar.force) if has_force else None, _rounded(length) if length else None
 

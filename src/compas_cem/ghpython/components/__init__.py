@@ -14,6 +14,7 @@ from compas_cem.ghpython.components import (  # noqa: F401
     results,
     see,
     solve,
+    stiffness,
 )
 from compas_cem.ghpython.declaration import COMPONENTS
 

@@ -5,25 +5,27 @@ from __future__ import annotations
 from typing import cast
 
 from compas_cem import engineering
+from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram
-from compas_cem.engineering import MATERIALS, Material
+from compas_cem.engineering import Envelope, Material, Sizing
 from compas_cem.ghpython.components.picking import lines_of
-from compas_cem.ghpython.components.ports import CHECK, FORM, SIGN
+from compas_cem.ghpython.components.ports import BRACED, CHECK, FORCE_UNIT, FORM, MATERIAL, PER_BAR, PROPERTIES, SIGN
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
 from compas_cem.ghpython.lists import Items
 from compas_cem.ghpython.values import (
     LoadItem,
 )
+from compas_cem.hosts import shared_client
 from compas_cem.loads import NodeLoad
-from compas_cem.notes import CEMError
-from compas_cem.units import METRES, NEWTONS
+from compas_cem.notes import WARNING, CEMError, Note
+from compas_cem.units import METRES
 
 MILLIMETRES_PER_METRE = 1000
-PER_BAR = "In the order of Form Results."
 
 
-def _material(name: str, properties: Items[float]) -> Material | str:
+def material_of(name: str, properties: Items[float]) -> Material | str:
+    """What the inputs 'material' and 'properties' stand for."""
     if not properties:
         return name
     if len(properties) != 3:
@@ -38,18 +40,14 @@ def _material(name: str, properties: Items[float]) -> Material | str:
     [
         FORM,
         Input("length_unit", "text", f"The form's unit of length: {', '.join(METRES)}."),
-        Input("force_unit", "text", f"The form's unit of force: {', '.join(NEWTONS)}."),
-        Input("material", "text", f"One of {', '.join(MATERIALS)}; or any name, with 'properties'.", "S355"),
-        Input(
-            "properties",
-            "number",
-            "Strength in MPa, modulus in MPa, density in kg/m3.",
-            access=LIST,
-            unwired="the material's",
-        ),
+        FORCE_UNIT,
+        MATERIAL,
+        PROPERTIES,
         Input("safety", "number", "The safety factor, on strength and on buckling.", 1.5),
         Input("wall_ratio", "number", "A tube's diameter over its wall; 2 is a solid bar.", 2.0),
         Input("least_diameter", "number", "In mm.", 0.0),
+        Input("envelope", "envelope", "The forces under other loads, from Envelope.", unwired="the form's own alone"),
+        BRACED,
     ],
     [
         Output("sections", "text", f"Each bar's section, in mm. {PER_BAR}", LIST),
@@ -57,7 +55,7 @@ def _material(name: str, properties: Items[float]) -> Material | str:
         Output("masses", "number", "Each bar's mass, in kg.", LIST),
         Output("mass", "number", "The total mass, in kg."),
         Output("report", "text", "A summary."),
-        Output("sizing", "object", "The schedule, for Save as .csv or .json."),
+        Output("sizing", "object", "The members, for Analyze, Stability and Envelope, and for Save."),
     ],
 )
 def size_members(
@@ -70,11 +68,15 @@ def size_members(
     safety: float,
     wall_ratio: float,
     least_diameter: float,
+    envelope: Envelope | None,
+    in_plane: bool,
 ) -> Outputs:
-    """Sizes round bars or tubes for strength and Euler buckling. It is no code check."""
-    chosen = _material(material, properties)
-    sizing = engineering.size_members(form, chosen, length_unit, force_unit, safety, wall_ratio, least_diameter)
+    """Sizes round bars or tubes for strength and buckling, and warns if the whole is not stable. No code check."""
+    chosen = material_of(material, properties)
+    arguments = length_unit, force_unit, safety, wall_ratio, least_diameter, envelope, in_plane
+    sizing: Sizing = shared_client().check("size_members", form, chosen, *arguments)
     context.notes += form.notes
+    context.notes += [Note(text, WARNING, code=Code.NOT_STABLE) for text in sizing.warnings[len(form.warnings) :]]
     radii_in_metres = [member.diameter / (2 * MILLIMETRES_PER_METRE) for member in sizing.members]
     return {
         "sections": [member.section for member in sizing.members],

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from compas_cem.engineering import MATERIALS
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output
+from compas_cem.units import NEWTONS
 
 # The panels of the CEM tab. Grasshopper sorts them by name.
 BUILD = "1 Build"
@@ -43,3 +45,12 @@ PARAMETERS = Input(
 )
 OPTIONAL_PROBLEM = [replace(CONSTRAINTS, unwired="none"), replace(PARAMETERS, unwired="none")]
 SETTINGS = Input("settings", "settings", "From Solver Settings.", unwired="those of Solver Settings")
+
+# Of the checks
+PER_BAR = "In the order of Form Results."
+FORCE_UNIT = Input("force_unit", "text", f"The form's unit of force: {', '.join(NEWTONS)}.")
+MATERIAL = Input("material", "text", f"One of {', '.join(MATERIALS)}; or any name, with 'properties'.", "S355")
+PROPERTIES = Input(
+    "properties", "number", "Strength in MPa, modulus in MPa, density in kg/m3.", access=LIST, unwired="the material's"
+)
+BRACED = Input("in_plane", "boolean", "A flat form is braced sideways, and moves only within its plane.", False)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from compas_cem.drawing import draw
-from compas_cem.engineering import MATERIALS, size_members, statics
-from compas_cem.hosts import transfer
+from compas_cem.engineering import MATERIALS, Sizing, statics
+from compas_cem.hosts import shared_client, transfer
 from compas_cem.hosts.background import form_of
 from compas_cem.marks.baking import baked_objects
 from compas_cem.rhino.commands.display import RESULTS, replace_results
@@ -19,11 +19,18 @@ def size(session: Session) -> None:
     """Sizes the last form's members, and puts each section on its line as user text. WallRatio 2 is a solid bar."""
     form = form_of(latest(session))
     options = remembered(
-        "CEMSize", Material=tuple(MATERIALS), Safety=1.5, WallRatio=2.0, LeastDiameterMm=0.0, Schedule=False
+        "CEMSize",
+        Material=tuple(MATERIALS),
+        Safety=1.5,
+        WallRatio=2.0,
+        LeastDiameterMm=0.0,
+        InPlane=False,
+        Schedule=False,
     )
     session.ask("Size the members", options)
     units = units_of(session)
-    sizing = size_members(
+    sizing: Sizing = shared_client().check(
+        "size_members",
         form,
         options["Material"],
         units.length,
@@ -31,6 +38,7 @@ def size(session: Session) -> None:
         safety=options["Safety"],
         wall_ratio=options["WallRatio"],
         least_diameter=options["LeastDiameterMm"],
+        in_plane=options["InPlane"],
     )
     if options["Schedule"]:
         transfer.save(sizing, session.ask_path("Schedule to write", [".csv"], saving=True))
@@ -39,9 +47,8 @@ def size(session: Session) -> None:
     for line, member in zip(objects, sizing.members):  # The bars come first, in the members' order.
         line.text.update(section=f"{member.section} mm", mass=f"{member.mass:.4g} kg")
     replace_results(session, objects)
-    session.say(str(sizing))
-    for warning in sizing.warnings:
-        session.say(f"Warning: {warning}")
+    for line in str(sizing).splitlines():
+        session.say(line)
 
 
 @command("CEMMechanisms")

@@ -1,0 +1,225 @@
+"""A form with its sections and its cables, as the arrays of the solver. It has n real nodes and m bars."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, Union, cast
+
+import numpy as np
+
+from compas_cem.arrays import Bools, Floats, norms
+from compas_cem.codes import Code
+from compas_cem.diagrams import FormDiagram
+from compas_cem.diagrams.attributes import BAR, LOAD
+from compas_cem.engineering.materials import Material, checked_material, size_of_unit
+from compas_cem.engineering.members import Sizing
+from compas_cem.engineering.truss import FormLike, require_form
+from compas_cem.geometry import as_number, as_point
+from compas_cem.keys import EdgeKey, EdgePick, NodeKey
+from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.notes import WARNING, CEMError, Faults, Note
+from compas_cem.solver.networks.network import Network
+from compas_cem.solver.views import Edges
+from compas_cem.units import NEWTONS
+
+if TYPE_CHECKING:
+    from compas_cem.solver.elastic.frame import Frame
+
+Sections = Union[Sizing, float, Sequence[float]]  # or the areas in mm2: one for all bars, or one for each
+Loads = Iterable[Union[NodeLoad, BarLoad]]
+
+_FLAT = 1e-5  # a flat form's thickness, as a share of its size
+_NEGLIGIBLE = 1e-6  # of the largest force
+_MOST_USED = 1.001  # A member that was sized to be fully used is not overstressed.
+
+
+class _Bars(NamedTuple):
+    """What a load on the bars asks of them."""
+
+    vector: Floats  # (m, 3)
+    length: Floats  # (m,)
+    force: Floats  # (m,)
+
+
+def is_flat(form: FormDiagram) -> bool:
+    """Whether all real nodes lie in one plane."""
+    xyz = form.nodes_array("xyz", form.real_nodes())
+    extents = np.linalg.svd(np.vstack([xyz - xyz.mean(axis=0), np.zeros(3)]), compute_uv=False)
+    return bool(extents[2] <= _FLAT * extents[0])
+
+
+class ElasticForm:
+    """A form's real nodes and its bars. Auxiliary trails are left out: they are no part of the structure.
+
+    Attributes:
+        xyz: (n, 3) positions.
+        own_loads: (n, 3) the form's, with its self-weight and wind.
+        ends: (2, m) the indices of each bar's nodes.
+        forces: (m,) the form's; positive is tension.
+        areas: (m,) in mm2.
+        is_cable: (m,) whether the bar goes slack in place of pushing.
+    """
+
+    def __init__(
+        self,
+        form: FormLike,
+        sections: Sections,
+        force_unit: str,
+        material: Material | str | None = None,
+        cables: Iterable[EdgePick] | None = None,
+        in_plane: bool = False,
+    ) -> None:
+        self.form = form = require_form(form)
+        self.nodes, self.bars = form.real_nodes(), form.bars()
+        self._index_of = {node: index for index, node in enumerate(self.nodes)}
+        self.xyz, self.own_loads = form.nodes_array("xyz", self.nodes), form.nodes_array(LOAD, self.nodes)
+        self.ends = np.array([(self._index_of[u], self._index_of[v]) for u, v in self.bars]).T
+        self.forces = np.array([form.edge_force(edge) for edge in self.bars])
+        self._spans = self.xyz[self.ends[1]] - self.xyz[self.ends[0]]
+        if not (lengths := norms(self._spans)).all():
+            text = "{edges} has no length, so it has no direction. Mend the form first."
+            raise CEMError(form.note(text, edges=self.bars_where(lengths == 0), code=Code.BAR_COLLAPSED))
+        if in_plane and not is_flat(form):
+            raise CEMError("The form is not flat, so it cannot be checked in its plane. Switch in_plane off.")
+        self._in_plane = in_plane
+
+        self._newtons = size_of_unit(force_unit, NEWTONS)
+        self._sizing = sections if isinstance(sections, Sizing) else None
+        self.areas = self._checked_areas(sections)
+        if material is None and self._sizing is None:
+            raise CEMError("Areas need a material. Give one, or give the answer of size_members in their place.")
+        self.material = checked_material(material or cast(Sizing, sections).material)
+        self.is_cable = self._marked_as_tension() if cables is None else self._picked_cables(cables)
+
+    def bars_where(self, holds: Bools) -> list[EdgeKey]:
+        """The keys of the bars for which an (m,) condition holds."""
+        return [self.bars[index] for index in np.flatnonzero(holds)]
+
+    def is_between_pins(self) -> Bools:
+        """(m,) whether the bar joins two pinned supports, so that no load can change it."""
+        is_pinned = np.array([self.form.is_node_support(n) and not self.form.free_directions(n) for n in self.nodes])
+        return is_pinned[self.ends[0]] & is_pinned[self.ends[1]]
+
+    def moving_most(self, motion: Floats) -> list[NodeKey]:
+        """The nodes that move at least half as far as any in an (n, 3) motion, the farthest first."""
+        sizes = norms(motion)
+        return [self.nodes[index] for index in np.argsort(-sizes, kind="stable")[: (sizes >= sizes.max() / 2).sum()]]
+
+    def _checked_areas(self, sections: Sections) -> Floats:
+        """(m,) A sized bar that carries nothing may have none."""
+        if isinstance(sections, Sizing):
+            if [member.edge for member in sections.members] != self.bars:
+                raise CEMError("The sizing is of a form with other bars. Size this form, or give areas.")
+            return np.array([member.area for member in sections.members])
+        is_list = isinstance(sections, Iterable) and not isinstance(sections, str)
+        areas = [as_number(area, "An area") for area in (cast("Sequence[float]", sections) if is_list else [sections])]
+        if len(areas) not in (1, len(self.bars)) or min(areas) <= 0:
+            raise CEMError(f"Give one positive area in mm2, or one for each of the {len(self.bars)} bars.")
+        return np.broadcast_to(areas, len(self.bars))
+
+    def _is_pushing(self) -> Bools:
+        return self.forces < -_NEGLIGIBLE * np.abs(self.forces).max()
+
+    def _marked_as_tension(self) -> Bools:
+        """(m,) A trail edge or a deviation edge is marked by its sign."""
+        rows = [self.form.edge[u][v] for u, v in self.bars]
+        is_bar = np.array([row.get("type") == BAR for row in rows])
+        is_pulling = self.forces > _NEGLIGIBLE * np.abs(self.forces).max()
+        return np.where(is_bar, [row.get("state") == 1 for row in rows], is_pulling) & ~self._is_pushing()
+
+    def _picked_cables(self, cables: Iterable[EdgePick]) -> Bools:
+        picked, faults = set(), Faults()
+        for cable in cables:
+            with faults.gather():
+                picked.add(self.form.find_edge(cable, "The cable"))
+        faults.raise_any()
+        is_cable = np.array([edge in picked for edge in self.bars])
+        if pushing := self.bars_where(is_cable & self._is_pushing()):
+            text = "The form has compression in {edges}, which a cable cannot take. Leave that out of the cables."
+            raise CEMError(self.form.note(text, edges=pushing, code=Code.BAD_EDGE))
+        return is_cable
+
+    def load_vectors(self, loads: Loads) -> Floats:
+        """(n, 3) the sum of some loads at each node. Those on the bars are worked out in the form as it was found."""
+        if not isinstance(loads, Iterable):
+            raise CEMError(f"The loads are {loads!r}. Give a list of loads.")
+        vectors, faults = np.zeros_like(self.xyz), Faults()
+        for load in loads:
+            with faults.gather():
+                if isinstance(load, BarLoad):
+                    halves = load.on(cast(Edges, _Bars(self._spans, norms(self._spans), self.forces))) / 2
+                    np.add.at(vectors, self.ends, halves)
+                    continue
+                node = self.form.find_node(load.node, "The load") if isinstance(load, NodeLoad) else None
+                if node is None or node not in self._index_of:
+                    raise CEMError(f"{load!r} is no load on the form's own nodes or bars. Give those.")
+                vectors[self._index_of[node]] += as_point(load.vector, f"The load on node {node}")
+        faults.raise_any()
+        return vectors
+
+    def frame(self, loads: Floats) -> Frame:
+        """What the solver takes. A form that is kept in its plane must have those (n, 3) loads in it too."""
+        from compas_cem.solver.elastic.frame import Frame
+
+        is_support = np.array([self.form.is_node_support(node) for node in self.nodes])
+        free = [np.reshape(self.form.free_directions(node), (-1, 3)) for node in self.nodes]
+        if self._in_plane:  # Every node is then a roller.
+            axes = self._axes_of_plane(loads)
+            free = [_common(axes, own) if held else axes for own, held in zip(free, is_support)]
+        unknown = np.full(len(self.bars), np.nan)
+        network = Network(
+            xyz=self.xyz,
+            loads=self.own_loads,
+            is_support=is_support | self._in_plane,
+            tails=self.ends[0],
+            heads=self.ends[1],
+            states=self.is_cable.astype(float),
+            densities=unknown,
+            forces=np.where(self.is_cable, np.maximum(self.forces, 0.0), self.forces),
+            lengths=unknown,
+            least=np.zeros(len(self.bars)),
+            greatest=np.full(len(self.bars), np.inf),
+            found_densities=unknown,
+            roller_nodes=np.repeat(np.arange(len(free)), list(map(len, free))),
+            roller_directions=np.vstack(free),
+            planar=np.zeros(0, int),
+            planes=np.zeros((0, 2, 3)),
+        )
+        return Frame(network, self.areas * self.material.modulus / self._newtons)
+
+    def _axes_of_plane(self, loads: Floats) -> Floats:
+        """(2, 3) The loads decide the plane of a straight structure."""
+        is_free = [not self.form.is_node_support(node) for node in self.nodes]
+        arms = (self.xyz - self.xyz.mean(axis=0)) / np.ptp(self.xyz, axis=0).max()
+        loads = loads / (np.abs(loads).max() or 1.0)
+        axes = np.linalg.svd(np.vstack([arms, np.zeros(3), _FLAT * loads]), full_matrices=False)[2]
+        if (is_across := (np.abs(loads @ axes[2]) > 100 * _FLAT) & is_free).any():
+            text = "The load at {nodes} is not in the form's plane. Switch in_plane off."
+            raise CEMError(self.form.note(text, [self.nodes[index] for index in np.flatnonzero(is_across)]))
+        return axes[:2]
+
+    def overstress_notes(self, least: Floats, greatest: Floats) -> list[Note]:
+        """On the bars that cannot take a range of (m,) forces. Only sized members have a known Euler load."""
+        tension = compression = self.areas * self.material.strength / self._newtons
+        if self._sizing:
+            outer, wall, metres = np.array([(bar.diameter, bar.wall, bar.length) for bar in self._sizing.members]).T
+            inertia = np.pi / 64 * (outer**4 - (outer - 2 * wall) ** 4)
+            euler = np.pi**2 * self.material.modulus * inertia / (1e3 * metres) ** 2 / self._newtons
+            compression = np.minimum(compression, euler)
+        noise = _NEGLIGIBLE * max(-least.min(), greatest.max())
+        failures = {
+            "is beyond the material's strength": np.maximum(greatest, -least) > _MOST_USED * tension + noise,
+            "is beyond Euler's buckling load": (compression < tension) & (-least > _MOST_USED * compression + noise),
+        }
+        remedy = "The analysis takes every bar to stay straight and elastic. Give larger sections."
+        return [
+            self.form.note(f"The force in {{edges}} {failure}. {remedy}", (), edges, WARNING, Code.OVERSTRESSED)
+            for failure, holds in failures.items()
+            if (edges := self.bars_where(holds))
+        ]
+
+
+def _common(axes: Floats, free: Floats) -> Floats:
+    """(k, 3) the orthonormal directions that both a plane's (2, 3) axes and a support's (j, 3) free directions span."""
+    combinations, held, _ = np.linalg.svd(axes - axes @ free.T @ free, full_matrices=False)
+    return combinations.T[held < _FLAT] @ axes
