@@ -166,7 +166,8 @@ def test_wind_blows_a_cable_aside():
 @pytest.mark.parametrize(
     ("make", "said", "lines"),
     [
-        (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT, LEFT], -1), roller=X), "would have to pull", 1),
+        (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT, LEFT], -1), roller=X), "Add a tie", 0),
+        (lambda: frame(Bar(LEFT, TOP), Bar(TOP, RIGHT, -1), Bar(LEFT, RIGHT, -1), roller=X), "would have to pull", 1),
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT]), Bar(TOP, [3, 2, 4], 1)), "Nothing holds or loads", 1),
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT], length=2)), "No form has the given", 2),
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT], force=-3)), "No form has the given", 2),

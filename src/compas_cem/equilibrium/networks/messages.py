@@ -60,6 +60,12 @@ def plain_obstacles(compiled: Compiled[Network]) -> list[Note]:
             "Add a support, or fix a roller."
         )
         notes.append(compiled.note_on_nodes(Code.NO_EQUILIBRIUM, text, nodes))
+    if len(rollers := obstacles.untied_rollers(network)):
+        thrust, tie = (
+            ("push it outwards", "a tie in tension") if network.states.min() < 0 else ("pull it inwards", "a strut")
+        )
+        text = f"Nothing holds the roller at {{nodes}}: all bars {thrust}. Add {tie}, or fix the roller."
+        notes.append(compiled.note_on_nodes(Code.NO_EQUILIBRIUM, text, rollers))
     text = (
         "Nothing holds or loads one end of {edges}, so it cannot pull or push. "
         "Join that end to something, or unmark or delete the bar."

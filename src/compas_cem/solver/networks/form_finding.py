@@ -23,6 +23,7 @@ AS_DRAWN = 1e-2
 CLEAR_SAG = 0.04
 # On the expected positions, in turn: where the first finds no sound form, holding them more or less may.
 POSITION_WEIGHTS = (1.0, 5.0, 0.2, 0.02)
+FEW_BARS = 1000  # With more, only the first and the last are tried, so that an error comes sooner.
 # Stiff edges and hoops leave a form flatter than expected. This share of that is made up, on a logarithmic scale.
 RISE_MADE_UP = 0.65
 
@@ -83,7 +84,7 @@ def _attempts(network: Network) -> Iterator[Attempt]:
         is_unmarked = (network.states == 0) & network.is_open & ~network.is_between_supports
         marked = replace(network, states=np.where(is_unmarked, state, network.states))
         readings.insert(0, (marked, _drawn_forces(marked, sag)))
-    for weight in POSITION_WEIGHTS:
+    for weight in POSITION_WEIGHTS if len(network.tails) <= FEW_BARS else POSITION_WEIGHTS[::3]:
         for reading, forces in readings:
             expected = expectation_of(reading, forces, sag)
             attempt = nearest(reading, expected._replace(metrics=weight * expected.metrics))

@@ -47,6 +47,29 @@ def dangling_bars(network: Network) -> Bools:
     return (network.states != 0) & (is_loose_end[network.tails] | is_loose_end[network.heads])
 
 
+def untied_rollers(network: Network) -> Ints:
+    """The rollers that bars of one state can only push outwards, or only pull inwards, because they are outermost."""
+    states = np.unique(network.states[~network.is_between_pins])
+    if len(states) != 1 or not states[0] or not len(network.roller_nodes):
+        return np.zeros(0, int)
+    loads = total_loads(network, Shape(network.xyz, network.force_scale / network.drawn_lengths))
+    untied = []
+    for node, direction in zip(network.roller_nodes.tolist(), network.roller_directions):
+        offsets = (network.xyz - network.xyz[node]) @ direction / network.length_scale
+        of_supports = offsets[network.is_support]
+        neighbours = np.concatenate([network.heads[network.tails == node], network.tails[network.heads == node]])
+        is_outermost = of_supports.min() > -1e-9 or of_supports.max() < 1e-9
+        is_loaded = np.abs(loads @ direction).max() > 1e-9 * network.force_scale
+        if (
+            is_outermost
+            and not is_loaded
+            and np.ptp(of_supports) > 1e-3
+            and np.abs(offsets[neighbours]).max(initial=0.0) > 1e-3
+        ):
+            untied.append(node)
+    return np.unique(untied).astype(int)
+
+
 def total_loads(network: Network, shape: Shape) -> Floats:
     """(n, 3) the loads on a shape, with those that follow the form."""
     if not network.bar_loads:
