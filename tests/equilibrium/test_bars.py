@@ -78,6 +78,24 @@ def test_a_drawing_in_equilibrium_comes_back_as_drawn(make):
     assert positions(solved(topology)) == pytest.approx(positions(form), abs=1e-6)
 
 
+def test_a_slender_truss_comes_back_as_drawn():
+    low, high = [[x, 0, 0] for x in range(101)], [[x + 0.5, 0, 0.5] for x in range(100)]
+    lines = low, high, [point for pair in zip(low, high) for point in pair] + low[-1:]
+    bars = [bar for line in lines for bar in Bar.from_polyline(line)]
+    topology = build_topology(bars, map(NodeLoad, low[1:-1]), [NodeSupport(low[0]), NodeSupport(low[-1], X)])
+    form = solved(topology)
+    assert positions(form) == pytest.approx(positions(topology), abs=1e-6)
+    assert forces(form).min() == pytest.approx(-(100**2) / 8 / 0.5)  # the moment over the depth
+
+
+def test_a_braced_plan_that_only_its_noise_would_hold_up_rises():
+    noise = np.random.default_rng(0).normal(0, 3e-4, (7, 7))
+    topology, keys = grid(0, height=lambda i, j: noise[i, j])
+    for i, j in np.ndindex(6, 6):
+        topology.add_edge(Bar(keys[i][j], keys[i + 1][j + 1]))
+    assert solved(topology).node_xyz(keys[3][3])[2] == pytest.approx(1.5, rel=0.1)
+
+
 def test_a_light_hanger_is_not_slack():
     hook = [3, 0, 2]
     edges = [*Bar.from_polyline([LEFT, TOP, RIGHT], -1), Bar(TOP, hook, 1)]
@@ -167,7 +185,11 @@ def test_wind_blows_a_cable_aside():
     ("make", "said", "lines"),
     [
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT, LEFT], -1), roller=X), "Add a tie", 0),
-        (lambda: frame(Bar(LEFT, TOP), Bar(TOP, RIGHT, -1), Bar(LEFT, RIGHT, -1), roller=X), "would have to pull", 1),
+        (
+            lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT, LEFT], -1), load=(1, 0, -8), roller=X),
+            "would have to pull",
+            1,
+        ),
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT]), Bar(TOP, [3, 2, 4], 1)), "Nothing holds or loads", 1),
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT], length=2)), "No form has the given", 2),
         (lambda: frame(*Bar.from_polyline([LEFT, TOP, RIGHT], force=-3)), "No form has the given", 2),

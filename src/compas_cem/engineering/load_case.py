@@ -16,7 +16,7 @@ from compas_cem.engineering.truss import FormLike, FormTruss
 from compas_cem.geometry import XYZ, as_number, as_point
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.loads import NodeLoad
-from compas_cem.notes import WARNING, CEMError, Faults, count
+from compas_cem.notes import WARNING, CEMError, Faults, collecting, count
 from compas_cem.solver.statics.forces import ElasticTruss
 
 # Less than this share of the load counts as carried: an optimized form is no more exact.
@@ -84,7 +84,8 @@ def load_case(
     """
     model = FormTruss(form)
     truss = model.truss
-    applied = _load_vectors(model, loads)
+    with collecting() as on_picks:
+        applied = _load_vectors(model, loads)
     if added:
         applied += model.loads
     elastic = ElasticTruss(model.spectrum, _checked_areas(model, areas) / truss.lengths)
@@ -106,6 +107,7 @@ def load_case(
         uncarried=_largest_first(model, uncarried),
         uncarried_share=share,
     )
+    case.form.notes += on_picks
     _add_warnings(case)
     return case
 

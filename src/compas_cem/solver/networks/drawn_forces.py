@@ -20,7 +20,7 @@ from compas_cem.solver.least_squares.step import StepSolver
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.system import NetworkSystem
 
-LOOSE, TIGHT = 1e-6, 1e-11  # relaxations
+LOOSE, TIGHT = 1e-6, (1e-9, 1e-12, 1e-15)  # relaxations
 BALANCED = 1e-4  # of the typical load. Drawings are rounded, some to single precision.
 MOST_STEPS = 40
 TO_BOUNDARY = 0.99
@@ -38,8 +38,14 @@ class DrawnForces(NamedTuple):
 def drawn_forces(network: Network, force_scale: float | None = None) -> DrawnForces:
     """The exact forces if the drawing is in equilibrium, and otherwise moderate ones that come near."""
     fit = _Fit(network, force_scale or network.force_scale)
-    loose = fit.minimize(LOOSE)
-    tight = fit.minimize(TIGHT) if loose.imbalance < 0.05 else loose
+    loose = last = fit.minimize(LOOSE)
+    # A slender truss needs forces so large that only a tighter fit pays for them.
+    for relaxation in TIGHT:
+        tight = fit.minimize(relaxation)
+        if tight.imbalance > max(0.8 * last.imbalance, 0.05):
+            return loose
+        last = tight
+    return last if last.is_balanced else loose
     return tight if tight.is_balanced else loose
 
 

@@ -19,6 +19,8 @@ from compas_cem.solver.networks.system import NetworkSystem
 
 # Rounding in a drawing may move its nodes by so many bar lengths.
 AS_DRAWN = 1e-2
+# A drawing that needs so many times the forces of a vault is a flat plan, which only its noise holds up.
+MOST_FORCE = 100.0
 # An unmarked drawing hangs, rather than rises, if it sags by this share of its span.
 CLEAR_SAG = 0.04
 # On the expected positions, in turn: where the first finds no sound form, holding them more or less may.
@@ -71,7 +73,14 @@ def _sound_form_of(network: Network, shape: Shape) -> Shape | None:
 
 
 def _drawn_forces(network: Network, sag: Sag | None) -> DrawnForces:
-    return drawn_forces(network, None if sag is None else float(sag.forces.max()) / RISE)
+    if sag is None:
+        return drawn_forces(network)
+    of_a_vault = float(sag.forces.max()) / RISE
+    drawn = drawn_forces(network, of_a_vault)
+    is_all_but_flat = np.abs(drawn.forces[np.isnan(network.given_forces)]).sum() > MOST_FORCE * of_a_vault * len(
+        drawn.forces
+    )
+    return drawn._replace(imbalance=1.0, is_balanced=False) if is_all_but_flat else drawn
 
 
 def _attempts(network: Network) -> Iterator[Attempt]:
