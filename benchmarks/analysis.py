@@ -12,7 +12,7 @@ from compas_cem.supports import NodeSupport
 
 SIDE = 100  # nodes
 AREA = 300.0  # mm2
-STIFF = 1e6  # mm2: a single layer of so many pinned bars needs this much to be stable
+STIFF = 5000.0  # mm2, for a single layer in compression
 
 
 def grid(density, height, load, braced=False):
@@ -47,10 +47,10 @@ def main():
     vault = grid(-3.0, lambda x, y: 0.0, 0.1)
     timed("Vault of quads, sizing", lambda: size_members(vault, "S355", "m", "kN"))
     timed("Vault of quads, stability", lambda: stability(vault, AREA, "kN", "S355"))
-    shell = grid(-1.0, lambda x, y: 0.0, 0.05, braced=True)
-    timed("Shell of triangles, stability", lambda: stability(shell, STIFF, "kN", "S355"))
-    timed("Shell of triangles, snow", lambda: analyze(shell, snow(shell, 0.001), STIFF, "kN", "S355", added=True))
-    timed("Shell of triangles, overload", lambda: analyze(shell, snow(shell, 1), STIFF, "kN", "S355", added=True))
+    dome = grid(-1.0, lambda x, y: -10 * (x * x + y * y), 0.032, braced=True)
+    timed("Dome of triangles, stability", lambda: stability(dome, STIFF, "kN", "S355"))
+    timed("Dome of triangles, snow", lambda: analyze(dome, snow(dome, 0.005), STIFF, "kN", "S355", added=True))
+    timed("Dome of triangles, overload", lambda: analyze(dome, snow(dome, 0.5), STIFF, "kN", "S355", added=True))
 
 
 if __name__ == "__main__":

@@ -173,6 +173,7 @@ def limits_loads_and_checks(folder):
     assert max(vertex.co.x for vertex in drawn()["Compression"].data.vertices) > form.node_xyz(3)[0] + 1
     cem.size(material="S355", wall_ratio=20)
     assert bpy.data.texts["CEM Schedule"].as_string().count("tube") == 3
+    assert "not stable as sized" in bpy.data.texts["CEM Schedule"].as_string()
     cem.mechanisms(in_plane=True)
     assert "Motion" in drawn()
 

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from compas_cem import CEMError, demos, load, optimize, save, static_equilibrium
 from compas_cem.diagrams import build_topology
 from compas_cem.elements import Bar
-from compas_cem.engineering import analyze, envelope, load_case, size_members
+from compas_cem.engineering import analyze, envelope, load_case, size_members, stability
 from compas_cem.loads import NodeLoad, SelfWeight
 from compas_cem.supports import NodeSupport
 
@@ -59,7 +59,16 @@ def test_a_two_bar_truss_snaps_through_at_its_known_load_however_far_it_is_overl
     assert codes(analysis)[0] == "gives-way" and unbalanced(analysis.form) < 1e-6 * snap_load(rise, 200)
 
 
-def test_it_carries_a_load_just_below_that():
+def test_the_star_dome_of_24_bars_snaps_at_its_known_load():
+    turns = np.radians(60 * np.arange(6))
+    ring = np.c_[25 * np.cos(turns), 25 * np.sin(turns), [6.216] * 6]
+    feet = np.c_[50 * np.cos(turns + np.pi / 6), 50 * np.sin(turns + np.pi / 6), [0] * 6]
+    bars = [(1 + i, other, 0) for i in range(6) for other in (0, 1 + (i + 1) % 6, 7 + i, 7 + (i - 1) % 6)]
+    dome = form_of([(0, 0, 8.216), *ring, *feet], bars, range(7, 13))
+    assert analyze(dome, down(0, 1), 1, "kN", STEEL).share / 200 == pytest.approx(3.16e-4, rel=2e-3)
+
+
+def test_a_load_just_below_the_limit_is_carried():
     assert analyze(two_bars(), down(1, 0.999 * snap_load(0.1, 200)), 1, "kN", STEEL, in_plane=True).carried
 
 
@@ -84,6 +93,7 @@ def test_a_flat_form_falls_sideways_unless_it_is_kept_in_its_plane():
     form = static_equilibrium(chain(-1, bays=2))
     fallen = analyze(form, down(1, 1), 100, "kN", STEEL, added=True)
     assert fallen.share == 0 and abs(fallen.mode[1][1]) == pytest.approx(1) and "own loads" in fallen.form.warnings[0]
+    assert "switch in_plane on" in fallen.form.warnings[0]
     assert analyze(form, down(1, 1), 100, "kN", STEEL, added=True, in_plane=True).carried
     with pytest.raises(CEMError, match="load at node 1 .* not in the form's plane"):
         analyze(form, [NodeLoad(1, [0, 1, 0])], 100, "kN", STEEL, in_plane=True)
@@ -122,6 +132,16 @@ def test_a_form_with_no_supports_takes_loads_that_balance(find, push):
     assert_is_the_elastic_answer(form, analysis, 10_000)
     adrift = analyze(form, [NodeLoad(first, vector)], 50, "kN", STEEL)
     assert adrift.share == 0 and "moving as a whole" in adrift.form.warnings[0]
+
+
+@given(st.integers(0, 10**6))
+def test_what_a_solver_leaves_over_does_not_upset_a_tensegrity(seed):
+    form, random = static_equilibrium(prism()), np.random.default_rng(seed)
+    for edge in form.bars():
+        form.edge_attribute(edge, "force", form.edge_force(edge) * (1 + 5e-4 * random.normal()))
+    assert stability(form, 100, "kN", STEEL).stable
+    analysis = analyze(form, [], 100, "kN", STEEL)
+    assert analysis.carried and analysis.largest_displacement < 0.01 and unbalanced(analysis.form) < 1e-7
 
 
 def test_auxiliary_trails_hold_nothing_and_anchors_hold():

@@ -5,12 +5,15 @@ import io
 import numpy as np
 import pytest
 from browser import PROGRAM, chromium
+from elastic import STEEL, braced_post, taut_cable
 from generator import tower
 from helpers import arch
 from matplotlib.image import imread
 from problems import reach
 
 from compas_cem import COLORS, optimize, save, static_equilibrium
+from compas_cem.engineering import analyze, envelope, size_members, stability
+from compas_cem.loads import NodeLoad
 
 pytestmark = pytest.mark.skipif(not PROGRAM, reason="Chromium is not installed")
 HOSTILE = '</script><img src=x onerror="document.title=1"><!-- & $x'
@@ -104,3 +107,23 @@ def test_ten_thousand_edges_take_one_draw_call_and_none_at_rest(opened):
     page.wait_for_function(f"() => draws > {before}")
     settle(page)
     assert page.evaluate("draws") - before == 1
+
+
+def test_the_checks_have_their_verdicts_views_and_tables(opened):
+    post, snow = braced_post(100), {HOSTILE: [NodeLoad(1, [0, 0, -1e4])]}
+    page = opened(stability(post, [1e3, 1, 1], "kN", STEEL))
+    assert "NOT stable" in page.locator("#verdict.bad").inner_text() and "0.5" in page.locator("#modes").inner_text()
+    first = pixels(page, "edge_trail")
+    page.get_by_role("button", name="Mode 2").click()
+    assert len(first) > 20 and not np.array_equal(first, pixels(page, "edge_trail"))
+
+    page = opened(analyze(taut_cable(), [NodeLoad(1, [50, 0, 0])], 100, "kN", STEEL))
+    assert "1 slack cable" in page.locator("#verdict.good").inner_text()
+    assert "slack" in page.locator("#members").inner_text() and "displacement x" in page.locator("#nodes").inner_text()
+
+    page = opened(envelope(post, snow, [1e6, 100, 100], "kN", STEEL))
+    assert HOSTILE in page.locator("#verdict.bad").inner_text()
+    assert page.locator("#combinations td.bad").inner_text() == "NOT carried" and len(pixels(page, "compression"))
+
+    page = opened(size_members(post, "S355", "m", "kN"))
+    assert page.locator("#verdict.bad").count() and "not stable as sized" in page.locator(".warning").inner_text()

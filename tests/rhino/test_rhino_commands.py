@@ -199,6 +199,7 @@ def test_bar_loads_limits_and_checks(arch, tmp_path):
     assert {item.Attributes.GetUserString("section") for item in arch.on_layer("CEM Results Compression")} == {
         "bar 50.0 mm"
     }
+    assert len([line for line in arch.said if "not stable as sized" in line]) == 1
     arch.do("CEMMechanisms", InPlane=True)
     assert arch.said == ["1 mechanism and 0 states of self-stress."] and arch.on_layer("CEM Results Motion")
 

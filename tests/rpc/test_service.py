@@ -19,6 +19,7 @@ from problems import reach
 
 from compas_cem import CEMError, Code, demos, optimize, static_equilibrium
 from compas_cem.data import codec
+from compas_cem.engineering import Material, size_members
 from compas_cem.equilibrium.compile import compile_topology
 from compas_cem.notes import EquilibriumError
 from compas_cem.rpc import Client, ServiceError, connection, home, service_url, wire
@@ -261,3 +262,15 @@ def test_the_host_side_needs_no_solver_packages(host_python):
             print(client.optimize(problem).status, {"numba", "nlopt", "matplotlib", "qdldl"} & set(sys.modules))
     """
     assert run_python(host_python, code, COMPAS_CEM_PYTHON=sys.executable).split() == ["met", "set()"]
+
+
+def test_the_checks_run_as_calls_and_as_jobs(client):
+    steel = Material("Steel", 200, 2e5, 8000)
+    form = static_equilibrium(arch())
+    sizing = client.check("size_members", form, steel, "m", "kN")
+    assert str(sizing) == str(size_members(form, steel, "m", "kN")) and sizing.warnings
+    assert not client.call("stability", form, sizing, "kN").stable
+    with pytest.raises(CEMError, match="no check 'optimize'"):
+        client.check("optimize", form)
+    with pytest.raises(CEMError, match="arguments are wrong"):
+        client.check("analyze", form)

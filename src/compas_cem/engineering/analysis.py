@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,6 @@ from compas_cem.engineering.truss import FormLike
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, EdgePick
 from compas_cem.notes import WARNING, Note, count
-from compas_cem.solver.networks.network import Shape
 
 _SLACK = 1e-8  # of the largest force
 
@@ -139,10 +138,9 @@ def respond(model: ElasticForm, target: Floats) -> LoadedState:
 
     frame = model.frame(target)
     share, state, cause, motion = path.follow(frame, target)
-    displacements = frame.to_nodes(state.motion)
+    displacements = frame.truss.to_nodes(state.motion)
     loads = target if share == 1 else model.own_loads + share * (target - model.own_loads)
-    unbalanced = loads + frame.network.pulls(Shape(model.xyz + displacements, state.densities))
-    reactions = frame.to_nodes(frame.freedoms @ unbalanced.ravel()) - unbalanced
+    reactions = -frame.truss.held(loads + replace(frame.truss, xyz=model.xyz + displacements).pulls(state.forces))
 
     mode, failure = [], []
     if motion is not None:
@@ -152,8 +150,9 @@ def respond(model: ElasticForm, target: Floats) -> LoadedState:
             path.INSTABILITY: "It buckles or snaps through, most at {nodes}. Brace it there, or give larger sections.",
             path.JUMP: "It has no stiffness left against the load at {nodes}. Brace it there, or prestress it.",
         }
-        mode = as_mode(frame.to_nodes(motion))
+        mode = as_mode(frame.truss.to_nodes(motion))
         text = f"The structure gives way at {percent(share)} of the load. {reasons[cause]}"
+        text += model.hint_at_plane(np.array(mode))
         failure = [model.form.note(text, model.moving_most(np.array(mode)), level=WARNING, code=Code.GIVES_WAY)]
     largest = max(np.abs(model.forces).max(), np.abs(state.forces).max())
     is_slack = model.is_cable & ~model.is_between_pins() & (state.forces <= _SLACK * largest)
@@ -180,7 +179,7 @@ def _displaced_form(model: ElasticForm, state: LoadedState) -> FormDiagram:
         form.node_attributes(node, ("x", "y", "z", *LOAD), point + load)
         if form.is_node_support(node):
             form.node_attributes(node, REACTION, reaction)
-    lengths = norms(xyz[model.ends[1]] - xyz[model.ends[0]])
+    lengths = norms(xyz[model.truss.heads] - xyz[model.truss.tails])
     for (u, v), force, length in zip(model.bars, state.forces.tolist(), lengths.tolist()):
         row = form.edge[u][v]
         row.update(force=force, length=-length if force < 0 else length)

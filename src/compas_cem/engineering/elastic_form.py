@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, Union, cast
 
 import numpy as np
 
 from compas_cem.arrays import Bools, Floats, norms
 from compas_cem.codes import Code
-from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.attributes import BAR, LOAD
 from compas_cem.engineering.materials import Material, checked_material, size_of_unit
 from compas_cem.engineering.members import Sizing
@@ -18,7 +18,8 @@ from compas_cem.geometry import as_number, as_point
 from compas_cem.keys import EdgeKey, EdgePick, NodeKey
 from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import WARNING, CEMError, Faults, Note
-from compas_cem.solver.networks.network import Network
+from compas_cem.solver.statics.flatness import principal_axes
+from compas_cem.solver.statics.truss import Truss
 from compas_cem.solver.views import Edges
 from compas_cem.units import NEWTONS
 
@@ -28,8 +29,8 @@ if TYPE_CHECKING:
 Sections = Union[Sizing, float, Sequence[float]]  # or the areas in mm2: one for all bars, or one for each
 Loads = Iterable[Union[NodeLoad, BarLoad]]
 
-_FLAT = 1e-5  # a flat form's thickness, as a share of its size
-_NEGLIGIBLE = 1e-6  # of the largest force
+_MOST_ACROSS = 5e-3  # of the largest load: less than this across a plane is the error of that plane
+_NEGLIGIBLE = 1e-5  # of the largest force
 _MOST_USED = 1.001  # A member that was sized to be fully used is not overstressed.
 
 
@@ -41,20 +42,13 @@ class _Bars(NamedTuple):
     force: Floats  # (m,)
 
 
-def is_flat(form: FormDiagram) -> bool:
-    """Whether all real nodes lie in one plane."""
-    xyz = form.nodes_array("xyz", form.real_nodes())
-    extents = np.linalg.svd(np.vstack([xyz - xyz.mean(axis=0), np.zeros(3)]), compute_uv=False)
-    return bool(extents[2] <= _FLAT * extents[0])
-
-
 class ElasticForm:
     """A form's real nodes and its bars. Auxiliary trails are left out: they are no part of the structure.
 
     Attributes:
         xyz: (n, 3) positions.
         own_loads: (n, 3) the form's, with its self-weight and wind.
-        ends: (2, m) the indices of each bar's nodes.
+        truss: Its bars and supports, free to move in space.
         forces: (m,) the form's; positive is tension.
         areas: (m,) in mm2.
         is_cable: (m,) whether the bar goes slack in place of pushing.
@@ -73,13 +67,12 @@ class ElasticForm:
         self.nodes, self.bars = form.real_nodes(), form.bars()
         self._index_of = {node: index for index, node in enumerate(self.nodes)}
         self.xyz, self.own_loads = form.nodes_array("xyz", self.nodes), form.nodes_array(LOAD, self.nodes)
-        self.ends = np.array([(self._index_of[u], self._index_of[v]) for u, v in self.bars]).T
-        self.forces = np.array([form.edge_force(edge) for edge in self.bars])
-        self._spans = self.xyz[self.ends[1]] - self.xyz[self.ends[0]]
-        if not (lengths := norms(self._spans)).all():
+        self.forces = np.array([form.edge_force(edge) for edge in self.bars], float)
+        self.truss = self._truss()
+        if not self.truss.lengths.all():
             text = "{edges} has no length, so it has no direction. Mend the form first."
-            raise CEMError(form.note(text, edges=self.bars_where(lengths == 0), code=Code.BAR_COLLAPSED))
-        if in_plane and not is_flat(form):
+            raise CEMError(form.note(text, edges=self.bars_where(self.truss.lengths == 0), code=Code.BAR_COLLAPSED))
+        if in_plane and not self.is_flat():
             raise CEMError("The form is not flat, so it cannot be checked in its plane. Switch in_plane off.")
         self._in_plane = in_plane
 
@@ -95,15 +88,32 @@ class ElasticForm:
         """The keys of the bars for which an (m,) condition holds."""
         return [self.bars[index] for index in np.flatnonzero(holds)]
 
+    def is_flat(self) -> bool:
+        """Whether all nodes lie in one plane, within a solver's tolerance."""
+        return bool(principal_axes(self.truss, self.own_loads).is_thin[2])
+
+    def hint_at_plane(self, mode: Floats) -> str:
+        """A further sentence for a note on an (n, 3) mode, if that takes a flat form out of its plane."""
+        axes, is_thin = principal_axes(self.truss, self.own_loads)
+        is_sideways = is_thin[2] and not is_thin[1] and np.linalg.norm(mode @ axes[2]) > 0.9 * np.linalg.norm(mode)
+        return " It moves out of its plane: if it is braced sideways, switch in_plane on." if is_sideways else ""
+
     def is_between_pins(self) -> Bools:
         """(m,) whether the bar joins two pinned supports, so that no load can change it."""
-        is_pinned = np.array([self.form.is_node_support(n) and not self.form.free_directions(n) for n in self.nodes])
-        return is_pinned[self.ends[0]] & is_pinned[self.ends[1]]
+        is_pinned = ~self.truss.can_move.any(axis=1)
+        return is_pinned[self.truss.tails] & is_pinned[self.truss.heads]
 
     def moving_most(self, motion: Floats) -> list[NodeKey]:
         """The nodes that move at least half as far as any in an (n, 3) motion, the farthest first."""
         sizes = norms(motion)
         return [self.nodes[index] for index in np.argsort(-sizes, kind="stable")[: (sizes >= sizes.max() / 2).sum()]]
+
+    def _truss(self) -> Truss:
+        tails, heads = np.array([(self._index_of[u], self._index_of[v]) for u, v in self.bars]).T
+        free = [np.reshape(self.form.free_directions(node), (-1, 3)) for node in self.nodes]
+        is_support = np.array([self.form.is_node_support(node) for node in self.nodes])
+        roller_nodes = np.repeat(np.arange(len(free)), list(map(len, free)))
+        return Truss(self.xyz, is_support, tails, heads, roller_nodes, np.vstack(free), axes=np.eye(3))
 
     def _checked_areas(self, sections: Sections) -> Floats:
         """(m,) A sized bar that carries nothing may have none."""
@@ -143,12 +153,13 @@ class ElasticForm:
         """(n, 3) the sum of some loads at each node. Those on the bars are worked out in the form as it was found."""
         if not isinstance(loads, Iterable):
             raise CEMError(f"The loads are {loads!r}. Give a list of loads.")
+        ends = np.stack([self.truss.tails, self.truss.heads])
+        bars = _Bars(self.xyz[ends[1]] - self.xyz[ends[0]], self.truss.lengths, self.forces)
         vectors, faults = np.zeros_like(self.xyz), Faults()
         for load in loads:
             with faults.gather():
                 if isinstance(load, BarLoad):
-                    halves = load.on(cast(Edges, _Bars(self._spans, norms(self._spans), self.forces))) / 2
-                    np.add.at(vectors, self.ends, halves)
+                    np.add.at(vectors, ends, load.on(cast(Edges, bars)) / 2)
                     continue
                 node = self.form.find_node(load.node, "The load") if isinstance(load, NodeLoad) else None
                 if node is None or node not in self._index_of:
@@ -161,39 +172,15 @@ class ElasticForm:
         """What the solver takes. A form that is kept in its plane must have those (n, 3) loads in it too."""
         from compas_cem.solver.elastic.frame import Frame
 
-        is_support = np.array([self.form.is_node_support(node) for node in self.nodes])
-        free = [np.reshape(self.form.free_directions(node), (-1, 3)) for node in self.nodes]
-        if self._in_plane:  # Every node is then a roller.
-            axes = self._axes_of_plane(loads)
-            free = [_common(axes, own) if held else axes for own, held in zip(free, is_support)]
-        unknown = np.full(len(self.bars), np.nan)
-        network = Network(
-            xyz=self.xyz,
-            loads=self.own_loads,
-            is_support=is_support | self._in_plane,
-            tails=self.ends[0],
-            heads=self.ends[1],
-            states=self.is_cable.astype(float),
-            densities=unknown,
-            forces=np.where(self.is_cable, np.maximum(self.forces, 0.0), self.forces),
-            lengths=unknown,
-            least=np.zeros(len(self.bars)),
-            greatest=np.full(len(self.bars), np.inf),
-            found_densities=unknown,
-            roller_nodes=np.repeat(np.arange(len(free)), list(map(len, free))),
-            roller_directions=np.vstack(free),
-            planar=np.zeros(0, int),
-            planes=np.zeros((0, 2, 3)),
-        )
-        return Frame(network, self.areas * self.material.modulus / self._newtons)
+        truss = replace(self.truss, axes=self._axes_of_plane(loads)) if self._in_plane else self.truss
+        forces = np.where(self.is_cable, np.maximum(self.forces, 0.0), self.forces)
+        return Frame(truss, self.own_loads, forces, self.areas * self.material.modulus / self._newtons, self.is_cable)
 
     def _axes_of_plane(self, loads: Floats) -> Floats:
         """(2, 3) The loads decide the plane of a straight structure."""
-        is_free = [not self.form.is_node_support(node) for node in self.nodes]
-        arms = (self.xyz - self.xyz.mean(axis=0)) / np.ptp(self.xyz, axis=0).max()
-        loads = loads / (np.abs(loads).max() or 1.0)
-        axes = np.linalg.svd(np.vstack([arms, np.zeros(3), _FLAT * loads]), full_matrices=False)[2]
-        if (is_across := (np.abs(loads @ axes[2]) > 100 * _FLAT) & is_free).any():
+        on_bars = loads - self.truss.held(loads)
+        axes = principal_axes(self.truss, on_bars).axes
+        if (is_across := np.abs(on_bars @ axes[2]) > _MOST_ACROSS * norms(on_bars).max()).any():
             text = "The load at {nodes} is not in the form's plane. Switch in_plane off."
             raise CEMError(self.form.note(text, [self.nodes[index] for index in np.flatnonzero(is_across)]))
         return axes[:2]
@@ -217,9 +204,3 @@ class ElasticForm:
             for failure, holds in failures.items()
             if (edges := self.bars_where(holds))
         ]
-
-
-def _common(axes: Floats, free: Floats) -> Floats:
-    """(k, 3) the orthonormal directions that both a plane's (2, 3) axes and a support's (j, 3) free directions span."""
-    combinations, held, _ = np.linalg.svd(axes - axes @ free.T @ free, full_matrices=False)
-    return combinations.T[held < _FLAT] @ axes

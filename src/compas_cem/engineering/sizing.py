@@ -6,7 +6,7 @@ import math
 
 from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram
-from compas_cem.engineering.elastic_form import ElasticForm, is_flat
+from compas_cem.engineering.elastic_form import ElasticForm
 from compas_cem.engineering.envelope import Envelope
 from compas_cem.engineering.materials import Material, checked_material, size_of_unit
 from compas_cem.engineering.members import Member, Sizing
@@ -14,7 +14,7 @@ from compas_cem.engineering.stability import as_sized
 from compas_cem.engineering.truss import FormLike, require_form
 from compas_cem.geometry import as_number
 from compas_cem.keys import EdgeKey
-from compas_cem.notes import CEMError
+from compas_cem.notes import CEMError, EquilibriumError
 from compas_cem.units import METRES, NEWTONS
 
 _SOLID = 2  # a solid bar's diameter over its wall
@@ -87,23 +87,27 @@ def _design_forces(form: FormDiagram, envelope: Envelope | None) -> list[tuple[f
 
 def _stability_warnings(form: FormDiagram, sizing: Sizing, force_unit: str, in_plane: bool) -> list[str]:
     """Each bar is sized as if its ends were held. This says if they are not."""
-
-    def warning(in_plane: bool) -> str:
-        return as_sized(ElasticForm(form, sizing, force_unit, in_plane=in_plane), sizing.safety)
-
+    if not all(member.length for member in sizing.members):
+        return ["The stability of the whole was not checked: a bar has no length. Mend the form."]
+    model = ElasticForm(form, sizing, force_unit, in_plane=in_plane)
     try:
-        text = warning(in_plane)
-        if text and not in_plane and is_flat(form) and not warning(in_plane=True):
+        text = as_sized(model, sizing.safety)
+        if text and not in_plane and model.is_flat() and _is_stable_in_plane(form, sizing, force_unit):
             text += " It is stable within its plane: brace it sideways, and then size it with in_plane."
         elif text:
             text += " Each bar is sized as if its ends were held. Brace the form, or make it stiff in bending."
-    except CEMError as error:
-        if in_plane and not is_flat(form):
-            raise
+    except EquilibriumError as error:
         text = f"The stability of the whole was not checked. {error}"
     except ModuleNotFoundError as error:  # in a host's own Python
         text = f"The stability of the whole was not checked: that needs {error.name}. Size it through the service."
     return [text] if text else []
+
+
+def _is_stable_in_plane(form: FormDiagram, sizing: Sizing, force_unit: str) -> bool:
+    try:
+        return not as_sized(ElasticForm(form, sizing, force_unit, in_plane=True), sizing.safety)
+    except CEMError:  # Its loads are not in that plane.
+        return False
 
 
 def _member(

@@ -111,6 +111,7 @@ def stability(
     notes = checked.form.notes
     if not checked.stable:
         text = f"The form is not stable under its own loads: {found.cause}. Brace it there, or prestress it."
+        text += model.hint_at_plane(found.modes[0])
         notes.insert(0, model.form.note(text, model.moving_most(found.modes[0]), (), WARNING, Code.NOT_STABLE))
     if found.rigid_motions:
         text = f"The supports leave {count(found.rigid_motions, 'rigid-body motion')} free, which the check leaves out."
@@ -152,4 +153,4 @@ def _buckling_of(model: ElasticForm, modes: int) -> _Found:
         cause = f"it buckles as a whole at {factors[0]:.3g} times its forces, most at {{nodes}}"
     else:
         cause = "its compression drives a mechanism, most at {nodes}"
-    return _Found(factors.tolist(), [frame.to_nodes(motion) for motion in motions], cause, len(rigid.held))
+    return _Found(factors.tolist(), [frame.truss.to_nodes(motion) for motion in motions], cause, len(rigid.held))

@@ -61,7 +61,7 @@ def balance(frame: Frame, rigid: RigidMotions, start: State, loads: Floats) -> t
             solve = solver_if_definite(rigid.without_held(stiffness))
             if solve is None:
                 return Outcome.UNSTABLE, state
-            least = _tolerance(frame, state, loads, _LEAST_MOMENT) / frame.network.length_scale
+            least = _tolerance(frame, state, loads, _LEAST_MOMENT) / frame.truss.lengths.mean()
             turn = _turn_as_a_whole(rigid, stiffness, solve, residual, least)
             if np.abs(residual).max(initial=0.0) <= 100 * tolerance or frame.distortion(turn) < _TOLERANCE:
                 return Outcome.BALANCED, state
@@ -74,7 +74,7 @@ def balance(frame: Frame, rigid: RigidMotions, start: State, loads: Floats) -> t
                 if solve is None or indefinite >= _MOST_INDEFINITE:
                     return Outcome.UNSTABLE, state
             state = _stepped(frame, rigid, state, solve, loads)
-        is_crushed = ~frame.is_cable & (state.lengths < _LEAST_LENGTH * frame.network.drawn_lengths)
+        is_crushed = ~frame.is_cable & (state.lengths < _LEAST_LENGTH * frame.truss.lengths)
         if frame.distortion(state.motion - start.motion) > MOST_DISTORTION or is_crushed.any():
             return Outcome.RAN_OFF, state
     return Outcome.STALLED, state
@@ -82,13 +82,13 @@ def balance(frame: Frame, rigid: RigidMotions, start: State, loads: Floats) -> t
 
 def _tolerance(frame: Frame, state: State, loads: Floats, share: float) -> float:
     """The force that may be left at a node. A stiff bar turns the rounding of a large motion into force."""
-    largest = max(np.abs(state.forces).max(), np.abs(loads).max(initial=0.0), 1e-3 * np.abs(frame.network.forces).max())
+    largest = max(np.abs(state.forces).max(), np.abs(loads).max(initial=0.0), 1e-3 * np.abs(frame.forces).max())
     return float(share * largest + _ROUNDING * frame.springs.max() * np.abs(state.motion).max(initial=0.0))
 
 
 def _step_solver(frame: Frame, rigid: RigidMotions, state: State, densities: Floats, error: float) -> Solve | None:
     """Bars with no force get a stiffness that fades with the ``error``, lest a node that they alone hold flies off."""
-    damping = np.where(state.is_force_free, _SLACK_DAMPING * error / frame.network.drawn_lengths, 0.0)
+    damping = np.where(state.is_force_free, _SLACK_DAMPING * error / frame.truss.lengths, 0.0)
     across = np.where(state.is_force_free, damping, densities)
     along = np.maximum(frame.springs_in(state), damping)
     return solver_if_definite(rigid.without_held(frame.stiffness(state, along, across) + frame.margin(densities)))

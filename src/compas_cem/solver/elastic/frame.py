@@ -16,14 +16,15 @@ import numpy as np
 from scipy import sparse
 
 from compas_cem.arrays import Bools, Floats, Ints, norms, typical
-from compas_cem.solver.networks.drawn_forces import unsupported_components
-from compas_cem.solver.networks.network import Network
+from compas_cem.solver.statics.truss import Truss
 
 FORCE_FREE = 1e-7  # of the largest force: a bar with less is in neither tension nor compression
 
 # A stiffness counts as none below these shares of the geometric and of the elastic stiffness.
 _FORM_ERROR = 1e-8
 _ROUNDING = 1e-13
+
+_WORST_IMBALANCE = 5e-3  # of the forces
 
 
 class State(NamedTuple):
@@ -49,51 +50,55 @@ class State(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """A network in its found form, where it has its ``forces`` and ``loads``. Its cables have the state 1."""
+    """A truss in its found form."""
 
-    network: Network
+    truss: Truss
+    loads: Floats  # (n, 3) the form's own
+    forces: Floats  # (m,) under those; positive is tension
     rigidities: Floats  # (m,) EA, in the unit of force
-
-    @cached_property
-    def freedoms(self) -> sparse.csr_matrix:
-        """(d, 3n) the direction of each degree of freedom, as orthonormal rows."""
-        return unsupported_components(self.network)
+    is_cable: Bools  # (m,) whether the bar goes slack in place of pushing
 
     @cached_property
     def movers(self) -> Ints:
         """(d,) the node of each degree of freedom."""
-        return self.freedoms.indices[self.freedoms.indptr[:-1]] // 3
+        return np.nonzero(self.truss.can_move)[0]
+
+    @cached_property
+    def freedoms(self) -> sparse.csr_matrix:
+        """(d, 3n) the direction of each degree of freedom, as orthonormal rows."""
+        places = np.repeat(np.arange(len(self.movers)), 3), (3 * self.movers[:, None] + np.arange(3)).ravel()
+        entries = self.truss.moves[self.truss.can_move].ravel(), places
+        matrix = sparse.csr_matrix(entries, (len(self.movers), self.truss.xyz.size))
+        matrix.eliminate_zeros()
+        return matrix
 
     @cached_property
     def _differences(self) -> sparse.csr_matrix:
         """(3m, d) from a motion to that of each bar's head against its tail."""
-        nodes = sparse.csr_matrix(sparse.identity(len(self.network.xyz)))
-        incidence = nodes[self.network.heads] - nodes[self.network.tails]
+        nodes = sparse.csr_matrix(sparse.identity(len(self.truss.xyz)))
+        incidence = nodes[self.truss.heads] - nodes[self.truss.tails]
         return sparse.csr_matrix(sparse.kron(incidence, sparse.identity(3)) @ self.freedoms.T)
 
     @cached_property
     def spans(self) -> Floats:
         """(m, 3) from each bar's tail to its head, in the form."""
-        return self.network.edge_vectors(self.network.xyz)
+        return self.truss.xyz[self.truss.heads] - self.truss.xyz[self.truss.tails]
 
     @cached_property
     def springs(self) -> Floats:
         """(m,) EA / L0."""
-        return self.rigidities / self.network.drawn_lengths
+        return self.rigidities / self.truss.lengths
 
     @cached_property
-    def is_cable(self) -> Bools:
-        """(m,) whether the bar goes slack in place of pushing."""
-        return self.network.states > 0
+    def left_over(self) -> float:
+        """The norm of the forces that form-finding has left unbalanced; 0 if they are too large to be only that."""
+        size = float(np.linalg.norm(self.truss.to_freedoms(self.loads) - self.carried(self.at_rest)))
+        return size if size < _WORST_IMBALANCE * np.linalg.norm(self.forces) else 0.0
 
     @cached_property
     def at_rest(self) -> State:
         """The form itself."""
         return self.state(np.zeros(len(self.movers)))
-
-    def to_nodes(self, motion: Floats) -> Floats:
-        """From a number for each degree of freedom (d,) to a vector for each node (n, 3)."""
-        return (self.freedoms.T @ motion).reshape(-1, 3)
 
     def across_bars(self, motion: Floats) -> Floats:
         """(m, 3) how each bar's head moves against its tail, in a (d,) motion."""
@@ -101,7 +106,7 @@ class Frame:
 
     def distortion(self, motion: Floats) -> float:
         """The most that a (d,) motion turns or stretches any bar, in radians or as a strain."""
-        return float((norms(self.across_bars(motion)) / self.network.drawn_lengths).max())
+        return float((norms(self.across_bars(motion)) / self.truss.lengths).max())
 
     def state(self, motion: Floats) -> State:
         """The bars after a (d,) motion."""
@@ -112,8 +117,8 @@ class Frame:
         vectors = self.spans + moves
         lengths = norms(vectors)
         # L - L0 from the difference of their squares, which keeps the digits of a small stretch
-        stretches = (moves * (self.spans + vectors)).sum(axis=1) / (lengths + self.network.drawn_lengths)
-        forces = self.network.forces + self.springs * stretches
+        stretches = (moves * (self.spans + vectors)).sum(axis=1) / (lengths + self.truss.lengths)
+        forces = self.forces + self.springs * stretches
         is_slack = self.is_cable & (forces < 0)
         return State(motion, vectors / lengths[:, None], lengths, np.where(is_slack, 0.0, forces), is_slack)
 
@@ -136,7 +141,7 @@ class Frame:
 
     def margin(self, densities: Floats) -> sparse.csc_matrix:
         """(d, d) a stiffness so small that it cannot be told from none, among bars with these (m,) densities."""
-        ends = np.concatenate([self.network.tails, self.network.heads])
-        at_nodes = np.bincount(ends, np.tile(self.springs, 2), len(self.network.xyz))
+        ends = np.concatenate([self.truss.tails, self.truss.heads])
+        at_nodes = np.bincount(ends, np.tile(self.springs, 2), len(self.truss.xyz))
         elastic = np.maximum(at_nodes, 1e-3 * typical(self.springs))[self.movers]
         return sparse.csc_matrix(sparse.diags(_ROUNDING * elastic + _FORM_ERROR * np.abs(densities).mean()))

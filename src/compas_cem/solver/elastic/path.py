@@ -44,12 +44,12 @@ def follow(frame: Frame, target: Floats) -> Response:
     if not is_stable(frame, rigid, state):
         return Response(0.0, state, UNSTABLE_FORM, buckling(frame, rigid, state, 1).modes[0])
     # It starts from the loads that the forces do balance, so what form-finding has left over is released on the way.
-    first, last = frame.carried(state), frame.freedoms @ target.ravel()
+    first, last = frame.carried(state), frame.truss.to_freedoms(target)
     drift = rigid.part_of(last)
-    if np.linalg.norm(drift) > _NEGLIGIBLE * np.linalg.norm(last):
+    if np.linalg.norm(drift) > _NEGLIGIBLE * np.linalg.norm(last) + 3 * frame.left_over:
         return Response(0.0, state, UNSUPPORTED, drift)
     last = last - drift
-    reversals = _reversals(frame.to_nodes(first), frame.to_nodes(last))
+    reversals = _reversals(frame.truss.to_nodes(first), frame.truss.to_nodes(last))
 
     share, step, ceiling = 0.0, 1.0, np.inf  # The ceiling is the share at which the last step failed.
     for _ in range(_MOST_STEPS):
@@ -96,7 +96,7 @@ def _checked_step(
 
     # A node that hangs from cables falls through if they all go slack as its load turns.
     taut = ~shortest.is_slack
-    is_held = np.bincount(np.append(frame.network.tails[taut], frame.network.heads[taut]), minlength=len(is_reversed))
+    is_held = np.bincount(np.append(frame.truss.tails[taut], frame.truss.heads[taut]), minlength=len(is_reversed))
     if (is_reversed & (is_held == 0)).any():
         return Outcome.RAN_OFF, end
 

@@ -14,10 +14,9 @@ from scipy.sparse.csgraph import connected_components
 
 from compas_cem.arrays import Floats, Ints
 from compas_cem.solver.elastic.frame import Frame
-from compas_cem.solver.networks.network import Shape
 
 _NO_MOTION = 1e-5  # of a unit motion
-_NO_FORCE = 1e-4  # of the largest force: an optimized form is no more exact
+_NO_FORCE = 1e-5  # of the largest
 
 
 class RigidMotions(NamedTuple):
@@ -44,16 +43,17 @@ class RigidMotions(NamedTuple):
 
 def rigid_motions(frame: Frame) -> RigidMotions:
     """Those of each connected part of a frame."""
-    network, size = frame.network, len(frame.movers)
-    joints = sparse.csr_matrix((np.ones(len(network.tails)), (network.tails, network.heads)), (len(network.xyz),) * 2)
+    truss, size = frame.truss, len(frame.movers)
+    joints = sparse.csr_matrix((np.ones(len(truss.tails)), (truss.tails, truss.heads)), (len(truss.xyz),) * 2)
     count, parts = connected_components(joints, directed=False)
-    external = -network.pulls(Shape(network.xyz, frame.at_rest.densities)) / (np.abs(network.forces).max() or 1.0)
+    # The loads and reactions, in a unit below which a force is as good as none
+    external = -truss.pulls(frame.forces) / (_NO_FORCE * np.abs(frame.forces).max() + 3 * frame.left_over or 1.0)
 
     rows, held = [sparse.csr_matrix((0, size))], []
     for part in range(count):
         nodes, own = np.flatnonzero(parts == part), np.flatnonzero(parts[frame.movers] == part)
         freedoms = sparse.csr_matrix(frame.freedoms[own][:, (3 * nodes[:, None] + np.arange(3)).ravel()])
-        basis = _neutral_motions(network.xyz[nodes], external[nodes], freedoms) if len(own) else np.zeros((0, 0))
+        basis = _neutral_motions(truss.xyz[nodes], external[nodes], freedoms) if len(own) else np.zeros((0, 0))
         if len(basis):
             places = np.repeat(np.arange(len(basis)), len(own)), np.tile(own, len(basis))
             rows.append(sparse.csr_matrix((basis.ravel(), places), (len(basis), size)))
@@ -70,7 +70,7 @@ def _neutral_motions(xyz: Floats, external: Floats, freedoms: sparse.csr_matrix)
     moved = freedoms @ fields
     # A turn takes the bars' forces with it, and leaves the loads as they are.
     upset = np.column_stack([0 * shifts, *(np.cross(axis, external).ravel() for axis in np.eye(3))])
-    obstacles = np.vstack([(fields - freedoms.T @ moved) / _NO_MOTION, freedoms @ upset / _NO_FORCE, np.zeros((6, 6))])
+    obstacles = np.vstack([(fields - freedoms.T @ moved) / _NO_MOTION, freedoms @ upset, np.zeros((6, 6))])
     _, resistances, combinations = np.linalg.svd(obstacles, full_matrices=False)
 
     # Some of those move no node at all, such as a straight structure's turn about itself.
