@@ -100,7 +100,7 @@ class ElasticForm:
 
     def is_between_pins(self) -> Bools:
         """(m,) whether the bar joins two pinned supports, so that no load can change it."""
-        is_pinned = ~self.truss.can_move.any(axis=1)
+        is_pinned = np.asarray(self.truss.can_move.sum(axis=1) == 0)
         return is_pinned[self.truss.tails] & is_pinned[self.truss.heads]
 
     def moving_most(self, motion: Floats) -> list[NodeKey]:
