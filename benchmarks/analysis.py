@@ -32,9 +32,9 @@ def snow(form, load):
 
 
 def timed(name, check):
-    start = time.perf_counter()
+    start = time.process_time()
     answer = str(check())
-    seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    seconds, peak = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(f"| {name} | {seconds:.1f} s | {peak:.0f} MB | {answer.splitlines()[0]} |", flush=True)
 
 

@@ -177,6 +177,19 @@ def test_the_answer_is_the_same_in_any_units_and_place(seed, units):
     assert analyze(form, loads, 1, unit, STEEL, in_plane=True).share == pytest.approx(0.5, rel=1e-3)
 
 
+def test_the_factors_of_large_structures_give_the_same_answers(monkeypatch):
+    def answers():
+        net = static_equilibrium(grid(1, 14)[0])
+        pulled = analyze(net, [NodeLoad(free_nodes(net)[40], [30, 10, 0])], 100, "kN", STEEL, added=True)
+        pushed = analyze(braced_post(), down(1, 1000), [1e6, 1, 1], "kN", STEEL)
+        assert pulled.carried and pulled.largest_displacement > 0.01 and 0 < pushed.share < 1
+        return [*bar_forces(pulled.form), pushed.share]
+
+    expected = answers()
+    monkeypatch.setattr("compas_cem.solver.elastic.definite.LEAST_REUSED_ROWS", 1)
+    assert answers() == pytest.approx(expected, abs=1e-5)
+
+
 def test_loads_on_the_bars_are_taken_too():
     analysis = analyze(taut_cable(), [SelfWeight(per_length=1e-4)], 100, "kN", STEEL)
     assert analysis.form.reaction_force(0)[2] == pytest.approx(5e-4)

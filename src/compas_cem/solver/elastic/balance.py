@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from compas_cem.arrays import Floats
-from compas_cem.solver.elastic.definite import Solve, solver_if_definite
+from compas_cem.solver.elastic.definite import Solve
 from compas_cem.solver.elastic.frame import Frame, State
 from compas_cem.solver.elastic.rigid import RigidMotions
 
@@ -45,7 +45,7 @@ def tangent(frame: Frame, state: State) -> sparse.csc_matrix:
 
 def is_stable(frame: Frame, rigid: RigidMotions, state: State) -> bool:
     """Whether no small motion releases energy."""
-    return solver_if_definite(rigid.without_held(tangent(frame, state))) is not None
+    return frame.factorizer.solver_if_definite(rigid.without_held(tangent(frame, state))) is not None
 
 
 def balance(frame: Frame, rigid: RigidMotions, start: State, loads: Floats) -> tuple[Outcome, State]:
@@ -58,7 +58,7 @@ def balance(frame: Frame, rigid: RigidMotions, start: State, loads: Floats) -> t
         error = float(np.abs(residual[rigid.others]).max(initial=0.0))
         if error <= tolerance:
             stiffness = tangent(frame, state)
-            solve = solver_if_definite(rigid.without_held(stiffness))
+            solve = frame.factorizer.solver_if_definite(rigid.without_held(stiffness))
             if solve is None:
                 return Outcome.UNSTABLE, state
             least = _tolerance(frame, state, loads, _LEAST_MOMENT) / frame.truss.lengths.mean()
@@ -91,7 +91,9 @@ def _step_solver(frame: Frame, rigid: RigidMotions, state: State, densities: Flo
     damping = np.where(state.is_force_free, _SLACK_DAMPING * error / frame.truss.lengths, 0.0)
     across = np.where(state.is_force_free, damping, densities)
     along = np.maximum(frame.springs_in(state), damping)
-    return solver_if_definite(rigid.without_held(frame.stiffness(state, along, across) + frame.margin(densities)))
+    return frame.factorizer.solver_if_definite(
+        rigid.without_held(frame.stiffness(state, along, across) + frame.margin(densities))
+    )
 
 
 def _stepped(frame: Frame, rigid: RigidMotions, state: State, solve: Solve, loads: Floats) -> State:
@@ -128,7 +130,7 @@ def _turn_as_a_whole(
     turn = np.zeros_like(residual)
     if len(rigid.held):
         columns = stiffness[:, rigid.held].toarray()
-        following = -solve(columns[rigid.others])  # (d - r, r)
+        following = -np.column_stack([solve(column) for column in columns[rigid.others].T])  # (d - r, r)
         values, vectors = np.linalg.eigh(columns[rigid.held] + columns[rigid.others].T @ following)
         resisted = np.abs(values) > least
         turn[rigid.held] = vectors[:, resisted] @ (vectors[:, resisted].T @ residual[rigid.held] / values[resisted])

@@ -16,6 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from compas_cem.arrays import Bools, Floats, Ints, norms, typical
+from compas_cem.solver.elastic.definite import Factorizer
 from compas_cem.solver.statics.truss import Truss
 
 FORCE_FREE = 1e-7  # of the largest force: a bar with less is in neither tension nor compression
@@ -99,6 +100,11 @@ class Frame:
     def at_rest(self) -> State:
         """The form itself."""
         return self.state(np.zeros(len(self.movers)))
+
+    @cached_property
+    def factorizer(self) -> Factorizer:
+        """For its tangent stiffness in one state after another."""
+        return Factorizer()
 
     def across_bars(self, motion: Floats) -> Floats:
         """(m, 3) how each bar's head moves against its tail, in a (d,) motion."""

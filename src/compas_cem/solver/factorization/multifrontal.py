@@ -139,6 +139,10 @@ class Multifrontal:
             rows[:] = front[:pivots]
             waiting.append(front)
 
+    def pivots(self) -> Floats:
+        """(n,) the diagonal of D, in the order of elimination."""
+        return np.concatenate([rows.diagonal() for rows in self._rows])
+
     def solve(self, right: Floats) -> Floats:
         """(n,) the solution for an (n,) right-hand side."""
         x = right[self._order]
