@@ -125,9 +125,9 @@ def warn(notes: Iterable[Note]) -> None:
 
 
 @contextmanager
-def collecting() -> Iterator[list[Note]]:
+def collecting(into: list[Note] | None = None) -> Iterator[list[Note]]:
     """Gather the warnings of a block, each once, for a result or a host to show. Other threads are not affected."""
-    notes: list[Note] = []
+    notes = [] if into is None else into
     token = _collected.set(notes)
     try:
         yield notes

@@ -14,7 +14,7 @@ from compas_cem import CEMWarning, Problem, optimize, static_equilibrium
 from compas_cem import optimization as opt
 from compas_cem.diagrams import build_topology
 from compas_cem.elements import Bar, TrailEdge
-from compas_cem.engineering import load_case
+from compas_cem.engineering import analyze, load_case
 from compas_cem.loads import NodeLoad
 from compas_cem.supports import NodeSupport
 
@@ -37,6 +37,8 @@ def test_a_point_that_could_mean_two_nodes_is_warned_of():
 def test_a_load_case_says_so_too():
     case = load_case(static_equilibrium(column()), [NodeLoad([0, 0, -2])])
     assert [note.code for note in case.form.notes] == ["ambiguous-pick"]
+    analysis = analyze(static_equilibrium(column()), [NodeLoad([0, 0, -2])], 100, "kN", "S355")
+    assert analysis.form.notes[0].code == "ambiguous-pick"
 
 
 def test_a_result_says_so_too():

@@ -111,7 +111,7 @@ def analyze(
     state = respond(model, model.load_vectors(loads) + (model.own_loads if added else 0.0))
     displaced = _displaced_form(model, state)
     slack_edges = model.bars_where(state.is_slack)
-    notes = [*state.failure, *model.overstress_notes(state.forces, state.forces)]
+    notes = [*model.on_picks, *state.failure, *model.overstress_notes(state.forces, state.forces)]
     if slack_edges:
         text = "Under this load, {edges} go slack." if slack_edges[1:] else "Under this load, {edges} goes slack."
         notes.append(model.form.note(text, edges=slack_edges, level=WARNING, code=Code.CABLE_SLACK))

@@ -13,13 +13,12 @@ from compas_cem.codes import Code
 from compas_cem.diagrams.attributes import BAR, LOAD
 from compas_cem.engineering.materials import Material, checked_material, size_of_unit
 from compas_cem.engineering.members import Sizing
-from compas_cem.engineering.truss import FormLike, require_form
+from compas_cem.engineering.truss import FormLike, require_form, truss_of
 from compas_cem.geometry import as_number, as_point
 from compas_cem.keys import EdgeKey, EdgePick, NodeKey
 from compas_cem.loads import BarLoad, NodeLoad
-from compas_cem.notes import WARNING, CEMError, Faults, Note
+from compas_cem.notes import WARNING, CEMError, Faults, Note, collecting
 from compas_cem.solver.statics.flatness import principal_axes
-from compas_cem.solver.statics.truss import Truss
 from compas_cem.solver.views import Edges
 from compas_cem.units import NEWTONS
 
@@ -52,6 +51,7 @@ class ElasticForm:
         forces: (m,) the form's; positive is tension.
         areas: (m,) in mm2.
         is_cable: (m,) whether the bar goes slack in place of pushing.
+        on_picks: Warnings on the points that have picked its nodes so far.
     """
 
     def __init__(
@@ -68,10 +68,8 @@ class ElasticForm:
         self._index_of = {node: index for index, node in enumerate(self.nodes)}
         self.xyz, self.own_loads = form.nodes_array("xyz", self.nodes), form.nodes_array(LOAD, self.nodes)
         self.forces = np.array([form.edge_force(edge) for edge in self.bars], float)
-        self.truss = self._truss()
-        if not self.truss.lengths.all():
-            text = "{edges} has no length, so it has no direction. Mend the form first."
-            raise CEMError(form.note(text, edges=self.bars_where(self.truss.lengths == 0), code=Code.BAR_COLLAPSED))
+        self.on_picks: list[Note] = []
+        self.truss = truss_of(form)
         if in_plane and not self.is_flat():
             raise CEMError("The form is not flat, so it cannot be checked in its plane. Switch in_plane off.")
         self._in_plane = in_plane
@@ -108,13 +106,6 @@ class ElasticForm:
         sizes = norms(motion)
         return [self.nodes[index] for index in np.argsort(-sizes, kind="stable")[: (sizes >= sizes.max() / 2).sum()]]
 
-    def _truss(self) -> Truss:
-        tails, heads = np.array([(self._index_of[u], self._index_of[v]) for u, v in self.bars]).T
-        free = [np.reshape(self.form.free_directions(node), (-1, 3)) for node in self.nodes]
-        is_support = np.array([self.form.is_node_support(node) for node in self.nodes])
-        roller_nodes = np.repeat(np.arange(len(free)), list(map(len, free)))
-        return Truss(self.xyz, is_support, tails, heads, roller_nodes, np.vstack(free), axes=np.eye(3))
-
     def _checked_areas(self, sections: Sections) -> Floats:
         """(m,) A sized bar that carries nothing may have none."""
         if isinstance(sections, Sizing):
@@ -140,7 +131,7 @@ class ElasticForm:
     def _picked_cables(self, cables: Iterable[EdgePick]) -> Bools:
         picked, faults = set(), Faults()
         for cable in cables:
-            with faults.gather():
+            with faults.gather(), collecting(self.on_picks):
                 picked.add(self.form.find_edge(cable, "The cable"))
         faults.raise_any()
         is_cable = np.array([edge in picked for edge in self.bars])
@@ -157,7 +148,7 @@ class ElasticForm:
         bars = _Bars(self.xyz[ends[1]] - self.xyz[ends[0]], self.truss.lengths, self.forces)
         vectors, faults = np.zeros_like(self.xyz), Faults()
         for load in loads:
-            with faults.gather():
+            with faults.gather(), collecting(self.on_picks):
                 if isinstance(load, BarLoad):
                     np.add.at(vectors, ends, load.on(cast(Edges, bars)) / 2)
                     continue

@@ -168,7 +168,7 @@ def envelope(
     ]
 
     notes = [note.reworded(f"{name}: {note}") for name, state in zip(names, states) for note in state.failure]
-    notes += model.overstress_notes(least, greatest)
+    notes += model.on_picks + model.overstress_notes(least, greatest)
     if slack_edges := model.bars_where(np.any([state.is_slack for state in states], axis=0)):
         text = "Some combinations leave no force in the cables at {edges}."
         notes.append(model.form.note(text, edges=slack_edges, level=WARNING, code=Code.CABLE_SLACK))

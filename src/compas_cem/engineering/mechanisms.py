@@ -7,21 +7,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from compas_cem.arrays import norms
 from compas_cem.data.stored import Record, StoredData
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.anchors import former_feet
-from compas_cem.drawing import MOTION, Arrow, Drawing, draw
+from compas_cem.drawing import Drawing
+from compas_cem.engineering.motions import draw_motion
 from compas_cem.engineering.truss import FormLike, FormTruss
 from compas_cem.geometry import XYZ
 from compas_cem.notes import CEMError, count
 from compas_cem.solver.statics.mechanisms import rigid_body_motions, smoothest_mechanisms
 
 MOST_KEPT = 24  # mechanisms whose motions are stored
-_AMPLITUDE = 0.1  # of the form's size
-_SHORTEST_ARROW = 0.02  # of the longest
 
 
 @dataclass(eq=False, repr=False)
@@ -77,24 +74,7 @@ class Statics(Record):
         """
         if not 0 <= index < len(self.motions):
             raise CEMError(f"There is no mechanism {index} to show. Choose one from 0, below {len(self.motions)}.")
-        nodes = self.form.real_nodes()
-        xyz = self.form.nodes_array("xyz", nodes)
-        motion = np.array(self.motions[index])
-        if amplitude is None:
-            amplitude = _AMPLITUDE * float(np.ptp(xyz, axis=0).max())
-        moved = dict(zip(nodes, (xyz + amplitude * motion).tolist()))
-
-        drawing = draw(self.form, edges=self.form.bars())
-        displaced = [
-            bar._replace(start=moved[bar.edge[0]], end=moved[bar.edge[1]], layer=MOTION, width=0.0, dashed=True)
-            for bar in drawing.bars
-        ]
-        arrows = [
-            Arrow(node, start, moved[node], MOTION, vector)
-            for node, start, vector in zip(nodes, xyz.tolist(), motion.tolist())
-            if np.linalg.norm(vector) > _SHORTEST_ARROW
-        ]
-        return Drawing(drawing.bars + displaced, arrows, drawing.dots)
+        return draw_motion(self.form, self.motions[index], amplitude)
 
 
 def statics(form: FormLike, in_plane: bool = False) -> Statics:

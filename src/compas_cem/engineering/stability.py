@@ -116,7 +116,7 @@ def stability(
     if found.rigid_motions:
         text = f"The supports leave {count(found.rigid_motions, 'rigid-body motion')} free, which the check leaves out."
         notes.append(model.form.note(text, level=REMARK, code=Code.FREE_TO_MOVE))
-    notes += model.overstress_notes(model.forces, model.forces)
+    notes += model.on_picks + model.overstress_notes(model.forces, model.forces)
     return checked
 
 

@@ -58,7 +58,7 @@ class FormTruss:
         self.loads = form.nodes_array(LOAD, self.nodes)
         self.forces = np.array([form.edge_force(edge) for edge in self.bars], float)
 
-        found = self._as_found()
+        found = truss_of(self.form)
         on_bars = found.to_nodes(found.to_freedoms(self.loads))
         self.truss = flattened(found, on_bars)
         if in_plane:
@@ -82,21 +82,24 @@ class FormTruss:
             raise CEMError(text, code=Code.TOO_LARGE)
         self.spectrum = Spectrum(self.truss, fronts, imbalance, is_self_stressed=is_solved and not on_bars.any())
 
-    def _as_found(self) -> Truss:
-        form, index_of = self.form, {node: index for index, node in enumerate(self.nodes)}
-        tails, heads = np.array([(index_of[u], index_of[v]) for u, v in self.bars]).T
-        supports = list(filter(form.is_node_support, self.nodes))
-        rollers = [(index_of[node], direction) for node in supports for direction in form.free_directions(node)]
-        truss = Truss(
-            xyz=form.nodes_array("xyz", self.nodes),
-            is_support=np.isin(np.arange(len(self.nodes)), [index_of[node] for node in supports]),
-            tails=tails,
-            heads=heads,
-            roller_nodes=np.array([index for index, _ in rollers], int),
-            roller_directions=np.reshape([direction for _, direction in rollers], (-1, 3)),
-            axes=np.eye(3),
-        )
-        if not truss.lengths.all():
-            text = "{edges} has no length, so it has no direction. Mend the form first."
-            raise CEMError(form.note(text, edges=[self.bars[truss.lengths.argmin()]], code=Code.BAR_COLLAPSED))
-        return truss
+
+def truss_of(form: FormDiagram) -> Truss:
+    """A form's real nodes and its bars as they were found, free to move in space."""
+    nodes, bars = form.real_nodes(), form.bars()
+    index_of = {node: index for index, node in enumerate(nodes)}
+    tails, heads = np.array([(index_of[u], index_of[v]) for u, v in bars]).T
+    supports = list(filter(form.is_node_support, nodes))
+    rollers = [(index_of[node], direction) for node in supports for direction in form.free_directions(node)]
+    truss = Truss(
+        xyz=form.nodes_array("xyz", nodes),
+        is_support=np.isin(np.arange(len(nodes)), [index_of[node] for node in supports]),
+        tails=tails,
+        heads=heads,
+        roller_nodes=np.array([index for index, _ in rollers], int),
+        roller_directions=np.reshape([direction for _, direction in rollers], (-1, 3)),
+        axes=np.eye(3),
+    )
+    if not truss.lengths.all():
+        text = "{edges} has no length, so it has no direction. Mend the form first."
+        raise CEMError(form.note(text, edges=[bars[truss.lengths.argmin()]], code=Code.BAR_COLLAPSED))
+    return truss
