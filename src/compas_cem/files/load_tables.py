@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import csv
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from compas_cem.data import disk
 from compas_cem.data.disk import FilePath
 from compas_cem.diagrams import FormDiagram
 from compas_cem.geometry import as_number
+from compas_cem.keys import NodePick
 from compas_cem.loads import NodeLoad
-from compas_cem.notes import CEMError, Faults
+from compas_cem.notes import CEMError, Faults, collecting
 
 ALL = "all"  # in place of a node: each one that is no support
 FORCE = ("fx", "fy", "fz")
@@ -50,19 +52,35 @@ def load_cases(form: FormDiagram, rows: Iterable[tuple[str, Row]]) -> dict[str, 
     faults = Faults()
     for place, row in rows:
         with faults.gather():
-            vector = [as_number(row.get(name, ""), f"The {name} in {place}") for name in FORCE]
+            vector = [
+                as_number(row.get(name, "").replace("\N{MINUS SIGN}", "-"), f"The {name} in {place}") for name in FORCE
+            ]
             if not row.get("case"):
                 raise CEMError(f"The load in {place} has no case. Name one.")
             cases.setdefault(row["case"], []).extend(NodeLoad(node, vector) for node in _nodes(form, row, place))
     faults.raise_any()
+    _refuse_near_twins(cases)
     return cases
 
 
-def _nodes(form: FormDiagram, row: Row, place: str) -> list[int]:
-    node = row.get("node", "").lower()
+def _refuse_near_twins(names: Iterable[str]) -> None:
+    """A slip in one row's name would split a case in two, and each half would be too light."""
+    seen: dict[str, str] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().strip(" .,;:\0")
+        if seen.setdefault(plain, name) != name:
+            raise CEMError(
+                f"The cases {seen[plain]!r} and {name!r} are spelled almost alike. Use one name, or two that differ."
+            )
+
+
+def _nodes(form: FormDiagram, row: Row, place: str) -> list[NodePick]:
+    node = row.get("node", "").lower().removesuffix(".0")
     if node == ALL:
         return [node for node in form.real_nodes() if not form.is_node_support(node)]
     if node and not node.isdecimal():
         raise CEMError(f"The node in {place} is {node[:40]!r}. Give a node's key, or {ALL}.")
     pick = int(node) if node else [as_number(row.get(axis, ""), f"The {axis} in {place}") for axis in "xyz"]
-    return [form.find_node(pick, f"The load in {place}")]
+    with collecting():  # The point is passed on as it is, so that the analysis says if it could mean two nodes.
+        form.find_node(pick, f"The load in {place}")
+    return [pick]
