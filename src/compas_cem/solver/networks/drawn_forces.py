@@ -46,7 +46,6 @@ def drawn_forces(network: Network, force_scale: float | None = None) -> DrawnFor
             return loose
         last = tight
     return last if last.is_balanced else loose
-    return tight if tight.is_balanced else loose
 
 
 def equilibrium_matrix(network: Network) -> sparse.csr_matrix:
