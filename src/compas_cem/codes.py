@@ -33,6 +33,16 @@ class Code(str, Enum):
 
     # Drawings
     UNITS = "units"
+    LAYERS_READ = "layers-read"
+    NO_SUPPORTS = "no-supports"
+    NO_LOADS = "no-loads"
+    FLAT_ELEVATION = "flat-elevation"
+    LINES_JOINED = "lines-joined"
+    GAP_CLOSED = "gap-closed"
+    NEAR_MISS = "near-miss"
+    LOOSE_END = "loose-end"
+    DETACHED_PIECE = "detached-piece"
+    CURVE_DIVIDED = "curve-divided"
     OBJECTS_SKIPPED = "objects-skipped"
     CURVES_LEFT_OUT = "curves-left-out"
     LOAD_WITHOUT_VALUE = "load-without-value"

@@ -11,6 +11,7 @@ from compas.data import Data
 from compas_cem.geometry import LineLike, MeshLike, PlaneLike, PointLike, as_polyline, as_xyz
 from compas_cem.keys import NodeKey, NodePick
 from compas_cem.notes import CEMError
+from compas_cem.surfaces import Surface, as_surface
 
 __all__ = ["Bar", "DeviationEdge", "Edge", "Node", "TrailEdge"]
 
@@ -64,7 +65,12 @@ class Edge(Data):
         v: The other end.
         attrs: The attributes that the edge gets in a diagram.
         **kwargs: The ``name`` that any COMPAS data may have.
+
+    Attributes:
+        surface: The mesh that it is an edge of, if any. A diagram keeps that mesh's faces.
     """
+
+    surface: Surface | None = None
 
     def __init__(self, u: NodePick, v: NodePick, attrs: Attributes, **kwargs: str | None) -> None:
         super().__init__(**kwargs)
@@ -231,7 +237,7 @@ class Bar(Edge):
 
     @classmethod
     def from_mesh(cls, mesh: MeshLike, state: int = 0, **values: AttributeValue) -> list[Bar]:
-        """Make a bar of each edge of a mesh.
+        """Make a bar of each edge of a mesh. A topology that gets them keeps the mesh's faces.
 
         Args:
             mesh: A COMPAS mesh.
@@ -243,4 +249,11 @@ class Bar(Edge):
         """
         if not hasattr(mesh, "vertex_coordinates"):
             raise CEMError(f"Bar.from_mesh got a {type(mesh).__name__}. Give a COMPAS mesh.")
-        return [cls(mesh.vertex_coordinates(u), mesh.vertex_coordinates(v), state, **values) for u, v in mesh.edges()]
+        bars: list[Bar] = [
+            cls(mesh.vertex_coordinates(u), mesh.vertex_coordinates(v), state, **values) for u, v in mesh.edges()
+        ]
+        # A COMPAS graph serves here too, and has no faces.
+        surface = as_surface(mesh) if bars and hasattr(mesh, "faces") else None
+        for bar in bars:
+            bar.surface = surface
+        return bars

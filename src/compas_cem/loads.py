@@ -1,20 +1,27 @@
-"""Loads: forces at nodes, and loads along the bars that follow the form."""
+"""Loads: forces at nodes, and loads along the bars and on faces, which follow the form."""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
+from collections.abc import Sequence
+from copy import copy
+from typing import Callable, TypeVar, Union
 
 import numpy as np
 from compas.data import Data
 
 from compas_cem.arrays import Floats
-from compas_cem.geometry import PointLike, VectorLike, as_number, as_point, as_xyz
-from compas_cem.keys import NodePick
-from compas_cem.notes import CEMError
+from compas_cem.geometry import PointLike, Unchecked, VectorLike, as_number, as_point, as_xyz
+from compas_cem.keys import NodeKey, NodePick, is_key
+from compas_cem.notes import CEMError, Note
 from compas_cem.solver.vectors import anp, dot, norm, scaled, unit
 from compas_cem.solver.views import Edges
+from compas_cem.surfaces import Face, sides_of, vertices_and_faces
 
-__all__ = ["NodeLoad", "SelfWeight", "WindLoad"]
+__all__ = ["AreaLoad", "NodeLoad", "PressureLoad", "SelfWeight", "WindLoad"]
+
+FaceLoadType = TypeVar("FaceLoadType", bound="FaceLoad")
 
 
 class NodeLoad(Data):
@@ -189,3 +196,166 @@ class WindLoad(BarLoad):
     @property
     def __data__(self) -> dict[str, object]:
         return {"vector": self.vector}
+
+
+class FaceLoad(Data):
+    """A load on a mesh's faces that depends on the form. A face is a fan of triangles around the mean of its corners.
+
+    Args:
+        mesh: A COMPAS mesh, or its vertices and faces. Each vertex picks a node, by its point or by a key.
+        **kwargs: The ``name`` that any COMPAS data may have.
+    """
+
+    def __init__(self, mesh: Unchecked, **kwargs: str | None) -> None:
+        super().__init__(**kwargs)
+        vertices, self.faces = vertices_and_faces(mesh, "The loaded mesh")
+        self.vertices: Sequence[NodePick] = [
+            int(vertex) if is_key(vertex) else as_point(vertex, "The loaded mesh's vertex") for vertex in vertices
+        ]
+
+    def on_fans(self, areas: Floats) -> Floats:
+        """Work out the load on some faces. It is differentiated, so it is written in ``autograd.numpy``.
+
+        Args:
+            areas: (k, s, 3) for k faces of s corners, each triangle's area times its normal.
+
+        Returns:
+            (k, s, 3) the load on each triangle, in the model's unit of force.
+        """
+        raise NotImplementedError
+
+    @property
+    def intensity(self) -> float:
+        """Its size, as force per area."""
+        raise NotImplementedError
+
+    def typical(self, length: float) -> float:
+        """Estimate the size of this load, from which the solver scales its tolerances.
+
+        Args:
+            length: The length of a typical bar, in the model's unit.
+
+        Returns:
+            The force on a square of that side.
+        """
+        return self.intensity * length**2
+
+    def check_faces(self, faces: Sequence[Sequence[NodeKey]], note: Callable[..., Note]) -> None:
+        """Refuse faces that it cannot act on.
+
+        Args:
+            faces: Its faces, as the keys of their nodes.
+            note: The ``note`` method of their diagram.
+        """
+
+    def moved_to(self: FaceLoadType, vertices: Sequence[NodePick], faces: list[Face]) -> FaceLoadType:
+        """Copy the load onto another mesh.
+
+        Args:
+            vertices: That mesh's vertices, as points or as keys.
+            faces: Its faces, as indices into the vertices.
+
+        Returns:
+            The copy.
+        """
+        other = copy(self)
+        other.vertices, other.faces = vertices, faces
+        return other
+
+    def __repr__(self) -> str:
+        given = ", ".join(f"{name}={value}" for name, value in self.__data__.items() if name != "mesh")
+        return f"{type(self).__name__}({len(self.faces)} faces, {given})"
+
+
+class AreaLoad(FaceLoad):
+    """A load in one direction, per area of the surface as it is found: cladding, or snow.
+
+    Args:
+        mesh: A COMPAS mesh, or its vertices and faces. Each vertex picks a node, by its point or by a key.
+        vector: The force per area, in the model's units. Negative z is down.
+        projected: Whether it is per area of the surface's projection along the vector, as snow is.
+        **kwargs: The ``name`` that any COMPAS data may have.
+    """
+
+    def __init__(self, mesh: Unchecked, vector: VectorLike, projected: bool = False, **kwargs: str | None) -> None:
+        super().__init__(mesh, **kwargs)
+        self.vector = as_point(vector, "The area load's vector")
+        self.projected = bool(projected)
+
+    def on_fans(self, areas: Floats) -> Floats:
+        """Load some faces by their area.
+
+        Args:
+            areas: (k, s, 3) for k faces of s corners, each triangle's area times its normal.
+
+        Returns:
+            (k, s, 3) the load on each triangle, in the model's unit of force.
+        """
+        whole = anp.sum(areas, axis=1, keepdims=True)
+        # In a concave face, a triangle that faces the other way takes away from the area.
+        if self.projected:
+            along = unit(np.array(self.vector))
+            sizes = dot(areas, along) * anp.sign(dot(whole, along))
+        else:
+            sizes = norm(areas) * anp.sign(dot(areas, whole))
+        return scaled(sizes, np.array(self.vector))
+
+    @property
+    def intensity(self) -> float:
+        """Its size, as force per area."""
+        return math.hypot(*self.vector)
+
+    @property
+    def __data__(self) -> dict[str, object]:
+        return {"mesh": [self.vertices, self.faces], "vector": self.vector, "projected": self.projected}
+
+
+class PressureLoad(FaceLoad):
+    """A pressure along the normals of the faces as they are found, as in an inflated cushion.
+
+    Args:
+        mesh: A COMPAS mesh, or its vertices and faces. Each vertex picks a node, by its point or by a key.
+        pressure: The force per area, in the model's units. A positive one pushes towards the side from which a face's
+            corners run anticlockwise.
+        **kwargs: The ``name`` that any COMPAS data may have.
+    """
+
+    def __init__(self, mesh: Unchecked, pressure: float, **kwargs: str | None) -> None:
+        super().__init__(mesh, **kwargs)
+        self.pressure = as_number(pressure, "The pressure")
+
+    def on_fans(self, areas: Floats) -> Floats:
+        """Press on some faces.
+
+        Args:
+            areas: (k, s, 3) for k faces of s corners, each triangle's area times its normal.
+
+        Returns:
+            (k, s, 3) the load on each triangle, in the model's unit of force.
+        """
+        return self.pressure * areas
+
+    @property
+    def intensity(self) -> float:
+        """Its size, as force per area."""
+        return abs(self.pressure)
+
+    def check_faces(self, faces: Sequence[Sequence[NodeKey]], note: Callable[..., Note]) -> None:
+        """Refuse neighbours that face opposite ways, and so would be pressed from opposite sides.
+
+        Args:
+            faces: Its faces, as the keys of their nodes.
+            note: The ``note`` method of their diagram.
+        """
+        uses = Counter(side for face in faces for side in sides_of(face))
+        flipped = [(u, v) for (u, v), number in uses.items() if number == 2 and (v, u) not in uses]
+        if flipped:
+            text = "The faces under pressure point opposite ways on either side of {edges}. Unify the mesh's normals."
+            raise CEMError(note(text, edges=flipped))
+
+    @property
+    def __data__(self) -> dict[str, object]:
+        return {"mesh": [self.vertices, self.faces], "pressure": self.pressure}
+
+
+Load = Union[NodeLoad, BarLoad, FaceLoad]

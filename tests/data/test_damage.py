@@ -20,7 +20,7 @@ from compas_cem.elements import Bar, DeviationEdge, Edge, Node, TrailEdge
 from compas_cem.engineering import analyze, envelope, load_case, size_members, stability, statics
 from compas_cem.exploration import explore
 from compas_cem.exploration.study import Failure
-from compas_cem.loads import NodeLoad, SelfWeight, WindLoad
+from compas_cem.loads import AreaLoad, NodeLoad, PressureLoad, SelfWeight, WindLoad
 from compas_cem.supports import NodeSupport
 
 # Every dtype that a release has written. None may ever be dropped.
@@ -36,6 +36,7 @@ MOST_PLACES = 150  # in one sample; a seed picks them where there are more
 @cache
 def samples():
     """The JSON of one object of each stored type, under its dtype."""
+    triangle = [[0, 0, 0], [1, 0, 0], 4], [[0, 1, 2]]
     topology = braced()
     topology.tolerance = 1e-4
     topology.add_load(SelfWeight(0.1))
@@ -49,6 +50,7 @@ def samples():
         *(plane, Frame([0, 0, 1], [1, 0, 0], [0, 1, 0])),
         *(Node(1, [1, 2, 3]), Edge(0, 1, {"state": 1}), TrailEdge(0, [1, 2, 3], -1, plane), DeviationEdge(0, 1, 2)),
         *(NodeSupport(1), NodeLoad([1, 2, 3]), SelfWeight(1, 2, 3), WindLoad([1, 0, 0])),
+        *(AreaLoad(triangle, [0, 0, -1], True), PressureLoad(triangle, 2)),
         *(topology, static_equilibrium(topology), arch().copy(Diagram), ForceDiagram.from_form(form)),
         *(reach(), optimize(reach()), study),
         *(statics(form), size_members(form, "S235", "m", "kN"), load_case(form, [NodeLoad(0, [0, 1, 1])])),

@@ -10,8 +10,8 @@ from helpers import DATA
 
 from compas_cem import CEMError, Code, Problem, load
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.files import formats
-from compas_cem.files.cad import dxf, rhino
+from compas_cem.files import loading
+from compas_cem.files.cad import dxf, reading, rhino
 from compas_cem.files.cad.entities import Entity
 
 BAD_VALUES = ["", "0", "-1", "1", "2", "16", "64", "99999", "1e308", "nan", "inf", "x", "VERTEX", "SEQEND", "INSERT"]
@@ -121,18 +121,21 @@ def test_a_method_that_ezdxf_lacks_is_not_called_damage(sample, monkeypatch):
         load(sample)
 
 
-@pytest.mark.parametrize("name, fault", [("_shapes", TypeError()), ("model_in", UnicodeDecodeError("", b"", 0, 0, ""))])
-def test_a_fault_in_our_rhino_reader_is_not_called_damage(monkeypatch, name, fault):
+@pytest.mark.parametrize(
+    "module, name, fault",
+    [(rhino, "_shapes", TypeError()), (reading, "model_in", UnicodeDecodeError("", b"", 0, 0, ""))],
+)
+def test_a_fault_in_our_rhino_reader_is_not_called_damage(monkeypatch, module, name, fault):
     def fail(*_):
         raise fault
 
-    monkeypatch.setattr(rhino, name, fail)
+    monkeypatch.setattr(module, name, fail)
     with pytest.raises(type(fault)):
         load(DATA / "drawing_v1.3dm")
 
 
 def test_only_a_missing_package_is_called_one(monkeypatch):
-    monkeypatch.setitem(formats.READERS, ".new", "misspelt")
+    monkeypatch.setitem(loading.READERS, ".new", "misspelt")
     with pytest.raises(ModuleNotFoundError, match="misspelt"):
         load("model.new")
     monkeypatch.delitem(sys.modules, "compas_cem.files.cad.rhino")

@@ -120,6 +120,8 @@ _DIAGRAM_ATTRIBUTES = fields(
         "_drawn": all_of(NUMBERS, value_that(lambda numbers: len(numbers) % 3 == 0, "three numbers for each node")),
         "_former_feet": list_of(row(WHOLE, WHOLE, row(NUMBER, NUMBER, NUMBER), NUMBER)),
         "bar_loads": LIST,
+        "face_loads": LIST,
+        "_meshes": list_of(list_of(list_of(WHOLE))),
     },
     extras=True,
 )
@@ -188,6 +190,8 @@ _LAYOUTS: dict[str, Layout] = {
     "NodeLoad": fields({"node": ANY}, {"vector": ANY}),
     "SelfWeight": fields(optional={"per_length": ANY, "unit_weight": ANY, "strength": ANY}),
     "WindLoad": fields({"vector": ANY}),
+    "AreaLoad": fields({"mesh": ANY, "vector": ANY}, {"projected": FLAG}),
+    "PressureLoad": fields({"mesh": ANY, "pressure": ANY}),
     # Diagrams
     "Diagram": _diagram(_TYPED),
     "ForceDiagram": _diagram(fields({"form_edge": nullable(EDGE_KEY)}, {"type": nullable(TEXT)}, extras=True)),

@@ -9,14 +9,16 @@ from itertools import islice
 from typing import TypeVar
 
 from compas_cem.codes import Code
+from compas_cem.diagrams.faces import faces_in_model, keep_faces
 from compas_cem.diagrams.graph import MOST_EDGES, check_size
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.elements import Edge
 from compas_cem.geometry import XYZ, as_point, as_xyz
 from compas_cem.keys import NodeKey, is_key
-from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.loads import Load, NodeLoad
 from compas_cem.notes import REMARK, CEMError, Faults, Note, count
 from compas_cem.supports import NodeSupport
+from compas_cem.surfaces import Surface
 
 # Each stray point costs a search for its nearest node, and nobody reads further than this.
 MOST_STRAYS = 50
@@ -28,7 +30,7 @@ AtNode = TypeVar("AtNode", NodeLoad, NodeSupport)
 
 def build_topology(
     edges: Iterable[Edge],
-    loads: Iterable[NodeLoad | BarLoad] = (),
+    loads: Iterable[Load] = (),
     supports: Iterable[NodeSupport] = (),
     tolerance: float = 1e-3,
     auxiliary_trails: bool = False,
@@ -37,7 +39,7 @@ def build_topology(
 
     Args:
         edges: Trail edges and deviation edges.
-        loads: Loads at nodes, self-weight and wind. Several loads at one node are summed.
+        loads: Loads at nodes, along the bars and on faces. Several loads at one node are summed.
         supports: The supports at which the trails end.
         tolerance: Points closer to each other than this, in the model's unit of length, are one node.
         auxiliary_trails: Whether each node that is on no trail gets a trail to a temporary support.
@@ -58,10 +60,12 @@ def build_topology(
 
 def weld(
     edges: Iterable[Edge],
-    loads: Iterable[NodeLoad | BarLoad],
+    loads: Iterable[Load],
     supports: Iterable[NodeSupport],
     tolerance: float,
     faults: Faults,
+    meshes: Iterable[Surface] = (),
+    crossings: bool = False,
 ) -> TopologyDiagram:
     """The topology before its trails are built. Elements at fault are left out, and reported to ``faults``."""
     edges = list(islice(edges, MOST_EDGES + 1))
@@ -76,14 +80,17 @@ def weld(
         raise CEMError("There are no edges. Draw trail edges or deviation edges.")
     lengths = [math.dist(topology.node_xyz(u), topology.node_xyz(v)) for u, v in topology.edge_keys()]
     topology.auxiliary_trail_length = _AUXILIARY_LENGTH * statistics.median(lengths)
+    for surface in (*{id(edge.surface): edge.surface for edge in edges if edge.surface}.values(), *meshes):
+        keep_faces(topology, faces_in_model(topology, surface))
 
     for _, support in _on_nodes(topology, supports, "support", faults):
         topology.add_support(support)
     loads = list(loads)
     _add_node_loads(topology, [load for load in loads if isinstance(load, NodeLoad)], faults)
     for load in loads:
-        if isinstance(load, BarLoad):
-            topology.add_load(load)
+        if not isinstance(load, NodeLoad):
+            with faults.gather():
+                topology.add_load(load)
     return topology
 
 

@@ -9,6 +9,7 @@ from itertools import chain, repeat
 from typing import Callable, Literal, TypeVar, Union, overload
 
 import numpy as np
+from compas.datastructures import Mesh
 from compas.geometry import Plane, Transformation
 
 from compas_cem.codes import Code
@@ -28,14 +29,26 @@ from compas_cem.diagrams.attributes import (
     checked_node_attributes,
     copied_attributes,
 )
+from compas_cem.diagrams.faces import (
+    MESHES,
+    ArrivingMeshes,
+    NodeFace,
+    drop_faces_at,
+    faces_in_model,
+    faces_on_nodes,
+    indexed,
+    keep_faces,
+    restore_faces,
+)
 from compas_cem.diagrams.graph import SpatialGraph, check_size
 from compas_cem.diagrams.reading import read_notes, restore_trails
 from compas_cem.diagrams.transformation import Motion
 from compas_cem.elements import Attributes, AttributeValue, Edge, Node
-from compas_cem.geometry import XYZ, PointIndex, as_plane, as_point, as_xyz, is_finite
+from compas_cem.geometry import XYZ, PointIndex, Unchecked, as_plane, as_point, as_xyz, is_finite
 from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
-from compas_cem.loads import BarLoad
+from compas_cem.loads import BarLoad, FaceLoad
 from compas_cem.notes import WARNING, CEMError, Note, coordinates, warn
+from compas_cem.surfaces import Surface, vertices_and_faces
 
 __all__ = ["DEVIATION", "LOAD", "ORIGIN", "REACTION", "SUPPORT", "TRAIL", "Diagram", "EdgeListing", "EdgeWithData"]
 
@@ -45,7 +58,7 @@ EdgeListing = Iterator[Union[EdgeKey, EdgeWithData]]
 DiagramType = TypeVar("DiagramType", bound="Diagram")
 
 # Attributes of a diagram that hold nothing mutable, so that a shallow copy will do
-_SHALLOW = ("_trails", "_auxiliary_trails", "_drawn", FORMER_FEET)
+_SHALLOW = ("_trails", "_auxiliary_trails", "_drawn", FORMER_FEET, MESHES, "face_loads")
 
 
 class Diagram(Stored, SpatialGraph):
@@ -70,6 +83,7 @@ class Diagram(Stored, SpatialGraph):
             self.default_edge_attributes.setdefault(name, value)
         self.attributes.setdefault("_auxiliary_trails", {})
         self.notes: list[Note] = []
+        self._arriving_meshes = ArrivingMeshes()
 
     def __str__(self) -> str:
         return f"{type(self).__name__} with {len(self.node)} nodes and {self.number_of_edges()} edges"
@@ -95,6 +109,7 @@ class Diagram(Stored, SpatialGraph):
             drawn, place = self.attributes["_drawn"], 3 * list(self.node).index(key)
             self.attributes["_drawn"] = (*drawn[:place], *drawn[place + 3 :])
             self._drawn_index = None
+        drop_faces_at(self, key)
         super().delete_node(key)
 
     def _picked_node(self, value: NodePick) -> NodeKey | None:
@@ -208,9 +223,14 @@ class Diagram(Stored, SpatialGraph):
         Raises:
             CEMError: If the edge is there already, joins a node to itself, or has a value that is not finite.
         """
-        if isinstance(edge, Edge):
-            return self._join(edge.u, edge.v, edge.attributes)
-        return self._join(edge, v, {**(attr_dict or {}), **attributes})
+        if not isinstance(edge, Edge):
+            return self._join(edge, v, {**(attr_dict or {}), **attributes})
+        key = self._join(edge.u, edge.v, edge.attributes)
+        if edge.surface:
+            points = [as_xyz(end) for end in (edge.u, edge.v) if not is_key(end)]
+            if self._arriving_meshes.is_completed_by(edge.surface, points):
+                keep_faces(self, faces_in_model(self, edge.surface))
+        return key
 
     def _join(self, first: NodePick, second: NodePick | None, attributes: Attributes) -> EdgeKey:
         """Add an edge between two keys or points. Nothing is added unless all checks pass."""
@@ -293,6 +313,43 @@ class Diagram(Stored, SpatialGraph):
         self._drawn_index = None
         self.notes = list(map(motion.moved_note, self.notes))
 
+    # Faces
+
+    def add_mesh(self, mesh: Unchecked) -> None:
+        """Keep a mesh's faces, which then follow the nodes. They add no edges, and carry nothing.
+
+        Args:
+            mesh: A COMPAS mesh, or its vertices and faces. Each vertex picks a node.
+
+        Raises:
+            CEMError: If a face has a corner on no node.
+        """
+        keep_faces(self, faces_on_nodes(self, *vertices_and_faces(mesh, "The mesh"), "The mesh"))
+
+    def faces(self) -> list[NodeFace]:
+        """The faces of all meshes, each as the keys of the nodes around it."""
+        return [face for mesh in self.attributes.get(MESHES, ()) for face in mesh]
+
+    def surfaces(self) -> list[Surface]:
+        """As ``meshes``, but as plain lists of vertices and faces."""
+        parts = map(indexed, self.attributes.get(MESHES, ()))
+        return [Surface(self.nodes_array("xyz", nodes).tolist(), faces) for nodes, faces in parts]
+
+    def meshes(self) -> list[Mesh]:
+        """The meshes that it came from, in its present shape. A vertex has its node's key.
+
+        Each face has the attribute ``"deviation"``: how far its furthest corner is from its mean plane.
+        """
+        meshes = []
+        for faces, surface in zip(self.attributes.get(MESHES, ()), self.surfaces()):
+            mesh = Mesh(default_face_attributes={"deviation": 0.0})
+            for node, xyz in zip(indexed(faces)[0], surface.vertices):
+                mesh.add_vertex(node, dict(zip("xyz", xyz)))
+            for face, deviation in zip(faces, surface.deviations().tolist()):
+                mesh.add_face(list(face), deviation=deviation)
+            meshes.append(mesh)
+        return meshes
+
     # Storage
 
     @property
@@ -304,7 +361,8 @@ class Diagram(Stored, SpatialGraph):
 
     def _needs_version_2(self) -> bool:
         """Whether it holds what a reader of version 1 would misread."""
-        return self.has_bars() or any(self.free_directions(n) or self.is_node_anchor(n) for n in self.support_nodes())
+        is_new_support = (self.free_directions(node) or self.is_node_anchor(node) for node in self.support_nodes())
+        return self.has_bars() or "face_loads" in self.attributes or any(is_new_support)
 
     @classmethod
     def __from_data__(cls: type[DiagramType], data: StoredData) -> DiagramType:
@@ -323,6 +381,7 @@ class Diagram(Stored, SpatialGraph):
                 diagram._join(int(u), int(v), attributes)
         migrate_anchors(diagram)
         restore_trails(diagram)
+        restore_faces(diagram)
         diagram._max_node = max(diagram._max_node, int(data.get("max_node", -1)))
         diagram.notes = read_notes(data.get("notes", ()), data.get("note_codes", ()))
         return diagram
@@ -331,9 +390,10 @@ class Diagram(Stored, SpatialGraph):
         self.attributes.update(attributes)
         if "tolerance" in attributes:
             self.tolerance = attributes["tolerance"]
-        if not all(isinstance(load, BarLoad) for load in attributes.get("bar_loads", ())):
-            text = "The diagram's bar_loads hold something that is no such load. Save it again."
-            raise CEMError(text, code=Code.DAMAGED_FILE)
+        for name, kind in (("bar_loads", BarLoad), ("face_loads", FaceLoad)):
+            if not all(isinstance(load, kind) for load in attributes.get(name, ())):
+                text = f"The diagram's {name} hold something that is no such load. Save it again."
+                raise CEMError(text, code=Code.DAMAGED_FILE)
 
     # Nodes
 

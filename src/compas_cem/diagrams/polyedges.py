@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Protocol
 
 from compas_cem.diagrams.attributes import DEVIATION, TRAIL
@@ -15,6 +15,8 @@ class QuadMeshLike(MeshLike, Protocol):
     """A COMPAS mesh, with the order of the edges around each vertex."""
 
     def vertex_neighbors(self, key: int, /, ordered: bool = False) -> Unchecked: ...
+    def faces(self) -> Iterable[Unchecked]: ...
+    def face_vertices(self, key: int, /) -> Unchecked: ...
     def is_vertex_on_boundary(self, key: int, /) -> Unchecked: ...
 
 

@@ -11,6 +11,7 @@ from compas_cem.codes import Code
 from compas_cem.diagrams.anchors import FormerFoot, replace_foot
 from compas_cem.diagrams.attributes import ANCHOR, BAR, DEVIATION, LOAD, ORIGIN, SUPPORT, TRAIL, checked_bar
 from compas_cem.diagrams.diagram import Diagram, EdgeListing, EdgeWithData
+from compas_cem.diagrams.faces import faces_on_nodes, indexed, keep_faces
 from compas_cem.diagrams.graph import Trail
 from compas_cem.diagrams.polyedges import QuadMeshLike, roles_of
 from compas_cem.diagrams.routes import Layout, layouts_of
@@ -18,7 +19,7 @@ from compas_cem.diagrams.trails import find_trails
 from compas_cem.elements import Attributes, AttributeValue, Edge, Node, TrailEdge
 from compas_cem.geometry import XYZ, VectorLike, as_direction, as_number, as_point
 from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
-from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.loads import BarLoad, FaceLoad, Load
 from compas_cem.notes import REMARK, WARNING, CEMError, warn
 from compas_cem.supports import NodeSupport
 
@@ -108,6 +109,7 @@ class TopologyDiagram(Diagram):
             topology.add_edge(Edge(u, v, {"type": role} if role else {}))
         for support in supports:
             topology.add_support(NodeSupport(support))
+        keep_faces(topology, (tuple(mesh.face_vertices(face)) for face in mesh.faces()))
         return topology
 
     def _apply_layout(self, layout: Layout) -> None:
@@ -170,18 +172,21 @@ class TopologyDiagram(Diagram):
             self.add_edge(TrailEdge(foot.anchor, foot.key, foot.length))
         self.build_trails(auxiliary_trails=True)
 
-    def add_load(self, load: NodeLoad | BarLoad) -> None:
+    def add_load(self, load: Load) -> None:
         """Load a node, or add a load that follows the form.
 
         Args:
-            load: A ``NodeLoad``, which replaces any earlier load on its node with a warning; or a ``SelfWeight`` or
-                ``WindLoad``, which is added to the others.
+            load: A ``NodeLoad``, which replaces any earlier load on its node with a warning; or a ``SelfWeight``,
+                ``WindLoad``, ``AreaLoad`` or ``PressureLoad``, which is added to the others.
 
         Raises:
             CEMError: If there is no such node.
         """
         if isinstance(load, BarLoad):
             self.attributes["bar_loads"] = [*self.bar_loads, load]
+            return
+        if isinstance(load, FaceLoad):
+            self._add_face_load(load)
             return
         node = self.find_node(load.node, "The load")
         vector = as_point(load.vector, f"The load on {self.describe_node(node)}")
@@ -190,9 +195,23 @@ class TopologyDiagram(Diagram):
             warn([self.note(text, [node], level=WARNING, code=Code.LOAD_REPLACED)])
         self.node[node].update(zip(LOAD, vector))
 
+    def _add_face_load(self, load: FaceLoad) -> None:
+        """It is kept with its vertices as keys, so that it stays on its nodes wherever they go."""
+        faces = faces_on_nodes(self, load.vertices, load.faces, "The loaded mesh")
+        if not faces:
+            raise CEMError("The loaded mesh's faces are smaller than the tolerance. Lower that, or scale the mesh.")
+        load.check_faces(faces, self.note)
+        keep_faces(self, faces)
+        self.attributes["face_loads"] = [*self.face_loads, load.moved_to(*indexed(faces))]
+
+    @property
+    def face_loads(self) -> list[FaceLoad]:
+        """The loads on faces. Their ``vertices`` are the keys of nodes."""
+        return self.attributes.get("face_loads", [])
+
     @property
     def bar_loads(self) -> list[BarLoad]:
-        """The loads that follow the form: self-weight and wind."""
+        """The loads along all bars: self-weight and wind."""
         return self.attributes.get("bar_loads", [])
 
     # Trails

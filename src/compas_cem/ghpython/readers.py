@@ -20,11 +20,12 @@ from compas_cem.files.cad.rhino_geometry import corners, is_curve, mesh_faces, m
 from compas_cem.geometry import XYZ, as_direction, as_number, as_plane, as_point
 from compas_cem.ghpython.values import AllOf, BarsItem, Corners, EdgeItem, Link, NamedLoads, NodeItem, Target, Token
 from compas_cem.keys import is_key
-from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.loads import BarLoad, FaceLoad, NodeLoad
 from compas_cem.marks.bars import BAR_STATES, axes_in
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Result
 from compas_cem.supports import NodeSupport
+from compas_cem.surfaces import Surface, as_surface
 
 # Whatever a user has wired in. Rhino's geometry is told by its members, which RhinoCommon and rhino3dm share.
 Wired = Any
@@ -98,6 +99,12 @@ def _target(value: Wired, what: str) -> Target:
     if len(points) == 2:
         return Target("line", points)
     return Target("polyline" if len(points) <= MOST_POLYLINE_POINTS else "curve", points)
+
+
+def _mesh(value: Wired, what: str) -> Surface:
+    if not hasattr(value, "Faces"):
+        raise CEMError(f"{what} is no mesh. Connect the mesh that the edges were made from.")
+    return as_surface(mesh_of(value, what), what)
 
 
 def _bars(value: Wired, what: str) -> BarsItem:
@@ -188,6 +195,7 @@ READERS: dict[str, Reader] = {
     "node": _node,
     "edge": _edges,
     "target": _target,
+    "mesh": _mesh,
     "bars": _bars,
     "segments": _segments,
     "points": _points,
@@ -196,7 +204,7 @@ READERS: dict[str, Reader] = {
     "directions": _directions,
     "support": _support,
     "element": _instance_of(Edge, source="Bars, Trail Edges or Deviation Edges"),
-    "load": _instance_of(NodeLoad, BarLoad, source="a load component"),
+    "load": _instance_of(NodeLoad, BarLoad, FaceLoad, source="a load component"),
     "topology": _instance_of(TopologyDiagram, source="the topology from Assemble"),
     "form": _instance_of(FormDiagram, source="the form from Form-Find or Optimize"),
     "diagram": _instance_of(Diagram, source="a topology or a form"),

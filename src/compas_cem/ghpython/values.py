@@ -7,7 +7,7 @@ from typing import NamedTuple, Union
 from compas_cem.elements import Edge
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, NodeKey
-from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.loads import BarLoad, FaceLoad, NodeLoad
 from compas_cem.optimization import Parameter
 
 
@@ -64,5 +64,5 @@ PointAndNormal = list[XYZ]  # "plane"
 NodeItem = Union[NodeKey, XYZ]  # "node"
 EdgeItem = list[Union[EdgeKey, list[XYZ]]]  # "edge": one key, or each segment of a polyline
 BarsItem = list[Union[Edge, Corners]]  # "bars": one edge or polyline, or each edge of a mesh
-LoadItem = Union[NodeLoad, BarLoad]  # "load"
+LoadItem = Union[NodeLoad, BarLoad, FaceLoad]  # "load"
 ParameterItem = Union[Parameter, AllOf, Link]  # "parameter"

@@ -10,11 +10,12 @@ from compas_cem import optimization as opt
 from compas_cem.codes import Code
 from compas_cem.geometry import XYZ, PointIndex, is_finite
 from compas_cem.notes import ERROR, Note, coordinates
+from compas_cem.surfaces import Face, Surface
 
 PREFIX = "cem:"  # before the name of each of our values in user text
 # A mark gets the lowest version of the format that holds it, so that earlier releases read all that they understand.
 VERSION = 1
-NEWEST_VERSION = 2  # of a bar or a roller
+NEWEST_VERSION = 2  # of a bar, a roller or a load on faces
 AUTO = "auto"  # as a role, a length or a force: to be proposed
 BAR = "bar"  # as a role
 ONLY_OF_BARS = ("density", "density_range")
@@ -27,17 +28,19 @@ Source = Any
 
 
 class Mark(NamedTuple):
-    """A point or a polyline with named values.
+    """A point, a polyline or a mesh with named values.
 
     Attributes:
-        points: One for a point, more for a polyline, in the drawing's unit of length.
+        points: One for a point, a polyline's corners or a mesh's vertices, in the drawing's unit of length.
         values: What it says, such as ``{"role": "trail", "length": "-2 m"}``.
         source: The host's name for the object.
+        faces: A mesh's faces, as indices into the points.
     """
 
     points: Sequence[XYZ]
     values: Values
     source: Source = None
+    faces: Sequence[Face] = ()
 
     @property
     def is_point(self) -> bool:
@@ -46,15 +49,22 @@ class Mark(NamedTuple):
 
     @property
     def segments(self) -> list[list[XYZ]]:
-        """The two ends of each straight piece. A point has none."""
+        """The two ends of each straight piece, or of each edge of a mesh. A point has none."""
+        if self.faces:
+            return [[self.points[u], self.points[v]] for u, v in self.surface.edges()]
         return [list(pair) for pair in zip(self.points, self.points[1:])]
+
+    @property
+    def surface(self) -> Surface:
+        """It as a mesh."""
+        return Surface(self.points, self.faces)
 
     def note(self, text: str, level: str = ERROR, code: Code | None = None) -> Note:
         """A note that says where this mark is, and has its geometry."""
         place = coordinates(self.points[0])
         if self.is_point:
             return Note(f"The point at {place}: {text}", level, self.points, [], code)
-        return Note(f"The curve from {place}: {text}", level, (), self.segments, code)
+        return Note(f"The {'mesh' if self.faces else 'curve'} from {place}: {text}", level, (), self.segments, code)
 
 
 class Target(NamedTuple):
@@ -105,6 +115,7 @@ FREEDOMS = {
 }
 ON_CURVES = (*OF_EDGES, "state", "plane", "plane_offset")
 ON_POINTS = ("support", "roller", "load", "shift")
+FACE_LOADS = ("area_load", "projected_load", "pressure")  # on a mesh, which may have a curve's values too
 
 
 def role_of(values: Values) -> str:
@@ -120,7 +131,8 @@ def role_of(values: Values) -> str:
 
 def version_of(values: Values) -> int:
     """The lowest version of the format that holds these values."""
-    return NEWEST_VERSION if role_of(values) == BAR or "roller" in values else VERSION
+    is_new = role_of(values) == BAR or not values.keys().isdisjoint(("roller", *FACE_LOADS))
+    return NEWEST_VERSION if is_new else VERSION
 
 
 def values_in(user_text: Iterable[tuple[str, str]]) -> dict[str, str]:

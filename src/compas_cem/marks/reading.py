@@ -16,11 +16,13 @@ from compas_cem.diagrams.builder import weld
 from compas_cem.diagrams.graph import check_size
 from compas_cem.elements import Bar, DeviationEdge, Edge, TrailEdge
 from compas_cem.geometry import as_direction
-from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.loads import BarLoad, FaceLoad, Load, NodeLoad
 from compas_cem.marks.bars import bars_of, roller_directions, state_of
+from compas_cem.marks.faces import face_loads_of
 from compas_cem.marks.mark import (
     AUTO,
     BAR,
+    FACE_LOADS,
     FREEDOMS,
     NEWEST_VERSION,
     OF_EDGES,
@@ -61,6 +63,7 @@ def _allowed_names(on_point: bool) -> set[str]:
 
 _POINT_NAMES = _allowed_names(on_point=True)
 _CURVE_NAMES = _allowed_names(on_point=False)
+_MESH_NAMES = {*_CURVE_NAMES, *FACE_LOADS}
 
 
 def problem_from_marks(
@@ -68,20 +71,22 @@ def problem_from_marks(
     tolerance: float,
     units: Units,
     auxiliary_trails: bool = True,
-    bar_loads: Sequence[BarLoad] = (),
+    bar_loads: Sequence[BarLoad | FaceLoad] = (),
     complete: Completion = completed,
     bars: bool = False,
+    crossings: bool = False,
 ) -> Problem:
     """Read a model from marks.
 
     Args:
-        marks: The marked points and curves.
+        marks: The marked points, curves and meshes.
         tolerance: Ends that are closer than this are one node, in the drawing's unit of length.
         units: The model's units, into which values that state their own are converted.
         auxiliary_trails: Whether a node on no trail gets an auxiliary one, or is an error.
-        bar_loads: Loads on all bars.
+        bar_loads: Loads that follow the form, beside those that meshes are marked with.
         complete: Proposes whatever is marked as automatic.
         bars: Whether automatic edges are bars, and nothing is proposed. They are anyway if any curve is a bar.
+        crossings: Whether lines that cross are joined there.
 
     Returns:
         The problem, with its trails built unless it has bars. Remarks are in its topology's ``notes``.
@@ -89,7 +94,7 @@ def problem_from_marks(
     Raises:
         CEMError: With a note for each thing that is wrong.
     """
-    return _Reader(marks, units, complete, bars).problem(tolerance, auxiliary_trails, bar_loads)
+    return _Reader(marks, units, complete, bars, crossings).problem(tolerance, auxiliary_trails, bar_loads)
 
 
 def _word(mark: Mark, name: str, default: str = "") -> str:
@@ -111,6 +116,13 @@ def _support(mark: Mark) -> NodeSupport:
     return NodeSupport(mark.points[0], roller_directions(mark.values["roller"], f"{PREFIX}roller"))
 
 
+def _as_curves(mark: Mark) -> list[Mark]:
+    """A mesh's edges as lines with its values, if it has a role. Any other mark stays as it is."""
+    if not mark.faces:
+        return [mark]
+    return [Mark(ends, mark.values, mark.source) for ends in mark.segments] if role_of(mark.values) else []
+
+
 def _sketched_edges(mark: Mark, role: str) -> list[Edge]:
     """Edges that have only what is known of them. The rest is proposed later."""
     state = state_of(mark)
@@ -125,7 +137,8 @@ def _sketched_edges(mark: Mark, role: str) -> list[Edge]:
 class _Reader:
     """Each stage gathers the faults of all marks, and raises them before they would cause false ones in the next."""
 
-    def __init__(self, marks: Sequence[Mark], units: Units, complete: Completion, bars: bool) -> None:
+    def __init__(self, marks: Sequence[Mark], units: Units, complete: Completion, bars: bool, crossings: bool) -> None:
+        self._crossings = crossings
         self._marks = marks
         self._units = units
         self._complete = complete
@@ -134,7 +147,7 @@ class _Reader:
         self._has_bars = (bars and is_open) or any(role_of(mark.values) == BAR for mark in marks)
         self._is_sketch = is_open and not self._has_bars
 
-    def problem(self, tolerance: float, auxiliary_trails: bool, bar_loads: Sequence[BarLoad]) -> Problem:
+    def problem(self, tolerance: float, auxiliary_trails: bool, bar_loads: Sequence[BarLoad | FaceLoad]) -> Problem:
         topology = self._welded(tolerance, bar_loads)
         if self._is_sketch:
             self._faults.raise_any()
@@ -174,33 +187,38 @@ class _Reader:
     def _vector(self, mark: Mark, name: str, dimension: str) -> list[float]:
         return self._units.vector(mark.values[name], dimension, PREFIX + name)
 
-    def _welded(self, tolerance: float, bar_loads: Sequence[BarLoad]) -> TopologyDiagram:
+    def _welded(self, tolerance: float, bar_loads: Sequence[BarLoad | FaceLoad]) -> TopologyDiagram:
         """The edges, loads and supports as one topology, which has no trails yet."""
         check_size(0, sum(len(mark.points) - 1 for mark in self._marks_with(*OF_EDGES)))
         edges: list[Edge] = []
-        loads: list[NodeLoad] = []
+        loads: list[Load] = []
         supports: list[NodeSupport] = []
         for mark in self._marks:
             with self._gathering_faults_of(mark):
                 self._check_names(mark)
-                edges += self._edges(mark)
+                for piece in _as_curves(mark):
+                    edges += self._edges(piece)
+                loads += face_loads_of(mark, self._units)
                 if "load" in mark.values:
                     loads.append(NodeLoad(mark.points[0], self._vector(mark, "load", "force")))
                 if self._is_support(mark):
                     supports.append(_support(mark))
         self._faults.raise_any()
-        return weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults)
+        meshes = [mark.surface for mark in self._marks if mark.faces]
+        return weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults, meshes, self._crossings)
 
     def _check_names(self, mark: Mark) -> None:
         if self._number(mark, "version", "") > NEWEST_VERSION:
             text = f"Its marks are of format version {mark.values['version']}. Update compas_cem."
             raise CEMError(text, code=Code.NEWER_FORMAT)
-        allowed = _POINT_NAMES if mark.is_point else _CURVE_NAMES
+        allowed = _POINT_NAMES if mark.is_point else _MESH_NAMES if mark.faces else _CURVE_NAMES
         for name in mark.values:
             if name in allowed:
                 continue
             if name in _POINT_NAMES or name in _CURVE_NAMES:
                 raise CEMError(f"{PREFIX}{name} belongs on a {'curve' if mark.is_point else 'point'}. Move it there.")
+            if name in _MESH_NAMES:
+                raise CEMError(f"{PREFIX}{name} belongs on a mesh. Move it there.")
             guesses = get_close_matches(name, allowed, 1)
             remedy = f"Did you mean {PREFIX}{guesses[0]}?" if guesses else "Delete it."
             raise CEMError(f"{PREFIX}{name[:60]} means nothing to compas_cem. {remedy}")

@@ -19,7 +19,9 @@ Setting = Any
 SOLVER: dict[str, Setting] = {"keep_states": False, "algorithm": "GN", "iters": ITERATIONS, "eps": 1e-6, "tmax": 100}
 BAR_LOADS = dict.fromkeys(["weight_per_length", "unit_weight", "strength", "wind_x", "wind_y", "wind_z"], 0.0)
 TRAILS = {"auxiliary_trails": True, "nearest": False, "starts_as_drawn": False}
-DEFAULTS: dict[str, Setting] = {"force_unit": "kN", **TRAILS, **SOLVER, **BAR_LOADS}
+# How curves become bars. Zero leaves the division to us.
+CURVES = {"divisions": 0, "bar_length": 0.0, "join_crossings": False}
+DEFAULTS: dict[str, Setting] = {"force_unit": "kN", **TRAILS, **CURVES, **SOLVER, **BAR_LOADS}
 
 
 def settings_in(document_text: Iterable[tuple[str, str]]) -> dict[str, Setting]:

@@ -17,7 +17,11 @@ YES = ("yes", "true", "1", "on", "x")
 NO = ("no", "false", "0", "off")
 
 # One number or several, and then perhaps a unit
-_QUANTITY = re.compile(r"(?P<numbers>.*?[\d.,)\]}])\s*(?P<unit>(?:[A-Za-z]+/)?[A-Za-z]*)", re.DOTALL)
+_QUANTITY = re.compile(
+    r"(?P<numbers>.*?[\d.,)\]}])\s*(?P<unit>[A-Za-z]+/[A-Za-z]*(?:\^?2|\u00b2)?|[A-Za-z]*)", re.DOTALL
+)
+_SQUARED = re.compile(r"(?P<force>[A-Za-z]+)/(?P<length>[A-Za-z]+)(?:\^?2|\u00b2)")
+_PASCALS = {"pa": "N/m2", "kpa": "kN/m2", "psf": "lbf/ft2", "psi": "lbf/in2"}
 # As in 1,250, whose comma may separate thousands or decimals
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 # Digits in groups of three, as in 1 250 000,5
@@ -70,7 +74,8 @@ class Units(NamedTuple):
 
         Args:
             value: A number, or text such as ``"-1,5 kN"``.
-            dimension: ``"length"``, ``"force"``, ``"density"`` for a force over a length, or ``""`` for a pure number.
+            dimension: ``"length"``, ``"force"``, ``"density"`` for a force over a length, ``"pressure"`` for a force
+                over an area, or ``""`` for a pure number.
             what: The value's name in an error.
             unit: The unit of a text that states none; by default the model's.
 
@@ -106,6 +111,11 @@ class Units(NamedTuple):
         """What turns a value in the typed unit into one in the model's."""
         if not typed:
             return 1.0
+        if dimension == "pressure":
+            squared = _SQUARED.fullmatch(_PASCALS.get(typed.lower(), typed))
+            if not squared:
+                raise CEMError(f"{what} has the unit '{typed}'. Write a force over an area, such as kN/m2, or none.")
+            return self._factor(squared["force"], "force", what) / self._factor(squared["length"], "length", what) ** 2
         if dimension == "density":
             force, _, length = typed.partition("/")
             if not length:

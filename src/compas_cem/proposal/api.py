@@ -10,7 +10,7 @@ from compas_cem.diagrams.builder import weld
 from compas_cem.elements import Edge
 from compas_cem.geometry import LineLike, MeshLike, as_polyline
 from compas_cem.keys import NodePick
-from compas_cem.loads import BarLoad, NodeLoad
+from compas_cem.loads import Load
 from compas_cem.notes import Faults
 from compas_cem.supports import NodeSupport
 
@@ -20,7 +20,7 @@ DrawnItems = Union[Iterable[DrawnItem], MeshLike]
 
 def propose_topology(
     lines: DrawnItems,
-    loads: Iterable[NodeLoad | BarLoad] = (),
+    loads: Iterable[Load] = (),
     supports: Iterable[NodeSupport | NodePick] = (),
     tolerance: float = 1e-3,
     nearest: bool = False,
@@ -30,7 +30,7 @@ def propose_topology(
     Args:
         lines: Lines, polylines and meshes, or one mesh. A ``TrailEdge`` or ``DeviationEdge`` among them keeps its role,
             and its value unless ``nearest``. A ``Bar`` gets a role, and its state and values shape the form.
-        loads: Loads at nodes, self-weight and wind.
+        loads: Loads at nodes, along the bars and on faces.
         supports: Supports and rollers, or the points at which they are.
         tolerance: Points closer to each other than this, in the model's unit of length, are one node.
         nearest: Whether to move the nodes to the form that the drawing has as bars. They move anyway if a bar's length
@@ -71,7 +71,7 @@ def completed(sketch: TopologyDiagram, nearest: bool = False) -> TopologyDiagram
 
 def sketch_of(
     lines: DrawnItems,
-    loads: Iterable[NodeLoad | BarLoad],
+    loads: Iterable[Load],
     supports: Iterable[NodeSupport | NodePick],
     tolerance: float,
 ) -> TopologyDiagram:

@@ -1,11 +1,9 @@
-"""DXF, through ezdxf. User text is extended data, or a block's attributes."""
+"""Reads DXF, through ezdxf. User text is extended data, or a block's attributes."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
-from ezdxf import filemanagement
 from ezdxf.document import Drawing
 from ezdxf.entities.dxfentity import DXFEntity
 from ezdxf.entities.insert import Insert
@@ -15,42 +13,31 @@ from ezdxf.entities.mesh import Mesh
 from ezdxf.entities.point import Point
 from ezdxf.entities.polyline import Polyline
 from ezdxf.entities.spline import Spline
-from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 from ezdxf.math import Matrix44, UVec, Vec3
 from ezdxf.render.mesh import MeshBuilder
 
-from compas_cem.data import Stored
 from compas_cem.data.disk import FilePath
-from compas_cem.diagrams import TopologyDiagram
 from compas_cem.files.cad.dxf_parsing import damaged, evaluating_content, parse
-from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Entity
+from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Division, Entity
 from compas_cem.files.cad.meshes import mesh_edges
-from compas_cem.files.cad.reading import model_in
-from compas_cem.files.cad.writing import sheet_of
 from compas_cem.marks.mark import PREFIX
-from compas_cem.optimization import Problem
 
-APPLICATION = "COMPAS_CEM"  # under which we write extended data
 TOLERANCE = 1e-3  # A DXF file states none.
 UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm"}  # by $INSUNITS
-_NO_UNIT = 0
+NO_UNIT = 0
 
-# Extended data: the group codes of a text and of a brace, and the characters in one text
-_TEXT = 1000
-_BRACE = 1002
-_LONGEST_TEXT = 240
+TEXT = 1000  # the group code of a text in extended data
 
 _CURVES = ("POLYLINE", "LWPOLYLINE", "SPLINE", "ARC", "ELLIPSE", "CIRCLE")
 _SMOOTHED = Polyline.CURVE_FIT_VERTICES_ADDED | Polyline.SPLINE_FIT_VERTICES_ADDED
-_POINTS_AS_CROSSES = 3  # for $PDMODE
 
 # The points of each entity that an object makes. An object that cannot be used makes one without points.
 Shapes = Sequence[Sequence[UVec]]
 
 
-def read(path: FilePath, bars: bool = False) -> Problem | TopologyDiagram:
-    """The model in a DXF file's model space."""
-    return model_in(_Collector(parse(path)).collect(), bars)
+def content(path: FilePath, division: Division) -> Content:
+    """What is drawn in a DXF file's model space."""
+    return _Collector(parse(path)).collect()
 
 
 class _Collector:
@@ -58,7 +45,7 @@ class _Collector:
 
     def __init__(self, document: Drawing) -> None:
         self._document = document
-        unit = UNITS.get(document.header.get("$INSUNITS", _NO_UNIT), "")
+        unit = UNITS.get(document.header.get("$INSUNITS", NO_UNIT), "")
         self._content = Content(unit, TOLERANCE, list(document.header.custom_vars))
         self._hidden_layers = {
             layer.dxf.name.lower() for layer in document.layers if layer.is_off() or layer.is_frozen()
@@ -124,7 +111,7 @@ def _user_text(source: DXFEntity) -> dict[str, str]:
     for tags in source.xdata.data.values():
         key = None
         for code, value in tags:
-            if code != _TEXT:
+            if code != TEXT:
                 key = None
             elif key is not None and not value.lower().startswith(PREFIX):
                 text[key] += value
@@ -174,40 +161,3 @@ def _mesh_lines(source: Mesh | Polyline) -> Shapes:
     if not all(mesh.faces):
         raise damaged("a mesh has a face without corners")
     return [[mesh.vertices[u], mesh.vertices[v]] for u, v in sorted(mesh_edges(mesh.faces))]
-
-
-def write(item: Stored, path: Path) -> None:
-    """Write a model as marked lines and points, or a form as coloured bars."""
-    sheet = sheet_of(item)
-    unit_code = next((code for code, unit in UNITS.items() if unit == sheet.unit), _NO_UNIT)
-    document = filemanagement.new("R2013", units=unit_code)
-    document.appids.add(APPLICATION)
-    document.header["$LWDISPLAY"] = 1  # Show the lines' widths.
-    document.header["$PDMODE"] = _POINTS_AS_CROSSES
-    for key, value in sheet.document_text.items():
-        document.header.custom_vars.append(key, value)
-    space = document.modelspace()
-    for baked in sheet.objects:
-        if baked.layer not in document.layers:
-            document.layers.add(baked.layer).rgb = baked.color
-        add = space.add_point if len(baked.points) == 1 else space.add_line
-        added = add(*baked.points, dxfattribs={"layer": baked.layer})
-        if baked.print_width:
-            added.dxf.lineweight = _line_weight(baked.print_width)
-        added.set_xdata(APPLICATION, _extended_data(baked.text))
-    document.saveas(path)
-
-
-def _line_weight(millimetres: float) -> int:
-    """The nearest of DXF's fixed widths, which are in hundredths of a millimetre."""
-    return min(VALID_DXF_LINEWEIGHTS, key=lambda weight: abs(weight - 100 * millimetres))
-
-
-def _extended_data(user_text: Mapping[str, str]) -> list[tuple[int, str]]:
-    """Each key in braces with its value, which is on one line and cut into pieces."""
-    tags = []
-    for key, value in user_text.items():
-        line = " ".join(value.split())
-        pieces = [(_TEXT, line[start : start + _LONGEST_TEXT]) for start in range(0, len(line), _LONGEST_TEXT)]
-        tags += [(_BRACE, "{"), (_TEXT, key), *pieces, (_BRACE, "}")]
-    return tags

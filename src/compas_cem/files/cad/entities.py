@@ -13,6 +13,7 @@ from compas_cem.files.cad.layers import POINT_ROLES, meaning_of
 from compas_cem.geometry import XYZ
 from compas_cem.marks.mark import values_in
 from compas_cem.notes import CEMError
+from compas_cem.surfaces import Face
 
 DEEPEST_BLOCK = 16
 MOST_OBJECTS = MOST_EDGES
@@ -20,6 +21,7 @@ MOST_OBJECTS = MOST_EDGES
 # Kinds of entity that every format has
 CURVED_LINE = "curved line"
 EMPTY_BLOCK = "linked or empty block"
+MESH = "mesh"  # Its edges are entities of their own.
 MESH_EDGE = "mesh edge"
 
 
@@ -30,6 +32,13 @@ def check_count(objects: int) -> None:
         raise CEMError(text, code=Code.TOO_LARGE)
 
 
+class Division(NamedTuple):
+    """Into how many bars a curve is divided, or into bars of what length. Zero is not given."""
+
+    count: int = 0
+    length: float = 0.0
+
+
 class Entity(NamedTuple):
     """One object of a drawing."""
 
@@ -38,6 +47,7 @@ class Entity(NamedTuple):
     layer: str
     text: Mapping[str, str]  # its user text
     is_hidden: bool = False
+    faces: Sequence[Face] = ()  # of a mesh, as indices into its points
 
     @property
     def values(self) -> dict[str, str]:

@@ -1,25 +1,18 @@
-"""Rhino's .3dm, through rhino3dm."""
+"""Reads Rhino's .3dm, through rhino3dm."""
 
 from __future__ import annotations
-
-from pathlib import Path
 
 import numpy as np
 import rhino3dm
 
 from compas_cem.arrays import Floats
 from compas_cem.codes import Code
-from compas_cem.data import Stored, disk
+from compas_cem.data import disk
 from compas_cem.data.disk import FilePath
-from compas_cem.diagrams import TopologyDiagram
-from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Entity
-from compas_cem.files.cad.reading import model_in
+from compas_cem.files.cad.entities import CURVED_LINE, EMPTY_BLOCK, MESH_EDGE, Content, Division, Entity
 from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS, RhinoObject, is_curve, mesh_lines, straight_corners
-from compas_cem.files.cad.writing import sheet_of
 from compas_cem.geometry import XYZ, as_xyz
-from compas_cem.marks.baking import Baked
 from compas_cem.notes import CEMError
-from compas_cem.optimization import Problem
 
 rh: RhinoObject = rhino3dm
 
@@ -27,18 +20,15 @@ _SIGNATURE = b"3D Geometry File Format"
 _END_OF_FILE = b"\xff\x7f\x00\x00"  # the type of the last chunk
 _LAST_CHUNK_BYTES = 64
 _DEFAULT_TOLERANCE = 1e-3
-_WRITTEN_VERSION = 7  # of Rhino
-_OPAQUE = 255
 
 
-def read(path: FilePath, bars: bool = False) -> Problem | TopologyDiagram:
-    """The model in a Rhino file."""
+def content(path: FilePath, division: Division) -> Content:
+    """What is drawn in a Rhino file."""
     file = _parse(disk.read_bytes(path))
     try:
-        content = _Collector(file).collect()
+        return _Collector(file).collect()
     except UnicodeDecodeError:  # rhino3dm decodes each text as it is asked for it; we decode none.
         raise CEMError("The Rhino file has damaged text. Save it again.", code=Code.DAMAGED_FILE) from None
-    return model_in(content, bars)
 
 
 def _parse(data: bytes) -> RhinoObject:
@@ -115,36 +105,3 @@ def _shapes(geometry: RhinoObject) -> tuple[str, list[list[XYZ]]]:
         return type(geometry).__name__.lower(), [[]]
     points = straight_corners(geometry)
     return (CURVED_LINE, [[]]) if points is None else ("line", [points])
-
-
-def write(item: Stored, path: Path) -> None:
-    """Write a model as marked lines and points, or a form as coloured bars."""
-    sheet = sheet_of(item)
-    file = rh.File3dm()
-    system = next((name for name, unit in LENGTH_UNITS.items() if unit == sheet.unit), "None")
-    file.Settings.ModelUnitSystem = rh.UnitSystem.__members__[system]
-    file.Settings.ModelAbsoluteTolerance = sheet.tolerance
-    for key, value in sheet.document_text.items():
-        file.Strings[key] = value
-    layer_indices: dict[str, int] = {}
-    for baked in sheet.objects:
-        if baked.layer not in layer_indices:
-            layer_indices[baked.layer] = file.Layers.AddLayer(baked.layer, (*baked.color, _OPAQUE))
-        points = [rh.Point3d(*point) for point in baked.points]
-        geometry = rh.Point(*points) if len(points) == 1 else rh.LineCurve(*points)
-        file.Objects.Add(geometry, _attributes(baked, layer_indices[baked.layer]))
-    if not file.Write(str(path), _WRITTEN_VERSION):
-        raise OSError("rhino3dm could not write it")
-
-
-def _attributes(baked: Baked, layer_index: int) -> RhinoObject:
-    attributes = rh.ObjectAttributes()
-    attributes.LayerIndex = layer_index
-    if baked.print_width:
-        attributes.PlotWeight = baked.print_width
-        attributes.PlotWeightSource = rh.ObjectPlotWeightSource.PlotWeightFromObject
-    if baked.is_arrow:
-        attributes.ObjectDecoration = rh.ObjectDecoration.EndArrowhead
-    for key, value in baked.text.items():
-        attributes.SetUserString(key, value)
-    return attributes
