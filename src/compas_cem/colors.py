@@ -10,6 +10,7 @@ COLORS: dict[str, RGB] = {
     "edge_trail": (180, 0, 255),
     "edge_deviation": (127, 200, 0),
     "edge_deviation_indirect": (255, 100, 47),
+    "face": (218, 210, 192),
     "trail": (250, 80, 210),
     "node": (255, 255, 255),
     "node_black": (0, 0, 0),
@@ -19,3 +20,9 @@ COLORS: dict[str, RGB] = {
     "load": (0, 150, 80),
     "support_force": (0, 150, 80),
 }
+
+
+def linear(color: RGB) -> list[float]:
+    """One of our colours, which are sRGB, as linear light from 0 to 1. Blender and glTF take that."""
+    shares = [value / 255 for value in color]
+    return [share / 12.92 if share <= 0.04045 else ((share + 0.055) / 1.055) ** 2.4 for share in shares]

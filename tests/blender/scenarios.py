@@ -1,9 +1,11 @@
 """What a user does in Blender, with the installed extension. ``test_blender.py`` runs each in a process of its own."""
 
 import math
+import runpy
 import sys
 import time
 from importlib.util import find_spec
+from pathlib import Path
 from types import SimpleNamespace
 
 import bmesh
@@ -410,6 +412,23 @@ def a_roller_loads_the_tie(folder):
     refused(cem.form_find, "format version 3")
 
 
+def check_faces(client):
+    """Faces are one object with a translucent material, which the next drawing replaces."""
+    from compas_cem.blender.display import erase_drawing, show_drawing
+    from compas_cem.drawing import draw
+
+    shells = runpy.run_path(str(Path(__file__).parents[1] / "shells.py"))
+    owner = bpy.data.objects["Model"]
+    show_drawing(owner, draw(client.static_equilibrium(shells["kagome"]())), 1.0, [])
+    assert sorted(len(face.vertices) for face in bpy.data.objects["Model Faces"].data.polygons) == [3] * 6 + [6] * 7
+    show_drawing(owner, draw(shells["patchwork"]()) + draw(shells["vault"](2)), 1.0, [])
+    mesh = bpy.data.objects["Model Faces"].data
+    close(sum(face.area for face in mesh.polygons), 4.5 + 4)
+    assert not mesh.validate() and 0.2 < mesh.materials["CEM Faces"].diffuse_color[3] < 0.8
+    erase_drawing(owner)
+    assert "Model Faces" not in bpy.data.objects
+
+
 def a_scene_draws_and_renders(folder):
     from compas.scene import Scene
 
@@ -420,6 +439,8 @@ def a_scene_draws_and_renders(folder):
     scene.add(shared_client().optimize(demos.bridge()).form, thickness=1.2)
     scene.draw()
     assert {"FormDiagram Tension", "FormDiagram Compression", "FormDiagram Loads"} < set(bpy.data.objects.keys())
+
+    check_faces(shared_client())
 
     stage, camera = bpy.context.scene, new_object("Camera", bpy.data.cameras.new("Camera"), (17, -10, 7))
     camera.constraints.new("TRACK_TO").target = new_object("Focus", location=(-0.6, -0.3, 0.8))

@@ -10,6 +10,7 @@ from generator import tower
 from helpers import arch
 from matplotlib.image import imread
 from problems import reach
+from shells import kagome
 
 from compas_cem import COLORS, optimize, save, static_equilibrium
 from compas_cem.engineering import analyze, envelope, size_members, stability
@@ -92,7 +93,25 @@ def test_what_is_not_met_says_so_and_users_text_stays_text(opened):
 def test_a_form_without_its_topology(opened):
     page = opened(static_equilibrium(arch()))
     page.get_by_role("button", name="Topology").click()
-    assert "without its topology" in page.inner_text("#excuse")
+    assert "without its topology" in page.inner_text("#excuse") and not page.get_by_label("Faces").count()
+
+
+def test_faces_are_shaded_around_the_bars_and_can_be_hidden(opened):
+    def shaded():
+        settle(page)
+        red, _, blue = 255 * imread(io.BytesIO(page.locator("canvas").screenshot()))[:-40, :, :3].T
+        return (red > blue + 8).sum()
+
+    topology = kagome()
+    page = opened(static_equilibrium(topology), topology=topology)
+    bars = len(pixels(page, "compression"))
+    assert shaded() > 20_000 and "Faces" in page.inner_text("#legend")
+    page.get_by_label("Faces").uncheck()
+    assert shaded() == 0 and bars > 0.6 * len(pixels(page, "compression"))
+    page.get_by_role("button", name="Topology").click()
+    assert shaded() == 0
+    page.get_by_label("Faces").check()
+    assert shaded() > 20_000
 
 
 def test_ten_thousand_edges_take_one_draw_call_and_none_at_rest(opened):

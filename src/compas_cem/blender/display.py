@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from compas_cem.blender.tubes import Solid, solids
-from compas_cem.colors import RGB
-from compas_cem.drawing import LAYERS, Drawing
+from compas_cem.colors import linear
+from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, Drawing
 
 # The custom properties of the objects that we draw. Our collection is told by LAYER too.
 OWNER = "cem_owner"  # the object whose model is shown
@@ -20,38 +20,35 @@ def is_ours(obj: bpy.types.Object) -> bool:
     return OWNER in obj
 
 
-def _linear_rgba(color: RGB) -> tuple[float, ...]:
-    """Our colours are sRGB, and Blender's are linear."""
-    srgb = np.array(color) / 255
-    linear = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
-    return (*linear, 1.0)
-
-
 def _material(layer: str) -> bpy.types.Material:
     """Made once, so that the user's changes to it stay."""
     name = f"CEM {layer}"
     material = bpy.data.materials.get(name)
     if material is None:
         material = bpy.data.materials.new(name)
-        material.diffuse_color = _linear_rgba(LAYERS[layer])
+        opacity = FACE_OPACITY if layer == FACES else 1.0
+        material.diffuse_color = (*linear(LAYERS[layer]), opacity)
+        if layer == FACES:
+            material.surface_render_method = "BLENDED"  # EEVEE would dither it.
         if bpy.app.version < (5, 0):  # From then on, all materials have nodes.
             material.use_nodes = True
         for node in material.node_tree.nodes:
             if node.type == "BSDF_PRINCIPLED":
                 node.inputs["Base Color"].default_value = material.diffuse_color
+                node.inputs["Alpha"].default_value = opacity
     return material
 
 
 def fill_mesh(mesh: bpy.types.Mesh, layer: str, solid: Solid) -> None:
     """Replace a mesh's geometry, and give it the layer's material if it has none."""
-    vertices, quads = solid
+    vertices, corners, starts = solid
     mesh.clear_geometry()
     mesh.vertices.add(len(vertices))
-    mesh.loops.add(quads.size)
-    mesh.polygons.add(len(quads))
+    mesh.loops.add(len(corners))
+    mesh.polygons.add(len(starts))
     mesh.vertices.foreach_set("co", vertices.astype(np.float32).ravel())
-    mesh.loops.foreach_set("vertex_index", quads.astype(np.int32).ravel())
-    mesh.polygons.foreach_set("loop_start", np.arange(0, quads.size, 4, dtype=np.int32))
+    mesh.loops.foreach_set("vertex_index", corners.astype(np.int32))
+    mesh.polygons.foreach_set("loop_start", starts.astype(np.int32))
     mesh.update(calc_edges=True)
     mesh.shade_flat()
     if not mesh.materials:

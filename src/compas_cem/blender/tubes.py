@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from compas_cem.arrays import Floats, Ints, norms
-from compas_cem.drawing import Arrow, Bar, Dot, Drawing
+from compas_cem.drawing import FACES, Arrow, Bar, Dot, Drawing
+from compas_cem.surfaces import Surface
 
 SIDES = 8
 DASHES = 5  # of a dashed bar
@@ -28,7 +29,8 @@ class Solid(NamedTuple):
     """A mesh."""
 
     vertices: Floats  # (n, 3)
-    quads: Ints  # (f, 4)
+    corners: Ints  # (c,) the vertices of one face after another
+    starts: Ints  # (f,) where each face starts among the corners
 
 
 def _unit(vectors: Floats) -> Floats:
@@ -57,7 +59,19 @@ def _mesh_of(frusta: list[Frustum]) -> Solid:
     quads_of_one = np.vstack([walls, cap[:, ::-1], cap + SIDES])
     first_vertices = 2 * SIDES * np.arange(len(rows))
     quads = quads_of_one + first_vertices[:, None, None]
-    return Solid(vertices.reshape(-1, 3), quads.reshape(-1, 4))
+    return Solid(vertices.reshape(-1, 3), quads.ravel(), np.arange(0, quads.size, 4))
+
+
+def _joined(surfaces: list[Surface]) -> Solid:
+    vertices = []
+    corners = []
+    starts = []
+    for surface in surfaces:
+        for face in surface.faces:
+            starts.append(len(corners))
+            corners += [len(vertices) + index for index in face]
+        vertices += surface.vertices
+    return Solid(np.array(vertices), np.array(corners), np.array(starts))
 
 
 def _bar(bar: Bar, thickest: float) -> list[Frustum]:
@@ -96,4 +110,4 @@ def solids(drawing: Drawing, thickness: float) -> dict[str, Solid]:
         frusta[arrow.layer] += _arrow(arrow, thickest)
     for dot in drawing.dots:
         frusta[dot.layer] += _dot(dot, thickest)
-    return {layer: _mesh_of(items) for layer, items in frusta.items()}
+    return {layer: _joined(drawing.surfaces) if layer == FACES else _mesh_of(items) for layer, items in frusta.items()}

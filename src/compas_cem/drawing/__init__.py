@@ -1,4 +1,4 @@
-"""A diagram as coloured lines, arrows, dots and labels. Every viewer shows this, and decides nothing itself."""
+"""A diagram as coloured lines, arrows, dots, labels and faces. Every viewer shows this, and decides nothing."""
 
 from compas_cem.drawing.diagram import draw
 from compas_cem.drawing.parts import Arrow, Bar, Dot, Drawing, Label
@@ -6,11 +6,19 @@ from compas_cem.drawing.parts import Arrow, Bar, Dot, Drawing, Label
 # For the package's own viewers. Repeating a name tells type checkers that it is exported.
 # isort: off
 from compas_cem.drawing.diagram import diagram_of as diagram_of
+from compas_cem.drawing.facets import (
+    Ngon as Ngon,
+    facets_of as facets_of,
+    normals_of as normals_of,
+    triangles_of as triangles_of,
+)
 from compas_cem.drawing.labels import EDGE_LABELS as EDGE_LABELS, NODE_LABELS as NODE_LABELS, labeller as labeller
 from compas_cem.drawing.layers import (
     AUXILIARY as AUXILIARY,
     COMPRESSION as COMPRESSION,
     EITHER as EITHER,
+    FACE_OPACITY as FACE_OPACITY,
+    FACES as FACES,
     LAYERS as LAYERS,
     LOADS as LOADS,
     MOTION as MOTION,

@@ -82,11 +82,11 @@ def draw(
         force_scale: An arrow's length per unit of force, in the model's units. By default, loads and reactions each
             get a scale that fits.
         nodes: The keys of the nodes whose dots, arrows and labels are shown; by default all.
-        edges: The edges that are shown, each as two keys or as a line; by default all.
+        edges: The edges that are shown, each as two keys or as a line. By default all are, and the faces too.
 
     Returns:
-        Plain bars, arrows, dots and labels. In a topology, a ``Bar`` has the colour of its marked state, or grey. In a
-        form, an auxiliary trail shows only while it carries force.
+        Plain bars, arrows, dots, labels and surfaces. In a topology, a ``Bar`` has the colour of its marked state, or
+        grey. In a form, an auxiliary trail shows only while it carries force.
 
     Raises:
         CEMError: If there is no such label or edge.
@@ -103,7 +103,9 @@ def draw(
     if nodes is not None:
         drawing.arrows = [arrow for arrow in drawing.arrows if arrow.node in shown_nodes]
         drawing.dots = [dot for dot in drawing.dots if dot.node in shown_nodes]
-    if edges is not None:
+    if edges is None:
+        drawing.surfaces = diagram.surfaces()
+    else:
         shown_edges = set(map(diagram.find_edge, edges))
         drawing.bars = [bar for bar in drawing.bars if bar.edge in shown_edges]
     if node_labels:

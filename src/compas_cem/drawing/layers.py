@@ -15,6 +15,9 @@ SUPPORTS = "Supports"
 ROLLERS = "Rollers"
 ORIGINS = "Origins"
 MOTION = "Motion"
+FACES = "Faces"
+
+FACE_OPACITY = 0.55  # so that the bars behind a face show through it
 
 # In the order of the legend
 LAYERS: dict[str, RGB] = {
@@ -29,4 +32,5 @@ LAYERS: dict[str, RGB] = {
     ROLLERS: COLORS["node_roller"],
     ORIGINS: COLORS["node_origin"],
     MOTION: COLORS["edge_trail"],
+    FACES: COLORS["face"],
 }

@@ -11,9 +11,10 @@ import numpy as np
 
 from compas_cem.arrays import Floats, norms
 from compas_cem.colors import RGB
-from compas_cem.drawing.layers import LAYERS
+from compas_cem.drawing.layers import FACES, LAYERS
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, NodeKey
+from compas_cem.surfaces import Surface
 
 # An arrow's head, as shares of its own length, of the median arrow's length, and of the head's length
 _HEAD_LENGTH = 0.25
@@ -111,21 +112,29 @@ class Drawing:
         arrows: The loads and reactions.
         dots: The supports and origin nodes.
         labels: The texts.
+        surfaces: The vertices and the faces of each mesh. They are shaded, on the layer ``"Faces"``.
     """
 
     bars: list[Bar] = field(default_factory=list)
     arrows: list[Arrow] = field(default_factory=list)
     dots: list[Dot] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    surfaces: list[Surface] = field(default_factory=list)
 
     def __add__(self, other: Drawing) -> Drawing:
         return Drawing(
-            self.bars + other.bars, self.arrows + other.arrows, self.dots + other.dots, self.labels + other.labels
+            self.bars + other.bars,
+            self.arrows + other.arrows,
+            self.dots + other.dots,
+            self.labels + other.labels,
+            self.surfaces + other.surfaces,
         )
 
     def layers(self) -> list[str]:
         """The names of the layers that have something on them, in the order of the legend."""
         used = {item.layer for item in chain(self.bars, self.arrows, self.dots)}
+        if self.surfaces:
+            used.add(FACES)
         return [layer for layer in LAYERS if layer in used]
 
     def transformed(self, matrix: Floats | Sequence[Sequence[float]]) -> Drawing:
@@ -146,12 +155,14 @@ class Drawing:
             [arrow._replace(start=moved(arrow.start), end=moved(arrow.end)) for arrow in self.arrows],
             [dot._replace(xyz=moved(dot.xyz)) for dot in self.dots],
             [label._replace(xyz=moved(label.xyz)) for label in self.labels],
+            [Surface(list(map(moved, vertices)), faces) for vertices, faces in self.surfaces],
         )
 
     def points(self) -> Floats:
-        """(k, 3) every end of a bar or an arrow, and every dot. An empty drawing gives the origin."""
+        """(k, 3) every end of a bar or an arrow, every dot and every vertex. An empty drawing gives the origin."""
         points = [point for item in chain(self.bars, self.arrows) for point in (item.start, item.end)]
         points += [dot.xyz for dot in self.dots]
+        points += [vertex for surface in self.surfaces for vertex in surface.vertices]
         return np.array(points or [[0.0, 0.0, 0.0]], float)
 
 

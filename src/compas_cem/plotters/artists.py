@@ -58,13 +58,16 @@ class DiagramArtist:
         self._painter = Painter(plotter.axes, VIEWS["xy"], (0.0, 0.0, 1.0), self._zorder)
 
     def draw(self) -> None:
-        """Add the diagram's edges, nodes, arrows and texts to the plotter's axes."""
+        """Add the diagram's faces, edges, nodes, arrows and texts to the plotter's axes."""
         diagram = self.item
         options = self._options
-        bars = draw(diagram, edges=options.get("edges")).bars
+        drawing = draw(diagram, edges=options.get("edges"))
+        bars = drawing.bars
         # The foot of an auxiliary trail shows only with its trail.
         visible = {node for bar in bars for node in bar.edge}.union(diagram.real_nodes())
         nodes = [node for node in options.get("nodes") or diagram.node if node in visible]
+        if options.get("show_faces", True):
+            self._painter.surfaces(drawing.surfaces)
         if options.get("show_edges", True):
             self._draw_edges(bars)
         if options.get("show_nodes", True):

@@ -22,7 +22,7 @@ from compas_cem.engineering.views import views_of_check
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Result
 from compas_cem.plotters.painting import Keyword
-from compas_cem.plotters.panels import VIEWS, axes_options, flat_view, legend, limits_of, paint_panel
+from compas_cem.plotters.panels import VIEWS, add_legend, axes_options, flat_view, limits_of, paint_panel
 
 _MOST_MECHANISMS = _MOST_MODES = 3
 
@@ -32,7 +32,7 @@ _LEAST_WIDTH = 3.0  # likewise
 _LONE_SIDE = 1.4 * _SIDE
 _LONE_LEAST_WIDTH = 0.9 * _SIDE
 _MARGIN = 0.7  # on each side of a panel
-_LEGEND_HEIGHT = 1.5 * _MARGIN
+_FOOT_HEIGHT = 0.8  # between the panels and the legend, for the ticks and the names of the axes
 _TITLE_HEIGHT = 0.55
 _TITLE_BASELINE = 0.3  # from the top
 
@@ -74,8 +74,7 @@ def plot(*items: Stored, view: str | None = None, **labels: Keyword) -> Figure:
         points = panel.drawing.points() if panel.is_forces else np.vstack(structures)
         axes = figure.add_axes((0, 0, 1, 1), **axes_options(shown))
         paint_panel(axes, panel.drawing, shown, limits_of(points[:, shown]), "F" if panel.is_forces else "")
-    _arrange(figure, [panel.title for panel in panels])
-    figure.legend(handles=legend(drawings), loc="lower center", ncols=4 * len(panels), frameon=False, fontsize=9)
+    _arrange(figure, panels)
     return figure
 
 
@@ -118,13 +117,13 @@ def _outline(axes: Axes) -> Bbox:
     return Bbox([corners.min(axis=0), corners.max(axis=0)])
 
 
-def _arrange(figure: Figure, titles: list[str]) -> None:
-    """Size the figure to its content, and set the panels in a row.
+def _arrange(figure: Figure, panels: list[Panel]) -> None:
+    """Size the figure to its content, and set the panels in a row, above their legend.
 
     Matplotlib's own layouts give 3D axes a square, however flat they are. Here each panel's square is scaled and placed
     by the part of it that is used, and so may reach beyond the figure.
     """
-    is_lone = len(titles) == 1
+    is_lone = len(panels) == 1
     longest = _LONE_SIDE if is_lone else _SIDE
     least_width = _LONE_LEAST_WIDTH if is_lone else _LEAST_WIDTH
     outlines = [_outline(axes) for axes in figure.axes]
@@ -133,12 +132,15 @@ def _arrange(figure: Figure, titles: list[str]) -> None:
     tallest = max(side * outline.height for side, outline in zip(sides, outlines))
 
     width = sum(widths)
-    height = _LEGEND_HEIGHT + tallest + _TITLE_HEIGHT
-    figure.set_size_inches(width, height)
+    figure.set_figwidth(width)
+    foot = add_legend(figure, [panel.drawing for panel in panels]) + _FOOT_HEIGHT
+    height = foot + tallest + _TITLE_HEIGHT
+    figure.set_figheight(height)
+    titles = [panel.title for panel in panels]
     for index, (axes, title, side, outline) in enumerate(zip(figure.axes, titles, sides, outlines)):
         middle = sum(widths[:index]) + widths[index] / 2
         left = middle - side * (outline.x0 + outline.x1) / 2
-        bottom = _LEGEND_HEIGHT + tallest / 2 - side * (outline.y0 + outline.y1) / 2
+        bottom = foot + tallest / 2 - side * (outline.y0 + outline.y1) / 2
         axes.set_position((left / width, bottom / height, side / width, side / height))
         axes.set_facecolor("none")
         figure.text(middle / width, 1 - _TITLE_BASELINE / height, title, ha="center", fontsize=11, parse_math=False)

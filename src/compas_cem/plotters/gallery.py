@@ -12,7 +12,7 @@ from compas_cem.drawing import Drawing, draw
 from compas_cem.exploration import Study
 from compas_cem.exploration.study import Variant
 from compas_cem.notes import CEMError
-from compas_cem.plotters.panels import VIEWS, axes_options, flat_view, legend, limits_of, paint_panel
+from compas_cem.plotters.panels import VIEWS, add_legend, axes_options, flat_view, limits_of, paint_panel
 
 MOST_SHOWN = 24
 _COLUMNS = 4
@@ -29,12 +29,12 @@ _ZOOM_3D = 1.35  # into the room that the hidden axes leave
 
 
 def gallery(study: Study) -> Figure:
-    """A grid of the best variants' bars and supports, each under its rank and score."""
+    """A grid of the best variants' bars, faces and supports, each under its rank and score."""
     variants = study.variants[:MOST_SHOWN]
     if not variants:
         raise CEMError("No variant has a form to show. Save the table, which says why each one failed.")
     drawings = [draw(variant.result.form) for variant in variants]
-    drawings = [Drawing(bars=drawing.bars, dots=drawing.dots) for drawing in drawings]
+    drawings = [Drawing(bars=drawing.bars, dots=drawing.dots, surfaces=drawing.surfaces) for drawing in drawings]
     shown = list(VIEWS[flat_view(drawings)])
 
     columns = min(_COLUMNS, len(variants))
@@ -61,7 +61,7 @@ def gallery(study: Study) -> Figure:
             color="0.1" if variant.result.converged else "#c00540",
             parse_math=False,
         )
-    figure.legend(handles=legend(drawings), loc="lower center", ncols=6, frameon=False, fontsize=9)
+    add_legend(figure, drawings)
     return figure
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MultipleLocator
 from mpl_toolkits.mplot3d.axes3d import Axes3D
@@ -14,6 +15,8 @@ from mpl_toolkits.mplot3d.axes3d import Axes3D
 from compas_cem.arrays import Floats
 from compas_cem.drawing import (
     AUXILIARY,
+    FACE_OPACITY,
+    FACES,
     LAYERS,
     LOADS,
     MOTION,
@@ -24,6 +27,7 @@ from compas_cem.drawing import (
     Drawing,
     round_step,
 )
+from compas_cem.plotters.occlusion import behind_and_before
 from compas_cem.plotters.painting import DASHES, Keyword, Painter, marker_style, rgb
 
 # The coordinates that each view shows
@@ -44,6 +48,8 @@ _FEW_BARS = 80
 _THINNEST_BAR = 0.7
 _THICKEST_BAR = 4.5
 _DOT_SIZE = 4.5
+
+_LEGEND_MARGIN = 0.1  # on each side, in inches
 
 
 def flat_view(drawings: Sequence[Drawing]) -> str:
@@ -85,12 +91,12 @@ def paint_panel(axes: Axes, drawing: Drawing, shown: Sequence[int], limits: Floa
     extents = np.ptp(limits, axis=1)
     if isinstance(axes, Axes3D):
         azimuth = _AZIMUTH_ALONG_X if extents[0] >= extents[1] else _AZIMUTH_ALONG_Y
-        _paint(Painter(axes, shown, _towards_camera(azimuth)), drawing)
+        _paint(axes, shown, _towards_camera(azimuth), drawing)
         _set_scales(axes, shown, limits, quantity, pad=-1)
         _style_3d(axes, extents, azimuth)
     else:
         across, up = np.eye(3)[list(shown)]
-        _paint(Painter(axes, shown, list(np.cross(across, up))), drawing)
+        _paint(axes, shown, list(np.cross(across, up)), drawing)
         _set_scales(axes, shown, limits, quantity, pad=2)
         _style_flat(axes)
 
@@ -100,13 +106,16 @@ def _towards_camera(azimuth: float) -> list[float]:
     return [math.cos(turn) * math.cos(tilt), math.sin(turn) * math.cos(tilt), math.sin(tilt)]
 
 
-def _paint(painter: Painter, drawing: Drawing) -> None:
+def _paint(axes: Axes, shown: Sequence[int], towards_viewer: Sequence[float], drawing: Drawing) -> None:
     scale = (_FEW_BARS / max(len(drawing.bars), 1)) ** 0.35
     scale = min(1.0, max(0.25, scale))
-    painter.arrows(drawing.arrows, scale)
-    painter.bars(drawing.bars, (_THINNEST_BAR * scale, _THICKEST_BAR * scale))
-    painter.dots(drawing.dots, _DOT_SIZE * scale)
-    painter.labels(drawing.labels)
+    painters = Painter(axes, shown, towards_viewer, zorder=0, veiled=True), Painter(axes, shown, towards_viewer)
+    for painter, part in zip(painters, behind_and_before(drawing, towards_viewer)):
+        painter.surfaces(part.surfaces)
+        painter.arrows(part.arrows, scale)
+        painter.bars(part.bars, (_THINNEST_BAR * scale, _THICKEST_BAR * scale))
+        painter.dots(part.dots, _DOT_SIZE * scale)
+        painter.labels(part.labels)
 
 
 def _set_scales(axes: Axes, shown: Sequence[int], limits: Floats, quantity: str, pad: float) -> None:
@@ -118,7 +127,9 @@ def _set_scales(axes: Axes, shown: Sequence[int], limits: Floats, quantity: str,
         set_label = getattr(axes, f"set_{name}label")
         set_label(quantity + "xyz"[coordinate], fontsize=9, color="0.35", labelpad=pad)
         step = round_step(max(extent / 5, extents.max() / 10))
-        getattr(axes, f"{name}axis").set_major_locator(MultipleLocator(step))
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(MultipleLocator(step))
+        axis.get_offset_text().set_fontsize(7)  # It shows at survey coordinates.
     axes.tick_params(labelsize=7, colors="0.45", pad=pad)
 
 
@@ -139,7 +150,20 @@ def _style_3d(axes: Axes3D, extents: Floats, azimuth: float) -> None:
         axis.line.set_color("0.6")
 
 
-def legend(drawings: Sequence[Drawing]) -> list[Line2D]:
+def add_legend(figure: Figure, drawings: Sequence[Drawing]) -> float:
+    """Put a legend at the foot of a figure, in as few rows as its width allows. Returns its height, in inches."""
+    handles = _legend_entries(drawings)
+    for rows in range(1, len(handles) + 1):
+        columns = math.ceil(len(handles) / rows)
+        legend = figure.legend(handles=handles, loc="lower center", ncols=columns, frameon=False, fontsize=9)
+        box = legend.get_window_extent()
+        if box.width / figure.dpi + 2 * _LEGEND_MARGIN <= figure.get_figwidth() or columns == 1:
+            return box.height / figure.dpi
+        legend.remove()
+    return 0.0
+
+
+def _legend_entries(drawings: Sequence[Drawing]) -> list[Line2D]:
     """An entry for each layer that any of the drawings uses, and one for dashed lines."""
     used = {layer for drawing in drawings for layer in drawing.layers()}
     titles = {layer: layer for layer in LAYERS if layer in used}
@@ -158,4 +182,6 @@ def _legend_style(layer: str) -> dict[str, Keyword]:
     color = rgb(LAYERS[layer])
     if layer in (LOADS, REACTIONS):
         return {"linestyle": "", "marker": r"$\rightarrow$", "markersize": 13, "markeredgewidth": 0.1, "color": color}
+    if layer == FACES:
+        return {"linewidth": 8, "solid_capstyle": "butt", "color": color, "alpha": (1 + FACE_OPACITY) / 2}
     return {"linewidth": 2.5, "color": color}

@@ -71,9 +71,10 @@ class Plotter:
             **options: How it looks. Any item takes ``zorder``, and unknown keywords are ignored.
 
                 * Diagrams: ``nodes`` and ``edges`` to show; the switches ``show_nodes``, ``show_edges``,
-                  ``show_loads``, ``show_nodetext`` and ``show_edgetext``; ``nodesize`` and ``sizepolicy``;
-                  ``edgewidth`` in points, or the thinnest and the thickest; ``nodecolor`` and ``edgecolor``, one for
-                  all or by key; ``nodetext`` and ``edgetext``, as the labels of ``draw`` or as a text by key.
+                  ``show_faces``, ``show_loads``, ``show_nodetext`` and ``show_edgetext``; ``nodesize`` and
+                  ``sizepolicy``; ``edgewidth`` in points, or the thinnest and the thickest; ``nodecolor`` and
+                  ``edgecolor``, one for all or by key; ``nodetext`` and ``edgetext``, as the labels of ``draw`` or as
+                  a text by key.
                 * Topologies: also ``nodecolor="sequence"`` and ``edgecolor="type"``.
                 * Forms: also ``show_reactions``; ``loadscale`` and ``reactionscale`` in length per force; ``loadtol``
                   and ``reactiontol``, the least force that gets an arrow.

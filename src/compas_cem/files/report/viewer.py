@@ -8,14 +8,14 @@ from typing import Union
 import numpy as np
 
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
-from compas_cem.drawing import LAYERS, MOTION, Bar, Drawing, draw
+from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, MOTION, Bar, Drawing, draw, triangles_of
 from compas_cem.engineering import Analysis, Envelope, Stability
 from compas_cem.engineering.views import views_of_check
 from compas_cem.files.report.markup import Markup, asset, tag
 from compas_cem.geometry import XYZ
 from compas_cem.notes import CEMError
 
-# The rows of "bars", "arrows" and "dots"; or for a view that cannot be drawn, the reason why
+# The rows of "bars", "arrows", "dots" and "surfaces"; or for a view that cannot be drawn, the reason why
 View = Union[dict[str, list[list[object]]], str]
 
 _MOST_MODES = 6
@@ -45,9 +45,11 @@ def check_views(item: Analysis | Stability | Envelope) -> dict[str, View]:
 
 
 def viewer_elements(views: dict[str, View]) -> list[Markup]:
-    """The buttons, the canvas with what lies over it, and a hint."""
+    """The buttons and the switch for faces, the canvas with what lies over it, and a hint."""
+    switch = tag("label", Markup('<input type="checkbox" checked autocomplete="off">'), f" {FACES}", id="faces")
+    has_faces = any(view["surfaces"] for view in views.values() if not isinstance(view, str))
     return [
-        tag("nav", *(tag("button", name) for name in views)),
+        tag("nav", *(tag("button", name) for name in views), switch if has_faces else ""),
         tag("div", tag("canvas"), tag("div", id="tip"), tag("p", id="excuse"), tag("div", id="legend"), id="view"),
         tag("p", _HINT, class_="hint"),
     ]
@@ -55,7 +57,7 @@ def viewer_elements(views: dict[str, View]) -> list[Markup]:
 
 def viewer_scripts(views: dict[str, View], length_unit: str, force_unit: str) -> list[Markup]:
     """The data, three.js and our viewer, for the end of the page."""
-    data = {"views": views, "layers": LAYERS, "length": length_unit, "force": force_unit}
+    data = {"views": views, "layers": LAYERS, "opacity": FACE_OPACITY, "length": length_unit, "force": force_unit}
     # "<" is escaped so that no text can end the script.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     return [
@@ -82,6 +84,10 @@ def _view(diagram: Diagram, drawing: Drawing | None = None) -> View:
         ],
         "arrows": [[placed(arrow.start, arrow.end), arrow.layer] for arrow in drawing.arrows],
         "dots": [[placed(dot.xyz), dot.layer] for dot in drawing.dots],
+        "surfaces": [
+            [placed(*vertices), FACES, triangles_of(vertices, faces).ravel().tolist()]
+            for vertices, faces in drawing.surfaces
+        ],
     }
 
 

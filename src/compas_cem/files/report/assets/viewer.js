@@ -4,6 +4,7 @@ const { Color, InstancedMesh, Matrix4, Quaternion, Vector3 } = THREE;
 const data = JSON.parse(document.getElementById("data").textContent);
 const [canvas, tip, excuse, legend] = ["canvas", "#tip", "#excuse", "#legend"].map((name) => document.querySelector(name));
 const buttons = [...document.querySelectorAll("nav button")];
+const faceSwitch = document.querySelector("#faces input"); // null if no view has faces
 const UP = new Vector3(0, 1, 0);
 const REACH = 8; // pixels
 const DASHES = 4;
@@ -70,6 +71,28 @@ function rodsOf(view) {
   );
 }
 
+// Faces are translucent, and give way to the lines that lie in them.
+function facesOf(view) {
+  const group = new THREE.Group();
+  for (const [numbers, layer, triangles] of view.surfaces) {
+    const geometry = new THREE.BufferGeometry().setAttribute("position", new THREE.Float32BufferAttribute(numbers, 3));
+    const material = new THREE.MeshLambertMaterial({
+      color: colorOf(layer),
+      opacity: data.opacity,
+      transparent: true,
+      depthWrite: false,
+      side: THREE.DoubleSide,
+      forceSinglePass: true,
+      flatShading: true,
+      polygonOffset: true,
+      polygonOffsetFactor: 2,
+      polygonOffsetUnits: 2,
+    });
+    group.add(new THREE.Mesh(geometry.setIndex(triangles), material));
+  }
+  return group;
+}
+
 // A flat structure is seen face on, and any other from above its long side.
 function eyeFor(points) {
   const size = new THREE.Box3().setFromPoints(points).getSize(new Vector3());
@@ -93,7 +116,7 @@ function start() {
   controls.zoomToCursor = true;
   const sun = new THREE.DirectionalLight(0xffffff, 1.2);
   const scene = new THREE.Scene().add(new THREE.HemisphereLight(0xffffff, 0xdddddd, 2.3), sun);
-  const groups = {};
+  const [groups, faces] = [{}, {}];
   let [bars, points, pixels, isDue] = [[], [], null, false];
 
   function redraw() {
@@ -103,6 +126,7 @@ function start() {
     requestAnimationFrame(() => {
       isDue = false;
       sun.position.copy(camera.position);
+      Object.entries(faces).forEach(([name, group]) => (group.visible = groups[name].visible && faceSwitch.checked));
       renderer.render(scene, camera);
     });
   }
@@ -133,10 +157,11 @@ function start() {
     buttons.forEach((button) => button.setAttribute("aria-pressed", button.textContent === name));
     excuse.textContent = isDrawn ? "" : view;
     if (isDrawn) scene.add((groups[name] ??= view.bars.length > MOST_RODS ? lines(view) : rodsOf(view)));
+    if (isDrawn && view.surfaces.length) scene.add((faces[name] ??= facesOf(view)));
     Object.entries(groups).forEach(([other, group]) => (group.visible = other === name));
     bars = isDrawn ? view.bars : [];
     points = bars.flatMap(([numbers]) => ends(numbers));
-    const items = isDrawn ? [...bars, ...view.arrows, ...(bars.length > MOST_RODS ? [] : view.dots)] : [];
+    const items = isDrawn ? [...bars, ...view.arrows, ...(bars.length > MOST_RODS ? [] : view.dots), ...view.surfaces] : [];
     legend.replaceChildren();
     for (const layer of new Set(items.map((item) => item[1]))) {
       const entry = legend.appendChild(document.createElement("span"));
@@ -173,6 +198,7 @@ function start() {
   canvas.addEventListener("pointerleave", () => (tip.textContent = ""));
   controls.addEventListener("change", redraw);
   buttons.forEach((button) => button.addEventListener("click", () => show(button.textContent)));
+  faceSwitch?.addEventListener("change", redraw);
   new ResizeObserver(resize).observe(canvas);
   resize();
   show(buttons[0].textContent);

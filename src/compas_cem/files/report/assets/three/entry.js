@@ -1,2 +1,2 @@
-export { Box3, BufferGeometry, Float32BufferAttribute, LineBasicMaterial, LineSegments, Color, ConeGeometry, CylinderGeometry, DirectionalLight, Group, HemisphereLight, InstancedMesh, Matrix4, MeshLambertMaterial, OctahedronGeometry, OrthographicCamera, Quaternion, SRGBColorSpace, Scene, Vector3, WebGLRenderer } from "three";
+export { Box3, BufferGeometry, Float32BufferAttribute, LineBasicMaterial, LineSegments, Color, ConeGeometry, CylinderGeometry, DirectionalLight, DoubleSide, Group, HemisphereLight, InstancedMesh, Matrix4, Mesh, MeshLambertMaterial, OctahedronGeometry, OrthographicCamera, Quaternion, SRGBColorSpace, Scene, Vector3, WebGLRenderer } from "three";
 export { OrbitControls } from "three/addons/controls/OrbitControls.js";
