@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 
 import rhino3dm
 
+from compas_cem.files.cad.rhino_writing import to_mesh
 from compas_cem.ghpython import runner
 
 
@@ -36,6 +37,7 @@ class Canvas:
     point = staticmethod(point)
     vector = staticmethod(lambda values: rhino3dm.Vector3d(*values))
     line = staticmethod(lambda ends: rhino3dm.Line(*map(point, ends)))
+    mesh = staticmethod(to_mesh)
     color, tree = tuple, list
     identity = staticmethod(lambda ghenv: ghenv.id)
 

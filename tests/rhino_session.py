@@ -5,10 +5,12 @@ from contextlib import contextmanager
 import rhino3dm
 from grasshopper import curve, point
 
+from compas_cem.files.cad.rhino_writing import to_mesh
 from compas_cem.marks.baking import is_replaceable
 from compas_cem.rhino import commands
 from compas_cem.rhino.commands.session import Cancelled
 from compas_cem.rhino.document import Shape
+from compas_cem.surfaces import Surface
 
 
 class Session:
@@ -131,7 +133,10 @@ class Session:
             attributes.LayerIndex = self._layers()[name]
             for key, value in item.text.items():
                 attributes.SetUserString(key, value)
-            self._add(item.points, attributes)
+            if item.faces:
+                self.file.Objects.AddMesh(to_mesh(Surface(item.points, item.faces)), attributes)
+            else:
+                self._add(item.points, attributes)
 
     def erase(self, group):
         for identity in [shape.id for shape in self.shapes() if is_replaceable(shape.user_text, group)]:

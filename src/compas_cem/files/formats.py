@@ -19,6 +19,9 @@ WRITERS = {
     ".json": "native",
     ".3dm": "cad.rhino_writing",
     ".dxf": "cad.dxf_writing",
+    ".obj": "obj_writing",
+    ".gltf": "gltf",
+    ".glb": "gltf",
     ".csv": "tables",
     ".png": "pictures",
     ".svg": "pictures",
@@ -35,8 +38,8 @@ def save(item: Stored, path: FilePath, **options: object) -> None:
 
     Args:
         item: A topology, form, problem, result or study.
-        path: Its extension chooses the format: ``.json``, ``.3dm``, ``.dxf``, ``.csv``, ``.png``, ``.svg``, ``.pdf``
-            or ``.html``. Missing folders are made.
+        path: Its extension chooses the format: ``.json``, ``.3dm``, ``.dxf``, ``.obj``, ``.gltf``, ``.glb``,
+            ``.csv``, ``.png``, ``.svg``, ``.pdf`` or ``.html``. Missing folders are made.
         **options: Pictures take ``force_diagram=True``. Pictures and HTML take a ``topology`` to show beside a form.
             CSV takes ``table="nodes"``, which a name that ends in nodes.csv implies.
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 from compas_cem.colors import RGB
 from compas_cem.drawing import Drawing
 from compas_cem.marks.baking import Baked
+from compas_cem.surfaces import Surface
 
 if TYPE_CHECKING:
     from Grasshopper.Kernel import GH_Component, IGH_PreviewArgs
@@ -74,6 +75,9 @@ class Canvas(Protocol):
 
     def line(self, ends: Sequence[Sequence[float]], /) -> object:
         """Rhino's line between two points."""
+
+    def mesh(self, surface: Surface, /) -> object:
+        """Rhino's mesh."""
 
     def color(self, rgb: RGB, /) -> object:
         """A .NET colour."""

@@ -55,7 +55,8 @@ class Output:
 
     Attributes:
         name: Its name on the canvas, and its key in the function's ``Outputs``.
-        kind: "point", "vector", "line", "color" and "edge" are converted for Grasshopper. Others pass as they are.
+        kind: "point", "vector", "line", "mesh", "color" and "edge" are converted for Grasshopper. Others pass as they
+            are.
         description: Its tooltip.
         access: Whether the function gives a value (ITEM), a list of them (LIST), or a list of lists (TREE).
     """

@@ -156,6 +156,7 @@ def _convert_output(canvas: Canvas, output: Output, value: Declared) -> object:
         "point": canvas.point,
         "vector": canvas.vector,
         "line": canvas.line,
+        "mesh": canvas.mesh,
         "color": canvas.color,
         "edge": lambda edge: f"{edge[0]},{edge[1]}",
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import Rhino
 import System
@@ -14,15 +14,42 @@ from Rhino.DocObjects import (
     ObjectPlotWeightSource,
     RhinoObject,
 )
+from Rhino.Geometry import Mesh, MeshNgon
+from System.Collections.Generic import List
 from System.Drawing import Color
 
 from compas_cem.colors import RGB
+from compas_cem.drawing import facets_of
 from compas_cem.marks.baking import MARKED, RESULT, Baked, is_replaceable
+from compas_cem.surfaces import Surface
 
 
 def to_color(rgb: RGB) -> Color:
     """One of our colours as .NET has it."""
     return Color.FromArgb(rgb[0], rgb[1], rgb[2])
+
+
+def to_mesh(surface: Surface) -> Mesh:
+    """Rhino's mesh, in double precision. COMPAS's conversion fills an n-gon from its centre, which may lie outside."""
+    mesh = Mesh()
+    mesh.Vertices.UseDoublePrecisionVertices = True
+    for vertex in surface.vertices:
+        mesh.Vertices.Add(point_to_rhino(vertex))
+    facets, ngons = facets_of(*surface)
+    for facet in facets:
+        mesh.Faces.AddFace(*facet)
+    for ngon in ngons:
+        mesh.Ngons.AddNgon(MeshNgon.Create(_integers(ngon.corners), _integers(ngon.facets)))
+    mesh.Normals.ComputeNormals()
+    return mesh
+
+
+def _integers(values: Iterable[int]) -> Iterable[int]:
+    """As a .NET list."""
+    integers = List[int]()  # pyright: ignore[reportInvalidTypeArguments]
+    for value in values:
+        integers.Add(value)
+    return integers
 
 
 def all_objects(document: Rhino.RhinoDoc) -> list[RhinoObject]:
@@ -59,6 +86,8 @@ def _add(document: Rhino.RhinoDoc, item: Baked, layer: int) -> System.Guid:
         attributes.SetUserString(key, value)
     if item.label:
         return document.Objects.AddTextDot(item.label, point_to_rhino(item.points[0]), attributes)
+    if item.faces:
+        return document.Objects.AddMesh(to_mesh(Surface(item.points, item.faces)), attributes)
     if len(item.points) == 1:
         return document.Objects.AddPoint(point_to_rhino(item.points[0]), attributes)
     if item.is_arrow:

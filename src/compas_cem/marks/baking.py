@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from compas_cem.colors import COLORS, RGB
 from compas_cem.diagrams import Diagram, TopologyDiagram
-from compas_cem.drawing import Drawing
+from compas_cem.drawing import FACES, LAYERS, Drawing
 from compas_cem.geometry import XYZ
 from compas_cem.marks.bars import roller_value
 from compas_cem.marks.mark import Mark
@@ -41,11 +41,12 @@ class Baked(NamedTuple):
 
     layer: str
     color: RGB  # the layer's
-    points: Sequence[XYZ]  # one for a point, two for a line
+    points: Sequence[XYZ]  # one for a point, two for a line, or the vertices of a mesh
     text: dict[str, str]  # its user text
     print_width: float = 0.0  # in mm; 0 for the layer's
     is_arrow: bool = False
     label: str = ""  # turns a point into a text dot
+    faces: Sequence[Sequence[int]] = ()  # turn the points into a mesh
 
 
 def is_replaceable(user_text: Mapping[str, object], group: str) -> bool:
@@ -61,7 +62,7 @@ def numbers_text(values: Sequence[float]) -> str:
 def baked_objects(diagram: Diagram, drawing: Drawing, group: str) -> list[Baked]:
     """A diagram's drawing as results, which the next of the same group replace.
 
-    Warnings go on every bar: whoever takes one line from the model still learns that it is not to be trusted.
+    Warnings go on every bar and mesh: whoever takes one from the model still learns that it is not to be trusted.
     """
     common = {RESULT: group}
     warning = {"warning": " ".join(diagram.warnings)[:_LONGEST_WARNING]} if diagram.warnings else {}
@@ -76,6 +77,8 @@ def baked_objects(diagram: Diagram, drawing: Drawing, group: str) -> list[Baked]
         }
         width = THINNEST + (THICKEST - THINNEST) * bar.width
         objects.append(Baked(bar.layer, bar.color, [bar.start, bar.end], text, width))
+    for vertices, faces in drawing.surfaces:
+        objects.append(Baked(FACES, LAYERS[FACES], vertices, {**common, **warning}, faces=faces))
     for arrow in drawing.arrows:
         text = {**common, "node": str(arrow.node), "force": numbers_text(arrow.force)}
         objects.append(Baked(arrow.layer, arrow.color, [arrow.start, arrow.end], text, is_arrow=True))
@@ -90,11 +93,11 @@ def baked_objects(diagram: Diagram, drawing: Drawing, group: str) -> list[Baked]
 
 
 def model_objects(item: Problem | TopologyDiagram) -> list[Baked]:
-    """A model as marked lines and points, which are the user's own from then on."""
+    """A model as marked lines, points and meshes, which are the user's own from then on."""
     objects = []
     for mark in marks_of(item):
         layer, color = _layer_of(mark)
-        objects.append(Baked(layer, color, mark.points, user_text(mark.values)))
+        objects.append(Baked(layer, color, mark.points, user_text(mark.values), faces=mark.faces))
     return objects
 
 

@@ -6,11 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ezdxf import filemanagement
+from ezdxf.entities.dxfgfx import DXFGraphic
+from ezdxf.layouts.layout import Modelspace
 from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
 from compas_cem.data import Stored
 from compas_cem.files.cad.dxf import NO_UNIT, TEXT, UNITS
 from compas_cem.files.cad.writing import sheet_of
+from compas_cem.marks.baking import Baked
 
 APPLICATION = "COMPAS_CEM"  # under which we write extended data
 _BRACE = 1002  # a group code of extended data
@@ -19,7 +22,7 @@ _POINTS_AS_CROSSES = 3  # for $PDMODE
 
 
 def write(item: Stored, path: Path) -> None:
-    """Write a model as marked lines and points, or a form as coloured bars."""
+    """Write a model as marked lines, points and meshes, or a form as coloured bars and its faces."""
     sheet = sheet_of(item)
     unit_code = next((code for code, unit in UNITS.items() if unit == sheet.unit), NO_UNIT)
     document = filemanagement.new("R2013", units=unit_code)
@@ -32,12 +35,21 @@ def write(item: Stored, path: Path) -> None:
     for baked in sheet.objects:
         if baked.layer not in document.layers:
             document.layers.add(baked.layer).rgb = baked.color
-        add = space.add_point if len(baked.points) == 1 else space.add_line
-        added = add(*baked.points, dxfattribs={"layer": baked.layer})
+        added = _add(space, baked)
+        added.dxf.layer = baked.layer
         if baked.print_width:
             added.dxf.lineweight = _line_weight(baked.print_width)
         added.set_xdata(APPLICATION, _extended_data(baked.text))
     document.saveas(path)
+
+
+def _add(space: Modelspace, baked: Baked) -> DXFGraphic:
+    if baked.faces:
+        mesh = space.add_mesh()  # the one entity whose faces may have any number of corners
+        mesh.vertices = baked.points
+        mesh.faces = baked.faces
+        return mesh
+    return space.add_point(*baked.points) if len(baked.points) == 1 else space.add_line(*baked.points)
 
 
 def _line_weight(millimetres: float) -> int:

@@ -7,9 +7,12 @@ from pathlib import Path
 import rhino3dm
 
 from compas_cem.data import Stored
+from compas_cem.drawing import facets_of
 from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS, RhinoObject
+from compas_cem.files.cad.rhino_ngons import with_ngons
 from compas_cem.files.cad.writing import sheet_of
 from compas_cem.marks.baking import Baked
+from compas_cem.surfaces import Surface
 
 rh: RhinoObject = rhino3dm
 
@@ -18,7 +21,7 @@ _OPAQUE = 255
 
 
 def write(item: Stored, path: Path) -> None:
-    """Write a model as marked lines and points, or a form as coloured bars."""
+    """Write a model as marked lines, points and meshes, or a form as coloured bars and its faces."""
     sheet = sheet_of(item)
     file = rh.File3dm()
     system = next((name for name, unit in LENGTH_UNITS.items() if unit == sheet.unit), "None")
@@ -30,11 +33,29 @@ def write(item: Stored, path: Path) -> None:
     for baked in sheet.objects:
         if baked.layer not in layer_indices:
             layer_indices[baked.layer] = file.Layers.AddLayer(baked.layer, (*baked.color, _OPAQUE))
-        points = [rh.Point3d(*point) for point in baked.points]
-        geometry = rh.Point(*points) if len(points) == 1 else rh.LineCurve(*points)
-        file.Objects.Add(geometry, _attributes(baked, layer_indices[baked.layer]))
+        file.Objects.Add(_geometry(baked), _attributes(baked, layer_indices[baked.layer]))
     if not file.Write(str(path), _WRITTEN_VERSION):
         raise OSError("rhino3dm could not write it")
+
+
+def _geometry(baked: Baked) -> RhinoObject:
+    if baked.faces:
+        return to_mesh(Surface(baked.points, baked.faces))
+    points = [rh.Point3d(*point) for point in baked.points]
+    return rh.Point(*points) if len(points) == 1 else rh.LineCurve(*points)
+
+
+def to_mesh(surface: Surface) -> RhinoObject:
+    """rhino3dm's mesh, in double precision."""
+    mesh = rh.Mesh()
+    mesh.Vertices.UseDoublePrecisionVertices = True
+    for vertex in surface.vertices:
+        mesh.Vertices.AddPoint3d(*vertex)
+    facets, ngons = facets_of(*surface)
+    for facet in facets:
+        mesh.Faces.AddFace(*facet)
+    mesh.Normals.ComputeNormals()
+    return with_ngons(mesh, ngons) if ngons else mesh
 
 
 def _attributes(baked: Baked, layer_index: int) -> RhinoObject:

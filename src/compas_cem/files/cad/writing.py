@@ -24,7 +24,7 @@ class Sheet(NamedTuple):
 
 
 def sheet_of(item: Stored) -> Sheet:
-    """A model is written as marks, which can be solved again; anything else as coloured bars with their forces."""
+    """A model is written as marks, which can be solved again; anything else as results: coloured bars, and faces."""
     diagram = diagram_of(item)
     length_unit, force_unit = diagram.attributes.get("units") or ("", "")
     settings: dict[str, object] = {"force_unit": force_unit} if force_unit else {}

@@ -37,10 +37,12 @@ from compas_cem.optimization import Result
         Output("load_path", "number", "Length times the size of the force, summed over the edges."),
         Output("trail_forces", "number", f"One branch for each trail: its forces from origin to support. {SIGN}", TREE),
         Output("densities", "number", "Each edge's force over its length, as Bars takes it.", LIST),
+        Output("meshes", "mesh", "The meshes that the bars came from, whole and in their found shape.", LIST),
+        Output("deviations", "number", "One branch for each mesh: how far each face or n-gon is from flat.", TREE),
     ],
 )
 def form_results(context: Context, form: FormDiagram, nodes: Items[NodeItem], edges: Items[EdgeItem]) -> Outputs:
-    """The forces, lengths, force densities and reactions of a form."""
+    """The forces, lengths, force densities, reactions and meshes of a form."""
     node_keys = picked_nodes(context, form, nodes)
     edge_keys = picked_edges(context, form, edges)
     supports = [node for node in node_keys if form.is_node_support(node)]
@@ -49,6 +51,7 @@ def form_results(context: Context, form: FormDiagram, nodes: Items[NodeItem], ed
     trail_forces = [[form.edge_force(edge) for edge in zip(trail, trail[1:])] for trail in paths]
     forces = [form.edge_force(edge) for edge in edge_keys]
     lengths = [abs(form.edge_length_2(edge)) for edge in edge_keys]
+    surfaces = form.surfaces()
     return {
         "lines": lines_of(form, edge_keys),
         "forces": forces,
@@ -59,6 +62,8 @@ def form_results(context: Context, form: FormDiagram, nodes: Items[NodeItem], ed
         "load_path": sum(form.edge_load_path(edge) for edge in edge_keys),
         "trail_forces": trail_forces,
         "densities": [force / length if length else None for force, length in zip(forces, lengths)],
+        "meshes": surfaces,
+        "deviations": [list(map(float, surface.deviations())) for surface in surfaces],
     }
 
 

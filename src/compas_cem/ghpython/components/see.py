@@ -38,6 +38,7 @@ FORCE_SCALE = Input("force_scale", "number", "An arrow's length per unit of forc
         Input("width", "integer", "The width of the largest force, in pixels.", THICKEST),
         SOME_NODES,
         SOME_EDGES,
+        Input("faces", "boolean", "Whether the faces of meshes are shaded. With picked edges they never are.", True),
     ],
     [
         Output("lines", "line", "One line for each bar that is shown.", LIST),
@@ -59,12 +60,15 @@ def display(
     width: int,
     nodes: Items[NodeItem],
     edges: Items[EdgeItem],
+    faces: bool,
 ) -> Outputs:
     """Previews a topology or a form with labels, and gives its lines, colours and numbers to other plugins."""
     node_keys = picked_nodes(context, diagram, nodes)
     edge_keys = picked_edges(context, diagram, edges, auxiliary=True)
     drawing = draw(diagram, node_labels, edge_labels, force_scale, node_keys, edge_keys)
     drawing.arrows = [arrow for arrow in drawing.arrows if math.hypot(*arrow.force) >= force_min]
+    if faces and len(edge_keys) == diagram.number_of_edges():
+        drawing.surfaces = diagram.surfaces()
     context.show(drawing, min(max(width, 1), WIDEST))
     return {
         "lines": [(bar.start, bar.end) for bar in drawing.bars],

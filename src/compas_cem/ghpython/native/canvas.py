@@ -37,6 +37,7 @@ class GrasshopperCanvas:
     point = staticmethod(point_to_rhino)
     vector = staticmethod(vector_to_rhino)
     line = staticmethod(line_to_rhino)
+    mesh = staticmethod(rhinocommon.to_mesh)
     color = staticmethod(rhinocommon.to_color)
 
     def __init__(self, ghenv: ScriptEnvironment) -> None:

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from compas_rhino.conversions import line_to_rhino, point_to_rhino
-from Rhino.Display import DisplayPipeline, PointStyle
+from Rhino.Display import DisplayMaterial, DisplayPipeline, PointStyle
 from Rhino.Geometry import BoundingBox, Line
 from System.Collections.Generic import List
 
-from compas_cem.drawing import Arrow, Bar, Drawing
-from compas_cem.hosts.rhinocommon import to_color
+from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, Arrow, Bar, Drawing
+from compas_cem.hosts.rhinocommon import to_color, to_mesh
 
 DASHES = 0xF0F0  # one bit for each pixel along a line
 DOT_RADIUS = 4  # in pixels
@@ -46,11 +46,17 @@ class Preview:
         self._arrows = [(_lines(items), to_color(color)) for color, items in arrows.items()]
         self._dots = [(point_to_rhino(dot.xyz), to_color(dot.color)) for dot in drawing.dots]
         self._labels = [(point_to_rhino(xyz), text) for xyz, text in drawing.labels]
+        self._meshes = list(map(to_mesh, drawing.surfaces))
+        self._material = DisplayMaterial(to_color(LAYERS[FACES]), 1 - FACE_OPACITY)
         points = drawing.points()
         self.box = BoundingBox(point_to_rhino(points.min(axis=0).tolist()), point_to_rhino(points.max(axis=0).tolist()))
 
     def draw(self, display: DisplayPipeline) -> None:
         """Draw it in one viewport."""
+        for mesh in self._meshes:
+            display.PushDepthWriting(False)  # so that the faces hide none of the lines that follow
+            display.DrawMeshShaded(mesh, self._material)
+            display.PopDepthWriting()
         for lines, color, width, dashed in self._bars:
             if dashed:
                 for line in lines:

@@ -6,24 +6,27 @@ from compas.plugins import plugin
 from compas.scene import register
 from compas_ghpython.scene import GHSceneObject
 from compas_rhino.conversions import line_to_rhino, point_to_rhino
-from Rhino.Geometry import Line, Point3d
+from Rhino.Geometry import Line, Mesh, Point3d
 
 from compas_cem.diagrams import Diagram
-from compas_cem.hosts.rhinocommon import to_color
+from compas_cem.drawing import FACES, LAYERS
+from compas_cem.hosts.rhinocommon import to_color, to_mesh
 from compas_cem.hosts.scene import DiagramInScene
 
 
 class GrasshopperDiagramObject(DiagramInScene, GHSceneObject):
-    """A diagram as Rhino's lines and points, for a script's output."""
+    """A diagram as Rhino's lines, points and meshes, for a script's output."""
 
-    def draw(self) -> list[Line | Point3d]:
-        """The bars, then the arrows, then the dots. ``colors`` has one colour for each."""
+    def draw(self) -> list[Line | Point3d | Mesh]:
+        """The bars, then the arrows, the dots and the meshes. ``colors`` has one colour for each."""
         drawing = self.drawing()
         lines = [*drawing.bars, *drawing.arrows]
         self.colors = [to_color(item.color) for item in (*lines, *drawing.dots)]
+        self.colors += [to_color(LAYERS[FACES])] * len(drawing.surfaces)
         self._guids = [
             *(line_to_rhino((line.start, line.end)) for line in lines),
             *(point_to_rhino(dot.xyz) for dot in drawing.dots),
+            *map(to_mesh, drawing.surfaces),
         ]
         return self._guids
 

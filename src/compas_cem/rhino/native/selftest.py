@@ -21,6 +21,7 @@ from compas_cem.release import __version__
 from compas_cem.rhino.commands import run
 from compas_cem.rhino.commands.solving import latest
 from compas_cem.rhino.native.session import RhinoSession
+from compas_cem.surfaces import Surface
 
 LAYER = "Test"
 
@@ -38,6 +39,15 @@ def _check_reading() -> str:
     points = [[0.0, 0.0, 0.0], [1.0, 0.0, 2.0], [3.0, 1.0, 2.0]]
     require(corners(polyline_to_rhino_curve(points), "The polyline") == points, "A polyline came back changed.")
     return "a polyline"
+
+
+def _check_meshes() -> str:
+    plan = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2), (3, 0)]
+    vertices = [[2_600_000.001 + x, float(y), 0.0] for x, y in plan]
+    mesh = rhinocommon.to_mesh(Surface(vertices, [[0, 1, 2, 3, 4, 5], [1, 6, 2]]))
+    require(mesh.IsValid and mesh.Ngons.Count == 1, "A mesh with an n-gon came out wrong.")
+    require(vertices[0][0] == mesh.Vertices.Point3dAt(0).X, "A mesh lost its double precision.")
+    return "a concave n-gon, far from the origin"
 
 
 def _check_baking() -> str:
@@ -67,6 +77,7 @@ def main(further_checks: Iterable[Check] = ()) -> bool:
     checks = [
         ("The service", lambda: solve_strut(shared_client())),
         ("Reading geometry", _check_reading),
+        ("Meshes", _check_meshes),
         ("Baking", _check_baking),
         ("Commands", _check_commands),
         *further_checks,
