@@ -12,6 +12,8 @@ from compas_cem.codes import Code
 
 ERROR, WARNING, REMARK = "error", "warning", "remark"
 
+_LARGEST_IN_FULL = 1e12
+
 Item = TypeVar("Item")
 
 
@@ -137,7 +139,13 @@ def collecting(into: list[Note] | None = None) -> Iterator[list[Note]]:
 
 def coordinates(point: Iterable[float]) -> str:
     """A point as it stands in a message, such as ``(1, 0, 2.5)``."""
-    return "(" + ", ".join(f"{round(value, 9) + 0.0:.6g}" for value in point) + ")"
+    return "(" + ", ".join(number_text(round(value, 9), 6) for value in point) + ")"
+
+
+def number_text(value: float, digits: int, decimals: int = 3) -> str:
+    """A number with so many digits, or with more if it needs them for its decimals, as a survey coordinate does."""
+    whole_digits = len(str(int(abs(value)))) if abs(value) < _LARGEST_IN_FULL else 0
+    return f"{value + 0.0:.{max(digits, whole_digits + decimals)}g}"  # Adding zero turns -0 into 0.
 
 
 def some(items: Sequence[Item], describe: Callable[[Item], str] = str, most: int = 3) -> str:

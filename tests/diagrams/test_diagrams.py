@@ -137,7 +137,7 @@ def test_the_builder_welds_by_distance_and_sums_loads():
 def test_welding_depends_on_distance_alone(point, angle, share):
     other = [point[0] + share * 1e-3 * math.cos(angle), point[1] + share * 1e-3 * math.sin(angle), point[2]]
     edges = [DeviationEdge((2e4, 0, 0), point, 1), DeviationEdge(other, (0, 2e4, 0), 1)]
-    assert len(build_topology(edges, auxiliary_trails=True).real_nodes()) == (3 if share < 1 else 4)
+    assert len(build_topology(edges, auxiliary_trails=True, joins=False).real_nodes()) == (3 if share < 1 else 4)
 
 
 def test_the_builder_reports_everything_at_once():

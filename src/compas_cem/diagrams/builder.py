@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from copy import copy
 from itertools import islice
 from typing import TypeVar
 
 from compas_cem.codes import Code
-from compas_cem.diagrams.faces import faces_in_model, keep_faces
+from compas_cem.diagrams.faces import MESHES, faces_in_model, keep_faces
 from compas_cem.diagrams.graph import MOST_EDGES, check_size
+from compas_cem.diagrams.joining import Joiner
+from compas_cem.diagrams.loose_ends import notes_on_unjoined
+from compas_cem.diagrams.meetings import Meetings
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.elements import Edge
-from compas_cem.geometry import XYZ, as_point, as_xyz
-from compas_cem.keys import NodeKey, is_key
-from compas_cem.loads import Load, NodeLoad
-from compas_cem.notes import REMARK, CEMError, Faults, Note, count
+from compas_cem.geometry import XYZ, PointIndex, as_point, as_xyz, is_finite
+from compas_cem.keys import NodeKey, NodePick, is_key
+from compas_cem.loads import FaceLoad, Load, NodeLoad
+from compas_cem.notes import REMARK, WARNING, CEMError, Faults, Note, count
 from compas_cem.supports import NodeSupport
 from compas_cem.surfaces import Surface
 
@@ -34,24 +38,30 @@ def build_topology(
     supports: Iterable[NodeSupport] = (),
     tolerance: float = 1e-3,
     auxiliary_trails: bool = False,
+    crossings: bool = False,
+    joins: bool = True,
 ) -> TopologyDiagram:
     """Weld edges that are given by their end points into a topology, and build its trails.
 
+    An end, a load or a support that lies on an edge splits it there, and one that misses by a hair is moved into place.
+
     Args:
-        edges: Trail edges and deviation edges.
+        edges: Bars, trail edges and deviation edges.
         loads: Loads at nodes, along the bars and on faces. Several loads at one node are summed.
         supports: The supports at which the trails end.
         tolerance: Points closer to each other than this, in the model's unit of length, are one node.
         auxiliary_trails: Whether each node that is on no trail gets a trail to a temporary support.
+        crossings: Whether edges that cross are joined there.
+        joins: False keeps every edge as it is given: none is split, and no gap above the tolerance is closed.
 
     Returns:
-        The topology. Remarks on it are in its ``notes``.
+        The topology. Its ``notes`` say what was joined, and warn of loose ends and detached pieces.
 
     Raises:
         CEMError: One error, with everything that is wrong.
     """
     faults = Faults()
-    topology = weld(edges, loads, supports, tolerance, faults)
+    topology = weld(edges, loads, supports, tolerance, faults, crossings=crossings, joins=joins)
     with faults.gather():
         topology.build_trails(auxiliary_trails)
     faults.raise_any()
@@ -66,6 +76,7 @@ def weld(
     faults: Faults,
     meshes: Iterable[Surface] = (),
     crossings: bool = False,
+    joins: bool = True,
 ) -> TopologyDiagram:
     """The topology before its trails are built. Elements at fault are left out, and reported to ``faults``."""
     edges = list(islice(edges, MOST_EDGES + 1))
@@ -78,20 +89,99 @@ def weld(
     if not topology.node:
         faults.raise_any()
         raise CEMError("There are no edges. Draw trail edges or deviation edges.")
+
+    loads = list(loads)
+    node_loads = _with_keys(topology, [load for load in loads if isinstance(load, NodeLoad)], "load", faults)
+    other_loads = [load for load in loads if not isinstance(load, NodeLoad)]
+    supports = _with_keys(topology, supports, "support", faults)
+    surfaces = [*{id(edge.surface): edge.surface for edge in edges if edge.surface}.values(), *meshes]
+    if joins:
+        meetings = _meetings_in(topology, supports, node_loads, crossings)
+        joiner = Joiner(meetings)
+        if joiner.has_work:
+            topology.attributes.pop(MESHES, None)  # They are kept anew below, on the nodes as they then are.
+            joiner.apply(faults)
+            supports = [_at(support, joiner.pick(support.node)) for support in supports]
+            node_loads = [_at(load, joiner.pick(load.node)) for load in node_loads]
+            surfaces = [Surface(*joiner.mesh(*surface)) for surface in surfaces]  # pyright: ignore[reportArgumentType]
+            other_loads = [
+                load.moved_to(*joiner.mesh(load.vertices, load.faces)) if isinstance(load, FaceLoad) else load
+                for load in other_loads
+            ]
+        if joiner.has_work or len(meetings.lines.xyz) > len(meetings.keys):
+            meetings = _meetings_in(topology, _on_keys(supports), _on_keys(node_loads), crossings=False)
+        _note_unjoined(meetings, faults)
+
     lengths = [math.dist(topology.node_xyz(u), topology.node_xyz(v)) for u, v in topology.edge_keys()]
     topology.auxiliary_trail_length = _AUXILIARY_LENGTH * statistics.median(lengths)
-    for surface in (*{id(edge.surface): edge.surface for edge in edges if edge.surface}.values(), *meshes):
+    for surface in surfaces:
         keep_faces(topology, faces_in_model(topology, surface))
-
     for _, support in _on_nodes(topology, supports, "support", faults):
         topology.add_support(support)
-    loads = list(loads)
-    _add_node_loads(topology, [load for load in loads if isinstance(load, NodeLoad)], faults)
-    for load in loads:
-        if not isinstance(load, NodeLoad):
-            with faults.gather():
-                topology.add_load(load)
+    _add_node_loads(topology, node_loads, faults)
+    for load in other_loads:
+        with faults.gather():
+            topology.add_load(load)
     return topology
+
+
+def would_be_joined(topology: TopologyDiagram) -> bool:
+    """Whether the builder would change a topology that it got as lines. A drawing of it must then say not to."""
+    bare = topology.copy()
+    for _, foot in topology.auxiliary_trails():
+        bare.delete_node(foot)
+    bare.attributes["_auxiliary_trails"] = {}
+    return Joiner(Meetings(bare, {node: bare.node_load(node) for node in bare.loaded_nodes(0.0)})).has_work
+
+
+def _at(item: AtNode, node: NodePick) -> AtNode:
+    moved = copy(item)
+    moved.node = node
+    return moved
+
+
+def _with_keys(topology: TopologyDiagram, items: Iterable[AtNode], noun: str, faults: Faults) -> list[AtNode]:
+    """Loads or supports, each with its node's key if it is on one. Those that are nowhere are left out."""
+    found = []
+    for item in items:
+        with faults.gather():
+            node = int(item.node) if is_key(item.node) else as_point(item.node, f"The point of a {noun}")
+            key = topology.node_key(node)
+            found.append(_at(item, node if key is None else key))
+    return found
+
+
+def _on_keys(items: Iterable[AtNode]) -> list[AtNode]:
+    return [item for item in items if is_key(item.node)]
+
+
+def _meetings_in(
+    topology: TopologyDiagram, supports: Sequence[NodeSupport], loads: Sequence[NodeLoad], crossings: bool
+) -> Meetings:
+    """What is near what. The supports that are on nodes are added first, since the rules on joints depend on them."""
+    vectors: dict[NodeKey, XYZ] = {}
+    strays: list[tuple[XYZ, XYZ | None]] = []
+    index: PointIndex[int] = PointIndex(topology.tolerance)
+    for item in (*supports, *loads):
+        vector = item.vector if isinstance(item, NodeLoad) and is_finite(item.vector) else None
+        if not is_key(item.node):
+            point = as_xyz(item.node)
+            if index.nearest(point) is None:
+                index.add(len(strays), point)
+                strays.append((point, vector))
+        elif isinstance(item, NodeSupport) and item.node in topology.node:
+            topology.add_support(item)
+        elif vector:
+            vectors[int(item.node)] = vector
+    return Meetings(topology, vectors, strays, crossings)
+
+
+def _note_unjoined(meetings: Meetings, faults: Faults) -> None:
+    notes = notes_on_unjoined(meetings)
+    meetings.topology.notes += notes
+    warnings = [note for note in notes if note.level == WARNING]
+    if warnings and meetings.has_only_roles and meetings.trails.faults:
+        faults.notes += warnings  # There will be no topology to read them in, and they are the likely cause.
 
 
 def _add_node_loads(topology: TopologyDiagram, loads: list[NodeLoad], faults: Faults) -> None:
@@ -116,19 +206,13 @@ def _on_nodes(
     found: list[AtNode] = []
     strays: list[AtNode] = []
     for item in items:
-        with faults.gather():
-            if not is_key(item.node):
-                as_point(item.node, f"The point of a {noun}")
-            if topology.node_exists(item.node):
-                found.append(item)
-            else:
-                strays.append(item)
+        (found if topology.node_exists(item.node) else strays).append(item)
     for item in strays[:MOST_STRAYS]:
         with faults.gather():
             topology.find_node(item.node, f"The {noun}")
     rest = strays[MOST_STRAYS:]
     if rest:
-        text = f"{count(len(rest), 'more ' + noun)} are on no node either. Move them onto the ends of edges."
+        text = f"{count(len(rest), 'more ' + noun)} are on no node either. Move them onto edges."
         points = [as_xyz(item.node) for item in rest if not is_key(item.node)]
         faults.notes.append(Note(text, points=points, code=Code.NO_SUCH_NODE))
     return [(topology.find_node(item.node), item) for item in found]

@@ -53,6 +53,12 @@ def _is_finite_number(value: object) -> bool:
     return isinstance(value, (int, float)) and abs(value) < LARGEST
 
 
+class _SplitLine(CEMError):
+    """A line that is to pick one edge, and runs along several."""
+
+    edges: list[EdgeKey]
+
+
 class SpatialGraph(Graph):
     """A graph with whole numbers as keys, which finds nodes by their points and edges by their ends in any order."""
 
@@ -305,11 +311,61 @@ class SpatialGraph(Graph):
         points = as_polyline(value, what)
         return self._edge_between(points[0], points[-1], what)
 
+    def find_edges(self, value: EdgePick, what: str = "The line") -> list[EdgeKey]:
+        """Find an edge that must be there, or the edges into which a drawn line was split.
+
+        Args:
+            value: As for ``find_edge``.
+            what: What picks the edges, as the subject of an error's sentence.
+
+        Returns:
+            Their keys in order along the line, each with its ends in their stored order.
+
+        Raises:
+            CEMError: If there are no such edges.
+        """
+        try:
+            return [self.find_edge(value, what)]
+        except _SplitLine as error:
+            return error.edges
+
+    def _edges_along(self, u: NodeKey, v: NodeKey) -> list[EdgeKey]:
+        """The edges that were drawn in a straight line from one node to another; none if there are no such."""
+        drawn = self.attributes.get("_drawn", ())
+        places = dict(zip(self.node, range(0, len(drawn), 3)))
+
+        def place(key: NodeKey) -> Floats:
+            return np.array(drawn[places[key] : places[key] + 3] if key in places else self.node_xyz(key))
+
+        def is_on_way(node: NodeKey, other: NodeKey) -> bool:
+            rest, step = place(v) - place(node), place(other) - place(node)
+            is_ahead = 0 < step @ rest <= rest @ rest
+            return bool(is_ahead and math.hypot(*np.cross(step, rest)) <= 2 * self.tolerance * math.hypot(*rest))
+
+        edges: list[EdgeKey] = []
+        while u != v and len(edges) < len(self.node):
+            ahead = [other for other in self.adjacency[u] if other == v or is_on_way(u, other)]
+            if not ahead:
+                return []
+            following = min(ahead, key=lambda other: math.dist(place(other), place(v)))
+            edges.append(self._stored((u, following)))
+            u = following
+        return edges if u == v else []
+
     def _edge_between(self, start: XYZ, end: XYZ, what: str) -> EdgeKey:
         u = self._picked_node(start)
         v = self._picked_node(end)
-        if u is not None and v is not None and self.has_edge((u, v)):
-            return self._stored((u, v))
+        if u is not None and v is not None:
+            if self.has_edge((u, v)):
+                return self._stored((u, v))
+            if edges := self._edges_along(u, v):
+                text = (
+                    f"{what} from {coordinates(start)} to {coordinates(end)} needs one edge, and that line is split "
+                    f"into {len(edges)}: {{edges}}. Draw and pick each of them by itself."
+                )
+                error = _SplitLine(self.note(text, edges=edges, code=Code.NO_SUCH_EDGE))
+                error.edges = edges
+                raise error
         text = (
             f"{what} from {coordinates(start)} to {coordinates(end)} is on no edge. "
             "Use one of the lines that the diagram was built from."

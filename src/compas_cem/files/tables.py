@@ -7,7 +7,7 @@ from pathlib import Path
 
 from compas_cem.data import Stored
 from compas_cem.files.schedules import Cell, Table, schedules
-from compas_cem.notes import CEMError
+from compas_cem.notes import CEMError, number_text
 
 
 def write(item: Stored, path: Path, table: str = "") -> None:
@@ -28,7 +28,7 @@ def write_table(table: Table, path: Path) -> None:
 
 def _formatted(value: Cell) -> Cell:
     if isinstance(value, float):
-        return f"{value + 0.0:.10g}"  # Adding zero turns -0 into 0.
+        return number_text(value, 10, decimals=6)
     # A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
     if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))):
         return f"'{value}"

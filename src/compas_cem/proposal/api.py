@@ -13,6 +13,7 @@ from compas_cem.keys import NodePick
 from compas_cem.loads import Load
 from compas_cem.notes import Faults
 from compas_cem.supports import NodeSupport
+from compas_cem.surfaces import as_surface
 
 DrawnItem = Union[Edge, LineLike, MeshLike]
 DrawnItems = Union[Iterable[DrawnItem], MeshLike]
@@ -24,6 +25,7 @@ def propose_topology(
     supports: Iterable[NodeSupport | NodePick] = (),
     tolerance: float = 1e-3,
     nearest: bool = False,
+    crossings: bool = False,
 ) -> TopologyDiagram:
     """Choose trails, lengths and forces for plain lines, so that the form is the drawing if that is in equilibrium.
 
@@ -35,6 +37,7 @@ def propose_topology(
         tolerance: Points closer to each other than this, in the model's unit of length, are one node.
         nearest: Whether to move the nodes to the form that the drawing has as bars. They move anyway if a bar's length
             or density range does not fit the drawing.
+        crossings: Whether lines that cross are joined there. An end that lies on a line always is.
 
     Returns:
         A topology of trails. Its ``notes`` say what was chosen, and warn if the drawing is not in equilibrium.
@@ -42,7 +45,7 @@ def propose_topology(
     Raises:
         CEMError: If the drawing is faulty, or if ``nearest`` finds no equilibrium.
     """
-    return completed(sketch_of(lines, loads, supports, tolerance), nearest)
+    return completed(sketch_of(lines, loads, supports, tolerance, crossings), nearest)
 
 
 def nearest_equilibrium(topology: TopologyDiagram) -> TopologyDiagram:
@@ -74,6 +77,7 @@ def sketch_of(
     loads: Iterable[Load],
     supports: Iterable[NodeSupport | NodePick],
     tolerance: float,
+    crossings: bool = False,
 ) -> TopologyDiagram:
     """The first half of ``propose_topology``: a sketch, which is a topology whose edges may lack a role or a value."""
     items = cast("Iterable[DrawnItem]", [lines] if _is_mesh(lines) else lines)
@@ -83,7 +87,7 @@ def sketch_of(
         with faults.gather():
             edges += _edges_of(item)
     node_supports = [support if isinstance(support, NodeSupport) else NodeSupport(support) for support in supports]
-    sketch = weld(edges, loads, node_supports, tolerance, faults)
+    sketch = weld(edges, loads, node_supports, tolerance, faults, crossings=crossings)
     faults.raise_any()
     return sketch
 
@@ -98,6 +102,10 @@ def _edges_of(item: DrawnItem) -> list[Edge]:
         return [item]
     if _is_mesh(item):
         mesh = cast(MeshLike, item)
-        return [Edge(mesh.vertex_coordinates(u), mesh.vertex_coordinates(v), {}) for u, v in mesh.edges()]
+        edges = [Edge(mesh.vertex_coordinates(u), mesh.vertex_coordinates(v), {}) for u, v in mesh.edges()]
+        surface = as_surface(mesh) if edges and hasattr(mesh, "faces") else None
+        for edge in edges:
+            edge.surface = surface
+        return edges
     points = as_polyline(item)
     return [Edge(start, end, {}) for start, end in zip(points, points[1:])]

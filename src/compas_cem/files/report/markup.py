@@ -11,6 +11,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from compas_cem.files.schedules import Cell, Table
+from compas_cem.notes import number_text
 from compas_cem.release import __version__
 
 ASSETS = Path(__file__).parent / "assets"
@@ -43,7 +44,8 @@ def table(title: str, content: Table) -> Markup:
     """A table that can be folded. Columns with nothing in them are left out."""
     columns = [index for index in range(len(content.header)) if any(row[index] != "" for row in content.rows)]
     head = tag("tr", *(_header_cell(content.header[index], content.rows[0][index]) for index in columns))
-    rows = [tag("tr", *(_cell(row[index]) for index in columns)) for row in content.rows]
+    is_position = [name.split(" ")[0] in ("x", "y", "z") for name in content.header]
+    rows = [tag("tr", *(_cell(row[index], is_position[index]) for index in columns)) for row in content.rows]
     body = tag("div", tag("table", tag("thead", head), tag("tbody", *rows)), class_="scroll")
     heading = tag("summary", f"{title} ({len(rows):,})")
     return tag("details", heading, body, open="open" if len(rows) <= OPEN_ROWS else "", id=title.lower())
@@ -53,9 +55,9 @@ def _header_cell(name: str, first_value: Cell) -> Markup:
     return tag("th", name, class_="" if isinstance(first_value, str) else "number")
 
 
-def _cell(value: Cell) -> Markup:
+def _cell(value: Cell, is_position: bool) -> Markup:
     if isinstance(value, float):
-        return tag("td", f"{value + 0.0:.5g}", class_="number")
+        return tag("td", number_text(value, 5, decimals=3 if is_position else 0), class_="number")
     if isinstance(value, int):
         return tag("td", value, class_="number")
     return tag("td", value, class_="bad" if str(value).startswith("NOT ") else "")

@@ -38,7 +38,7 @@ def picked_nodes(context: Context, diagram: Diagram, nodes: Items[NodeItem]) -> 
 def picked_edges(context: Context, diagram: Diagram, edges: Items[EdgeItem], auxiliary: bool = False) -> list[EdgeKey]:
     """The keys of the picked edges; with no wire, those of all bars, and with ``auxiliary`` of all edges."""
     if edges or "edges" in context.wired:
-        return _find_all(diagram.find_edge, flattened(edges))
+        return flattened(_find_all(diagram.find_edges, flattened(edges)))
     return diagram.edge_keys() if auxiliary else diagram.bars()
 
 
