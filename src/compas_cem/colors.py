@@ -20,9 +20,3 @@ COLORS: dict[str, RGB] = {
     "load": (0, 150, 80),
     "support_force": (0, 150, 80),
 }
-
-
-def linear(color: RGB) -> list[float]:
-    """One of our colours, which are sRGB, as linear light from 0 to 1. Blender and glTF take that."""
-    shares = [value / 255 for value in color]
-    return [share / 12.92 if share <= 0.04045 else ((share + 0.055) / 1.055) ** 2.4 for share in shares]

@@ -59,6 +59,11 @@ def test_faces_move_with_a_drawing_and_stay_out_of_one_of_picked_edges():
     assert not draw(form, edges=form.bars()[:1]).surfaces
 
 
+def test_all_reactions_of_a_vault_stay_outside_it():
+    tails = np.array([arrow.start for arrow in draw(static_equilibrium(vault(4))).arrows if arrow.layer == "Reactions"])
+    assert len(tails) == 16 and (np.abs(tails[:, :2] - 2).max(axis=1) > 2.01).all()
+
+
 def test_a_vault_covers_its_loads_from_above_and_its_far_half_from_the_side():
     drawing = draw(static_equilibrium(vault(8)))
     behind, _ = behind_and_before(drawing, [0.0, 0.0, 1.0])

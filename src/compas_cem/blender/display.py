@@ -6,8 +6,7 @@ import bpy
 import numpy as np
 
 from compas_cem.blender.tubes import Solid, solids
-from compas_cem.colors import linear
-from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, Drawing
+from compas_cem.drawing import FACES, Drawing, linear_rgba
 
 # The custom properties of the objects that we draw. Our collection is told by LAYER too.
 OWNER = "cem_owner"  # the object whose model is shown
@@ -26,8 +25,7 @@ def _material(layer: str) -> bpy.types.Material:
     material = bpy.data.materials.get(name)
     if material is None:
         material = bpy.data.materials.new(name)
-        opacity = FACE_OPACITY if layer == FACES else 1.0
-        material.diffuse_color = (*linear(LAYERS[layer]), opacity)
+        material.diffuse_color = linear_rgba(layer)
         if layer == FACES:
             material.surface_render_method = "BLENDED"  # EEVEE would dither it.
         if bpy.app.version < (5, 0):  # From then on, all materials have nodes.
@@ -35,7 +33,7 @@ def _material(layer: str) -> bpy.types.Material:
         for node in material.node_tree.nodes:
             if node.type == "BSDF_PRINCIPLED":
                 node.inputs["Base Color"].default_value = material.diffuse_color
-                node.inputs["Alpha"].default_value = opacity
+                node.inputs["Alpha"].default_value = material.diffuse_color[3]
     return material
 
 

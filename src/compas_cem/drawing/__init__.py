@@ -28,6 +28,7 @@ from compas_cem.drawing.layers import (
     SUPPORTS as SUPPORTS,
     TENSION as TENSION,
     UNLOADED as UNLOADED,
+    linear_rgba as linear_rgba,
 )
 from compas_cem.drawing.parts import arrow_strokes as arrow_strokes
 from compas_cem.drawing.placement import (

@@ -199,9 +199,11 @@ def _reactions(
 ) -> list[Arrow]:
     has_reaction = map(contains, diagram.node.values(), repeat(REACTION[0]))
     nodes = [key for key in compress(diagram.node, has_reaction) if key not in feet]
-    neighbours = [next(iter(diagram.adjacency[node]), node) for node in nodes]
-    pairs = np.reshape([(positions[node], positions[other]) for node, other in zip(nodes, neighbours)], (-1, 2, 3))
-    inward = pairs[:, 1] - pairs[:, 0]
+    # All of a support's bars count: at a mesh's edge, any one of them may run along the rim.
+    bars = [(row, node, other) for row, node in enumerate(nodes) for other in diagram.adjacency[node]]
+    pairs = np.reshape([(positions[node], positions[other]) for _, node, other in bars], (-1, 2, 3))
+    inward = np.zeros((len(nodes), 3))
+    np.add.at(inward, np.array([row for row, _, _ in bars], int), pairs[:, 1] - pairs[:, 0])
     xyz = diagram.nodes_array("xyz", nodes)
     return _arrows(nodes, xyz, diagram.nodes_array(REACTION, nodes), REACTIONS, scale, longest, inward)
 

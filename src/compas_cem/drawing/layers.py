@@ -18,6 +18,9 @@ MOTION = "Motion"
 FACES = "Faces"
 
 FACE_OPACITY = 0.55  # so that the bars behind a face show through it
+# Mixed as linear light, a pale face would wash those bars out. There it is thinner, and darker to make up for that.
+_LINEAR_FACE_OPACITY = 0.3
+_LINEAR_FACE_BRIGHTNESS = 0.45
 
 # In the order of the legend
 LAYERS: dict[str, RGB] = {
@@ -34,3 +37,12 @@ LAYERS: dict[str, RGB] = {
     MOTION: COLORS["edge_trail"],
     FACES: COLORS["face"],
 }
+
+
+def linear_rgba(layer: str) -> list[float]:
+    """A layer's colour as linear light, and its opacity, each from 0 to 1. Blender and glTF take that, and not sRGB."""
+    shares = [value / 255 for value in LAYERS[layer]]
+    linear = [share / 12.92 if share <= 0.04045 else ((share + 0.055) / 1.055) ** 2.4 for share in shares]
+    if layer == FACES:
+        return [*(_LINEAR_FACE_BRIGHTNESS * value for value in linear), _LINEAR_FACE_OPACITY]
+    return [*linear, 1.0]

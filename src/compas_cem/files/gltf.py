@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from compas_cem.arrays import Floats, Ints
-from compas_cem.colors import linear
 from compas_cem.data import Stored
-from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, Drawing, diagram_of, draw, triangles_of
+from compas_cem.drawing import FACES, Drawing, diagram_of, draw, linear_rgba, triangles_of
 from compas_cem.notes import CEMError
 from compas_cem.release import __version__
 from compas_cem.units import METRES
@@ -108,8 +107,7 @@ class _Scene:
         return self._append("accessors", accessor)
 
     def _material(self, layer: str) -> int:
-        is_face = layer == FACES
-        color = [*linear(LAYERS[layer]), FACE_OPACITY if is_face else 1.0]
-        looks = {"alphaMode": "BLEND", "doubleSided": True} if is_face else {"extensions": {_UNLIT: {}}}
+        color = linear_rgba(layer)
+        looks = {"alphaMode": "BLEND", "doubleSided": True} if layer == FACES else {"extensions": {_UNLIT: {}}}
         material = {"name": layer, "pbrMetallicRoughness": {"baseColorFactor": color, "metallicFactor": 0.0}, **looks}
         return self._append("materials", material)

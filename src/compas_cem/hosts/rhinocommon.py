@@ -68,15 +68,15 @@ def erase(document: Rhino.RhinoDoc, group: str) -> None:
 
 def bake(document: Rhino.RhinoDoc, objects: Sequence[Baked], parent: str) -> list[System.Guid]:
     """Add objects on sublayers of the layer ``parent``, and return their ids."""
-    colors = {item.layer: item.color for item in objects}
-    layers = {name: _layer_index(document, f"{parent}::{name}", color) for name, color in colors.items()}
+    samples = {item.layer: item for item in objects}
+    layers = {name: _layer_index(document, f"{parent}::{name}", item) for name, item in samples.items()}
     return [_add(document, item, layers[item.layer]) for item in objects]
 
 
-def _layer_index(document: Rhino.RhinoDoc, path: str, color: RGB) -> int:
+def _layer_index(document: Rhino.RhinoDoc, path: str, item: Baked) -> int:
     """A layer that exists keeps its colour."""
     index = document.Layers.FindByFullPath(path, -1)
-    return index if index >= 0 else document.Layers.AddPath(path, to_color(color))
+    return index if index >= 0 else document.Layers.AddPath(path, Color.FromArgb(item.alpha, *item.color))
 
 
 def _add(document: Rhino.RhinoDoc, item: Baked, layer: int) -> System.Guid:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from compas_cem.colors import COLORS, RGB
 from compas_cem.diagrams import Diagram, TopologyDiagram
-from compas_cem.drawing import FACES, LAYERS, Drawing
+from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, Drawing
 from compas_cem.geometry import XYZ
 from compas_cem.marks.bars import roller_value
 from compas_cem.marks.mark import Mark
@@ -47,6 +47,11 @@ class Baked(NamedTuple):
     is_arrow: bool = False
     label: str = ""  # turns a point into a text dot
     faces: Sequence[Sequence[int]] = ()  # turn the points into a mesh
+
+    @property
+    def alpha(self) -> int:
+        """Its layer's opacity, from 0 to 255."""
+        return round(255 * FACE_OPACITY) if self.layer == FACES else 255
 
 
 def is_replaceable(user_text: Mapping[str, object], group: str) -> bool:
@@ -105,4 +110,4 @@ def _layer_of(mark: Mark) -> tuple[str, RGB]:
     for name, layer in _MODEL_LAYERS.items():
         if name in mark.values or name == mark.values.get("role"):
             return layer
-    return _OTHER_LAYER
+    return (FACES, LAYERS[FACES]) if mark.faces else _OTHER_LAYER

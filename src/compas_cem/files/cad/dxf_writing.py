@@ -34,7 +34,9 @@ def write(item: Stored, path: Path) -> None:
     space = document.modelspace()
     for baked in sheet.objects:
         if baked.layer not in document.layers:
-            document.layers.add(baked.layer).rgb = baked.color
+            layer = document.layers.add(baked.layer)
+            layer.rgb = baked.color
+            layer.transparency = 1 - baked.alpha / 255
         added = _add(space, baked)
         added.dxf.layer = baked.layer
         if baked.print_width:

@@ -17,7 +17,6 @@ from compas_cem.surfaces import Surface
 rh: RhinoObject = rhino3dm
 
 _WRITTEN_VERSION = 7  # of Rhino
-_OPAQUE = 255
 
 
 def write(item: Stored, path: Path) -> None:
@@ -32,7 +31,7 @@ def write(item: Stored, path: Path) -> None:
     layer_indices: dict[str, int] = {}
     for baked in sheet.objects:
         if baked.layer not in layer_indices:
-            layer_indices[baked.layer] = file.Layers.AddLayer(baked.layer, (*baked.color, _OPAQUE))
+            layer_indices[baked.layer] = file.Layers.AddLayer(baked.layer, (*baked.color, baked.alpha))
         file.Objects.Add(_geometry(baked), _attributes(baked, layer_indices[baked.layer]))
     if not file.Write(str(path), _WRITTEN_VERSION):
         raise OSError("rhino3dm could not write it")
