@@ -11,7 +11,7 @@ from helpers import DATA
 from compas_cem import CEMError, Code, Problem, load
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.files import loading
-from compas_cem.files.cad import dxf, reading, rhino
+from compas_cem.files.cad import dxf, rhino
 from compas_cem.files.cad.entities import Entity
 
 BAD_VALUES = ["", "0", "-1", "1", "2", "16", "64", "99999", "1e308", "nan", "inf", "x", "VERTEX", "SEQEND", "INSERT"]
@@ -123,7 +123,7 @@ def test_a_method_that_ezdxf_lacks_is_not_called_damage(sample, monkeypatch):
 
 @pytest.mark.parametrize(
     "module, name, fault",
-    [(rhino, "_shapes", TypeError()), (reading, "model_in", UnicodeDecodeError("", b"", 0, 0, ""))],
+    [(rhino, "_shapes", TypeError()), (loading, "model_in", UnicodeDecodeError("", b"", 0, 0, ""))],
 )
 def test_a_fault_in_our_rhino_reader_is_not_called_damage(monkeypatch, module, name, fault):
     def fail(*_):

@@ -41,9 +41,7 @@ def test_a_careless_drawing_gives_the_same_model(drawn):
     clean, found = load(drawn(MARKED)), transfer.load(drawn(careless))
     assert_is_the_arch(found)
     assert positions(found).tolist() == positions(clean).tolist() and found.attributes["units"] == ["m", "kN"]
-    assert all(
-        text in said(found) for text in ("1 x duplicate line", "1 x duplicate point", "unmarked curve on layer 'Title'")
-    )
+    assert all(text in said(found) for text in ("1 x duplicate line", "1 x duplicate point", "on layer 'Title'"))
 
 
 @pytest.mark.parametrize(

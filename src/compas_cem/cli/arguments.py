@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
+from compas_cem.cli.abbreviations import CommandParser
 from compas_cem.cli.checking import analyze, size, stability
 from compas_cem.cli.exploring import explore
 from compas_cem.cli.installing import INSTALLERS, doctor, install, uninstall
@@ -17,6 +18,7 @@ from compas_cem.demos import DEMOS
 from compas_cem.engineering import MATERIALS
 from compas_cem.exploration import MEASURES
 from compas_cem.files import READERS, WRITERS
+from compas_cem.files.flags import add_reading_flags
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
 from compas_cem.release import PROXY_PORT, __version__
 
@@ -30,7 +32,7 @@ def parser() -> ArgumentParser:
         "or a check failed (the result is still written).",
     )
     root.add_argument("--version", action="version", version=f"compas_cem {__version__}")
-    commands = root.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    commands = root.add_subparsers(title="commands", required=True, metavar="COMMAND", parser_class=CommandParser)
 
     def add_command(name: str, run: Callable[[Namespace], int], text: str) -> ArgumentParser:
         command = commands.add_parser(name, help=text, description=text)
@@ -64,7 +66,7 @@ def parser() -> ArgumentParser:
 
     command = add_command("analyze", analyze, "find what other loads do to a form, with its real stiffness")
     _add_load_flags(command)
-    _add_stiffness_flags(command)
+    _add_stiffness_flags(command, "; or a CSV file of load cases, with the columns case, node (or x, y, z), fx, fy, fz")
 
     command = add_command("serve", serve, "run the service on this machine's loopback interface")
     command.add_argument("--port", type=_at_least_zero(int), default=PROXY_PORT, help="default: %(default)s")
@@ -99,15 +101,14 @@ def _add_solver_flags(command: ArgumentParser) -> None:
     add("--keep-states", action="store_true", help="forbid changes between tension and compression")
 
 
-def _add_model_flags(command: ArgumentParser, output_formats: str | None) -> None:
+def _add_model_flags(command: ArgumentParser, output_formats: str | None, loads_also: str = "") -> None:
     """For a command that reads a model from a file, and solves it."""
     add = command.add_argument
     add("input", help=", ".join(READERS))
     if output_formats:
         add("-o", "--output", action="append", default=[], help=f"{output_formats}; may be repeated")
-    add("--trails", action="store_true", help="propose trails for a plain drawing or for bars, and solve those")
-    add("--nearest", action="store_true", help="start trails from the equilibrium nearest to the drawing")
     _add_solver_flags(command)
+    add_reading_flags(command, loads_also)
 
 
 def _add_study_flags(command: ArgumentParser) -> None:
@@ -125,7 +126,6 @@ def _add_study_flags(command: ArgumentParser) -> None:
 
 def _add_sizing_flags(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("--units", nargs=2, metavar=("LENGTH", "FORCE"), help="the model's, such as m kN; by default a drawing's own")
     add("--material", default="S355", help=f"{', '.join(MATERIALS)} (default: S355)")
     add("--safety", type=float, default=1.5, help="the factor on the forces, for sizing (default: 1.5)")
     add("--wall-ratio", type=float, help="a tube's diameter over its wall (default: solid bars)")
@@ -133,19 +133,18 @@ def _add_sizing_flags(command: ArgumentParser) -> None:
     add("--in-plane", action="store_true", help="a flat form is braced sideways")
 
 
-def _add_stiffness_flags(command: ArgumentParser) -> None:
+def _add_stiffness_flags(command: ArgumentParser, loads_also: str = "") -> None:
     add = command.add_mutually_exclusive_group().add_argument
     add("--area", type=float, metavar="MM2", help="of every bar (default: each is sized for the form's own loads)")
     add("--sizing", metavar="JSON", help="the members, as 'size' has written them")
     command.add_argument("--no-cables", action="store_true", help="let the bars that are marked as tension push too")
     _add_sizing_flags(command)
-    _add_model_flags(command, output_formats=", ".join(WRITERS))
+    _add_model_flags(command, ", ".join(WRITERS), loads_also)
 
 
 def _add_load_flags(command: ArgumentParser) -> None:
     add = partial(command.add_argument, action="append", default=[])
     add("--load", nargs=5, metavar=("CASE", "NODE", "FX", "FY", "FZ"), help="NODE is a key, or all; may be repeated")
-    add("--loads", metavar="CSV", help="with the columns case, node (or x, y, z), fx, fy, fz; may be repeated")
     add(
         "--combination",
         metavar="TEXT",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from argparse import Namespace
 from typing import Any
 
@@ -39,7 +40,9 @@ def stability(options: Namespace) -> int:
 
 def analyze(options: Namespace) -> int:
     """Analyze one combination of loads, or give the envelope of several."""
-    rows = [row for path in options.loads for row in read_rows(path).items()]
+    tables = [name for name in options.loads if "=" not in name or os.path.isfile(name)]
+    options.loads = [name for name in options.loads if name not in tables]  # The rest are layers of the input.
+    rows = [row for path in tables for row in read_rows(path).items()]
     rows += [(f"--load {' '.join(cells)}", dict(zip(COLUMNS, cells))) for cells in options.load]
     if not rows and not options.combination:
         raise CEMError("There are no loads. Give --load, as in '--load snow all 0 0 -1', or --loads with a CSV file.")

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
-from compas_cem import exploration, files
+from compas_cem import exploration
 from compas_cem.cli.exit_codes import NOT_MET, SUCCESS
 from compas_cem.cli.progress import counting_bar
-from compas_cem.cli.solving import check_outputs, prepared_model, solver_settings, write_outputs
+from compas_cem.cli.solving import check_outputs, load_input, solver_settings, summarized_model, write_outputs
 from compas_cem.data import disk
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.keys import EdgeKey
@@ -24,8 +24,7 @@ MOST_LISTED = 5  # variants, and failures
 def explore(options: Namespace) -> int:
     """Solve variants of the input, list the best, and write the outputs."""
     check_outputs(options)
-    needs_trails = options.trails or options.states in ("trails", "deviations")
-    model = prepared_model(files.load(options.input, bars=not needs_trails), options)
+    model = summarized_model(load_input(options, bars=options.states not in ("trails", "deviations")), options)
     problem = model if isinstance(model, Problem) else Problem(model)
     states = _edges_to_flip(problem.topology, options.states)
     settings = solver_settings(options)

@@ -15,11 +15,11 @@ from compas_cem.data import Stored, disk
 from compas_cem.demos import DEMOS
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium import static_equilibrium
+from compas_cem.files.flags import keywords_of
 from compas_cem.files.verdict import is_off_drawing
 from compas_cem.hosts.summary import summary
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize
-from compas_cem.proposal.api import completed, nearest_equilibrium
 from compas_cem.rpc import Client
 
 
@@ -89,29 +89,21 @@ def solver_settings(options: Namespace) -> SolverSettings:
     )
 
 
-def prepared_model(item: Stored, options: Namespace) -> Problem | TopologyDiagram:
-    """The input's problem or topology, with ``--trails`` and ``--nearest`` applied. Prints its summary."""
+def load_input(options: Namespace, bars: bool = True) -> Stored:
+    """The input, read as the flags say."""
+    return files.load(options.input, bars, **keywords_of(options))
+
+
+def summarized_model(item: Stored, options: Namespace) -> Problem | TopologyDiagram:
+    """The input's problem or topology, with its trails built. Prints its summary."""
     with disk.naming(options.input):
         if not isinstance(item, (Problem, TopologyDiagram)):
             raise CEMError(f"It holds a {type(item).__name__}, which cannot be solved. Give a topology or a problem.")
         topology = item.topology if isinstance(item, Problem) else item
-        prepared = _prepared_topology(topology, options)
-        if prepared is not topology:
-            item = Problem(prepared, item.constraints, item.parameters) if isinstance(item, Problem) else prepared
+        if not topology.has_bars() and not topology.has_trails():
+            topology.build_trails(auxiliary_trails=True)
     _print_summary(item)
     return item
-
-
-def _prepared_topology(topology: TopologyDiagram, options: Namespace) -> TopologyDiagram:
-    if topology.has_bars():
-        if options.trails:
-            return completed(topology, nearest=True)
-        if options.nearest:
-            print("--nearest is for trails, and is not needed: bars find a form near their drawing by themselves.")
-        return topology
-    if not topology.has_trails():
-        topology.build_trails(auxiliary_trails=True)
-    return nearest_equilibrium(topology) if options.nearest else topology
 
 
 def check_outputs(options: Namespace) -> None:
@@ -132,18 +124,15 @@ def write_outputs(item: Stored, options: Namespace, keywords: Mapping[str, Mappi
 
 def solve_file(options: Namespace) -> tuple[FormDiagram | Result, TopologyDiagram | None]:
     """The input's form or result; and for a form that was found here, its topology."""
-    item = files.load(options.input, bars=not options.trails)
+    item = load_input(options)
     if isinstance(item, (FormDiagram, Result)):
         print(f"{options.input} holds a {type(item).__name__}, which is taken as it was stored.")
         return item, None
-    model = prepared_model(item, options)
+    model = summarized_model(item, options)
     with disk.naming(options.input):
         if isinstance(model, Problem):
             return _optimize_with_bar(optimize, model, options), None
-        form = static_equilibrium(model)
-    # All that was said of the drawing goes with its form, which has the warnings already.
-    form.notes += [note for note in model.notes if note not in form.notes]
-    return form, model
+        return static_equilibrium(model), model
 
 
 def _optimize_with_bar(run: Callable[..., Result], problem: Problem, options: Namespace) -> Result:

@@ -118,7 +118,7 @@ def read_document(text: str, expected: type[Data] | None = None) -> Json:
 def _read_bare_diagram(data: Json, expected: type[Data] | None) -> Json:
     """The diagram in data that has no ``dtype``, or None. It becomes the expected class, if that is a diagram's."""
     if is_mesh(data):
-        raise CEMError("This is a COMPAS mesh, not a CEM diagram. Build a topology from its edges.")
+        raise CEMError("This is a COMPAS mesh, not a CEM diagram. Open it with compas_cem.load.")
     if not is_diagram(data):
         return None
     check_version(data)

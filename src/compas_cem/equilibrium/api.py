@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Callable
 
+from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.diagrams.elevation import flat_elevation
 from compas_cem.equilibrium.compile import is_network
 from compas_cem.equilibrium.forms import find_form
-from compas_cem.notes import warn
+from compas_cem.notes import ERROR, REMARK, WARNING, CEMError, EquilibriumError, Note, warn
 
 
 def static_equilibrium(
@@ -37,10 +39,10 @@ def static_equilibrium(
     Raises:
         CEMError: If the topology breaks a rule, or as ``EquilibriumError`` if no equilibrium is found.
     """
+    if hasattr(topology, "constraints"):
+        raise CEMError("static_equilibrium got a problem, which has constraints. Give it to optimize.")
     if is_network(topology):
-        from compas_cem.equilibrium.networks.api import find_network_form
-
-        form = find_network_form(topology)
+        form = _form_of_bars(topology)
     else:
         from compas_cem.solver.trails.form_finding import equilibrate
 
@@ -48,6 +50,30 @@ def static_equilibrium(
     if verbose:
         print(f"Found the equilibrium of a {form}.")
     warn(form.notes)
+    return with_remarks(form, topology)
+
+
+def with_remarks(form: FormDiagram, topology: TopologyDiagram) -> FormDiagram:
+    """Add to a new form the remarks on a topology that was read from a drawing: nobody has seen how it was read."""
+    if "units" in topology.attributes and any(note.code == Code.UNITS for note in topology.notes):
+        form.notes += [note for note in topology.notes if note.level == REMARK and note not in form.notes]
+    return form
+
+
+def _form_of_bars(topology: TopologyDiagram) -> FormDiagram:
+    """An elevation in XY is named as the cause of whatever comes of it."""
+    from compas_cem.equilibrium.networks.api import find_network_form
+
+    try:
+        form = find_network_form(topology)
+    except EquilibriumError as error:
+        note = flat_elevation(topology)
+        if note is None:
+            raise
+        raise EquilibriumError(Note(note.text, ERROR, note.points, code=note.code), *error.notes) from None
+    note = flat_elevation(topology)
+    if note and all(other.code != note.code for other in form.notes):
+        form.notes.insert(0, Note(note.text, WARNING, note.points, code=note.code))
     return form
 
 

@@ -1,4 +1,4 @@
-"""Our own JSON, and that of earlier releases."""
+"""Our own JSON, that of earlier releases, and COMPAS's meshes and graphs."""
 
 from __future__ import annotations
 
@@ -6,12 +6,21 @@ from pathlib import Path
 
 from compas_cem.data import Stored, codec, disk
 from compas_cem.data.disk import FilePath
+from compas_cem.files.bare.datastructures import content_in
+from compas_cem.files.cad.entities import Content
 from compas_cem.notes import CEMError
 
 
-def read(path: FilePath) -> Stored:
-    """Whatever was saved in the file."""
-    return codec.read_document(disk.read_text(path))
+def read(path: FilePath) -> Stored | Content:
+    """Whatever we saved in the file; or another program's mesh or graph, as a drawing."""
+    text = disk.read_text(path)
+    try:
+        return codec.read_document(text)
+    except CEMError:
+        content = content_in(text)
+        if content is None:
+            raise
+        return content
 
 
 def write(item: Stored, path: Path) -> None:

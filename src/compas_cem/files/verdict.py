@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from compas_cem.codes import Code
 from compas_cem.diagrams import Diagram
+from compas_cem.notes import REMARK
 from compas_cem.optimization import Result
 
 _OFF_DRAWING = (
@@ -13,13 +14,15 @@ _OFF_DRAWING = (
     Code.BAR_SLACK,
     Code.BAR_COLLAPSED,
     Code.FORM_FOLDED,
+    Code.FLAT_ELEVATION,
 )
+_UNLESS_REMARKS = (Code.NO_SUPPORTS, Code.NO_LOADS)  # Of a prestressed structure, these are only remarks.
 
 
 def is_off_drawing(solved: Diagram | Result) -> bool:
     """Whether it is another structure than the one that was drawn, however well it is balanced."""
     notes = [*solved.notes, *solved.form.notes] if isinstance(solved, Result) else solved.notes
-    return any(note.code in _OFF_DRAWING for note in notes)
+    return any(note.code in _OFF_DRAWING or (note.code in _UNLESS_REMARKS and note.level != REMARK) for note in notes)
 
 
 def is_overstressed(checked: Diagram) -> bool:

@@ -7,6 +7,9 @@ from pathlib import Path
 
 from compas_cem import files
 from compas_cem.data import Stored, disk
+from compas_cem.files import native
+from compas_cem.files.options import Options
+from compas_cem.files.preparing import prepared
 from compas_cem.hosts.client import shared_client
 
 
@@ -14,13 +17,13 @@ def _is_json(path: str | Path) -> bool:
     return Path(path).suffix.lower() == ".json"
 
 
-def load(path: str | Path) -> Stored:
-    """As ``compas_cem.load``."""
-    if _is_json(path):
-        return files.load(path)
+def load(path: str | Path, **options: object) -> Stored:
+    """As ``compas_cem.load``. Only what we stored is read here, since a drawing or an option may need the solver."""
     with disk.naming(path):
+        if _is_json(path) and not options and isinstance(item := native.read(path), Stored):
+            return prepared(item, Options(), is_stored=True)
         content = base64.b64encode(disk.read_bytes(path)).decode()
-        return shared_client().call("decode_file", content, Path(path).suffix)
+        return shared_client().call("decode_file", content, Path(path).suffix, **options)
 
 
 def save(item: Stored, path: str | Path) -> None:

@@ -86,14 +86,14 @@ def _encode_file(item: Stored, suffix: str, **options: Payload) -> str:
         return base64.b64encode(path.read_bytes()).decode()
 
 
-def _decode_file(content: str, suffix: str) -> Stored:
-    """The model in a file's content, which is in Base64."""
+def _decode_file(content: str, suffix: str, **options: Payload) -> Stored:
+    """The model in a file's content, which is in Base64. The options are those of ``load``."""
     if suffix.lower() not in files.READERS:
         raise CEMError(f"compas_cem cannot read {suffix[:20]!r} files. Use one of {', '.join(files.READERS)}.")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"model{suffix}")
         path.write_bytes(base64.b64decode(content))
-        return files.read(path)
+        return files.read(path, **options)
 
 
 class Calls:

@@ -9,6 +9,7 @@ import weakref
 from typing import Callable
 
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.equilibrium.api import with_remarks
 from compas_cem.equilibrium.compile import is_network
 from compas_cem.equilibrium.forms import find_form
 from compas_cem.exploration import Study
@@ -96,7 +97,7 @@ class Client:
         def solve(structure: Structure) -> Equilibrium:
             return unpack_equilibrium(structure, self.call("sweep", pack_structure(structure), tmax, eta))
 
-        return find_form(topology, kmax, solve)
+        return with_remarks(find_form(topology, kmax, solve), topology)
 
     def optimize(
         self, problem: Problem, callback: Callable[[Progress], object] | None = None, **options: Payload

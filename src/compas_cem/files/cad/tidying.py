@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import networkx as nx
-
+from compas_cem.diagrams.junctions import touching_groups
+from compas_cem.files.cad.entities import Entity
 from compas_cem.geometry import XYZ, PointIndex
 from compas_cem.marks import Mark
 from compas_cem.marks.mark import AUTO, OF_EDGES
@@ -15,6 +16,7 @@ from compas_cem.marks.mark import AUTO, OF_EDGES
 PLAIN = {"role": AUTO}  # the values of a curve that nothing is said of
 _OF_BARS = {*OF_EDGES, "state"}
 _SORTING_DECIMALS = 6
+_SAME_CONTACT = 0.1  # of a curve's shortest segment: the two sides of a narrow gap are one contact
 
 
 def describes_bars(mark: Mark) -> bool:
@@ -37,7 +39,8 @@ class Tidier:
         doubled_loads: Where that found the same load twice.
     """
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, tolerance: float, crossings: bool = False) -> None:
+        self._tolerance, self._crossings = tolerance, crossings
         self._index: PointIndex[int] = PointIndex(tolerance)
         self._node_count = 0
         self.dropped: Counter[str] = Counter()
@@ -54,30 +57,58 @@ class Tidier:
     def _nodes_of(self, marks: Iterable[Mark]) -> set[int]:
         return {self._node_at(point) for mark in marks for point in mark.points}
 
-    def _starting_at(self, nodes: set[int], curves: list[Mark]) -> list[Mark]:
-        return [curve for curve in curves if self._node_at(curve.points[0]) in nodes]
+    def _groups(self, shapes: Iterable[Sequence[XYZ]]) -> list[int]:
+        return touching_groups(shapes, self._tolerance, self._crossings)
 
-    def joined(self, plain: list[Mark], marks: list[Mark]) -> tuple[list[Mark], list[Mark]]:
-        """Which plain curves are connected to what is marked, themselves or through other plain curves.
+    def detached(self, marks: list[Mark], plain: list[Mark]) -> list[Mark]:
+        """The curves of open role, marked or plain, that are connected to no support, load or value.
 
-        Returns:
-            Those that touch a marked node, or all if nothing is marked. And those that bridge: they lead from one
-            marked node to another, and not only between supports.
+        There are none if no curve is so connected: then nothing tells the structure from the rest.
         """
-        graph = nx.Graph()
-        for curve in plain:
-            nx.add_path(graph, map(self._node_at, curve.points))
-        marked = self._nodes_of(marks)
+        everything = [*marks, *plain]
+        if all(mark.values == PLAIN for mark in everything):
+            return []
+        pairs = list(zip(everything, self._groups(mark.points for mark in everything)))
+        anchored = {group for mark, group in pairs if mark.values != PLAIN}
+        if not any(group in anchored and not mark.is_point for mark, group in pairs):
+            return []
+        return [mark for mark, group in pairs if group not in anchored]
+
+    def bridging(self, plain: list[Mark], marks: list[Mark]) -> list[Mark]:
+        """The plain curves that lead from one marked place to another, and not only between supports.
+
+        They may do so through other plain curves. One that only passes through, as an axis does, is not among them.
+        """
+        if not plain or not marks:
+            return []
+        marked = {self._node_at(point): point for mark in marks for point in mark.points}
         supported = self._nodes_of(mark for mark in marks if "support" in mark.values or "roller" in mark.values)
-        touching: set[int] = set()
-        bridging: set[int] = set()
-        for component in nx.connected_components(graph):
-            contacts = component & marked
-            if contacts or not marks:
-                touching |= component
-            if len(contacts) > 1 and not contacts <= supported:
-                bridging |= component
-        return self._starting_at(touching, plain), self._starting_at(bridging, plain)
+        corners = {self._node_at(point): point for curve in plain for point in curve.points}
+        others = {node: point for node, point in corners.items() if node not in marked}
+
+        # Marked corners that are on plain curves, and plain corners that are on marked curves
+        groups = self._groups([*(curve.points for curve in plain), *([point] for point in marked.values())])
+        contacts: dict[int, dict[int, XYZ]] = defaultdict(dict)
+        for (node, point), group in zip(marked.items(), groups[len(plain) :]):
+            contacts[group][node] = point
+        around = self._groups([*(mark.points for mark in marks), *([point] for point in others.values())])
+        of_marks = set(around[: len(marks)])
+        landed = {node for node, group in zip(others, around[len(marks) :]) if group in of_marks}
+
+        pieces: dict[int, list[Mark]] = defaultdict(list)
+        for curve, group in zip(plain, groups):
+            pieces[group].append(curve)
+        found: list[Mark] = []
+        for group, curves in pieces.items():
+            own, places = self._nodes_of(curves), contacts[group]
+            reach = _SAME_CONTACT * min(math.dist(*ends) for curve in curves for ends in curve.segments)
+            for node in own & landed:
+                if all(math.dist(corners[node], point) > reach for point in places.values()):
+                    places[node] = corners[node]
+            ends_on_marks = not own.isdisjoint(marked) or not own.isdisjoint(landed)
+            if ends_on_marks and len(places) > 1 and not places.keys() <= supported:
+                found += curves
+        return found
 
     def tidied(self, marks: Iterable[Mark]) -> list[Mark]:
         """Each bar by itself and once, in an order that depends on the geometry alone."""
@@ -94,6 +125,25 @@ class Tidier:
             else:
                 kept.append(mark)
         return sorted(kept, key=_rounded_coordinates)
+
+    def on_model(self, meshes: list[Mark], marks: list[Mark]) -> list[Mark]:
+        """The meshes that have a face on the marks' bars, and those with values, which must have; each once."""
+        nodes = self._nodes_of(filter(describes_bars, marks)) if meshes else set()
+        unique: dict[tuple[frozenset[frozenset[int]], str], Mark] = {}
+        for mesh in meshes:
+            corners = list(map(self._node_at, mesh.points))
+            faces = frozenset(frozenset(corners[index] for index in face) for face in mesh.faces)
+            key = faces, str(sorted(mesh.values.items())).lower()
+            if key in unique and mesh.values:
+                self.doubled_loads.append(mesh.points[0])
+            elif mesh.values or any(face <= nodes for face in faces):
+                unique.setdefault(key, mesh)
+        return list(unique.values())
+
+    def on_nodes(self, points: list[Entity], marks: list[Mark]) -> list[Entity]:
+        """The points that are on a corner of the marks' bars."""
+        nodes = self._nodes_of(filter(describes_bars, marks)) if points else set()
+        return [entity for entity in points if self._index.nearest(entity.points[0]) in nodes]
 
     def _without_duplicates(self, marks: Iterable[Mark]) -> dict[_Identity, Mark]:
         unique: dict[_Identity, Mark] = {}

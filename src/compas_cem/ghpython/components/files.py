@@ -10,12 +10,13 @@ from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.drawing import diagram_of
 from compas_cem.exploration import Study
 from compas_cem.files import READERS, WRITERS
+from compas_cem.files.flags import keywords_in
 from compas_cem.ghpython.components.ports import FILES, OPTIONAL_PROBLEM
 from compas_cem.ghpython.components.problems import (
     problem_of,
 )
 from compas_cem.ghpython.context import Context
-from compas_cem.ghpython.declaration import LIST, Input, Output, Outputs, component
+from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
 from compas_cem.ghpython.values import (
     ParameterItem,
 )
@@ -73,7 +74,22 @@ def save(
     "Load",
     FILES,
     "K2 3,14 3,21 21,21 21,14; T3 12,3 12,16; T3 7,8 12,3 17,8",
-    [Input("path", "text", f"The file, beside this definition if it has no folder: {', '.join(READERS)}.")],
+    [
+        Input("path", "text", f"The file, beside this definition if it has no folder: {', '.join(READERS)}."),
+        Input(
+            "bars",
+            "boolean",
+            "True reads the plain lines of a .3dm or DXF file as bars, as any options do. False proposes trails.",
+            False,
+        ),
+        Input(
+            "options",
+            "text",
+            "The command's flags, such as --supports boundary --state compression --area-load 2 --rise 4.",
+            access=TREE,
+            unwired="none",
+        ),
+    ],
     [
         Output("topology", "object", "The topology, if the file has one."),
         Output("constraints", "object", "A problem's constraints.", LIST),
@@ -84,9 +100,13 @@ def save(
     ],
     previews=True,
 )
-def load(context: Context, path: str) -> Outputs:
-    """Reads a drawing or a JSON file, also one from the authors' compas-cem."""
-    item = transfer.load(_full_path(context, path))
+def load(context: Context, path: str, bars: bool, options: list[str]) -> Outputs:
+    """Reads a drawing, a mesh or a JSON file, also one from the authors' compas-cem."""
+    full_path, keywords = _full_path(context, path), keywords_in(" ".join(options))
+    # Placed components have neither input, and what is wired to them counts on trails.
+    if not bars and not keywords and full_path.suffix.lower() in (".3dm", ".dxf"):
+        keywords = {"bars": False}
+    item = transfer.load(full_path, **keywords)
     if isinstance(item, Study):
         return {"study": item}
     shown = diagram_of(item)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import os
+import re
+
 from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.files import READERS, WRITERS
+from compas_cem.files.flags import keywords_in
 from compas_cem.hosts import transfer
 from compas_cem.marks.baking import model_objects
 from compas_cem.marks.settings import settings_of
@@ -37,10 +41,23 @@ def _import_model(session: Session, item: Problem | TopologyDiagram) -> None:
     say_summary(session, item)
 
 
+def _path_and_flags(answer: str) -> tuple[str, str]:
+    start = re.search(r"(^|\s)--[a-z]", answer)
+    if not start or os.path.isfile(answer):
+        return answer, ""
+    flags = answer[start.start() :]
+    # The prompt takes the quotes off both ends of its answer.
+    return answer[: start.start()].strip().strip('"'), flags + '"' * (flags.count('"') % 2)
+
+
 @command("CEMImport")
 def import_(session: Session) -> None:
     """Adds a file's topology or problem as marked lines and points, or shows its form or result."""
-    item = transfer.load(session.ask_path("File to import", list(READERS), saving=False))
+    # Flags follow the path in one answer, so that a macro that gives only a path needs no further Enter.
+    answer = session.ask_path("File to import, and any flags such as --supports boundary", list(READERS), saving=False)
+    path, flags = _path_and_flags(answer)
+    keywords = keywords_in(flags)
+    item = transfer.load(path or session.ask_path("File to import", list(READERS), saving=False), **keywords)
     if isinstance(item, (Problem, TopologyDiagram)):
         _import_model(session, item)
     elif isinstance(item, (FormDiagram, Result)):

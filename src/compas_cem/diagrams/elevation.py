@@ -1,0 +1,69 @@
+"""Tells an elevation that is drawn in XY, whose loads along z are a mistake, from a flat plan, which rises."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from compas_cem.arrays import Floats
+from compas_cem.codes import Code
+from compas_cem.diagrams.attributes import LOAD
+from compas_cem.diagrams.topology import TopologyDiagram
+from compas_cem.loads import AreaLoad, SelfWeight
+from compas_cem.notes import ERROR, WARNING, Note
+
+_FLAT = 1e-3  # of the drawing's size
+_WIDE = 2e-2  # likewise: a line of nodes that strays less than this is straight
+
+_CAUSE = "The drawing is flat in the XY plane and its loads act along z, across that plane"
+_REMEDY = "If it is an elevation, read it with --up y, or let its loads act along y."
+
+
+def flat_elevation(topology: TopologyDiagram) -> Note | None:
+    """A note if bars, or lines with no role, are an elevation in XY with loads along z.
+
+    A plan stands over its supports. So it is an error if they are all on one line and the drawing is not, and a warning
+    if the loads' centre is not between them. The attribute ``"up"``, if it is ``"z"``, says that it is a plan.
+    """
+    if topology.attributes.get("up") == "z" or not topology.node:
+        return None
+    xyz = topology.nodes_array("xyz")
+    size = float(np.ptp(xyz, axis=0).max())
+    if np.ptp(xyz[:, 2]) >= _FLAT * size:
+        return None
+    is_support = np.isin(list(topology.node), list(topology.support_nodes()))
+    weights = np.where(is_support, 0.0, _loads_across(topology))
+    # Force densities alone decide a form, wherever its nodes are drawn.
+    if is_support.sum() < 2 or not weights.any() or all(row.get("density") for row in topology.edge_rows()):
+        return None
+
+    plan = (xyz[:, :2] - xyz[is_support, :2].mean(axis=0)) / size
+    across = np.linalg.eigh(plan[is_support].T @ plan[is_support])[1][:, 0]
+    if np.abs(plan @ across).max() < _WIDE:
+        return None
+    supports = xyz[is_support].tolist()
+    if np.abs(plan[is_support] @ across).max() < _FLAT:
+        text = f"{_CAUSE}, which its supports on one line cannot hold. {_REMEDY} If it is a plan, add supports."
+        return Note(text, ERROR, supports, code=Code.FLAT_ELEVATION)
+    if np.count_nonzero(weights) < 2 or _surround(plan[is_support], weights @ plan / weights.sum()):
+        return None
+    text = f"{_CAUSE}, and not between its supports. {_REMEDY} If it is a plan, say so with --up z."
+    return Note(text, WARNING, supports, code=Code.FLAT_ELEVATION)
+
+
+def _loads_across(topology: TopologyDiagram) -> Floats:
+    """(n,) about how much load along z each node has; none if other loads are greater."""
+    loads = np.abs(topology.nodes_array(LOAD))
+    if loads[:, :2].sum() > loads[:, 2].sum():
+        return np.zeros(len(loads))
+    has_weight = any(isinstance(load, SelfWeight) for load in topology.bar_loads) or any(
+        isinstance(load, AreaLoad) and load.vector[2] for load in topology.face_loads
+    )
+    return np.ones(len(loads)) if has_weight else loads[:, 2]
+
+
+def _surround(points: Floats, centre: Floats) -> bool:
+    """Whether a point is inside the convex hull of (k, 2) others, and not on its edge."""
+    spokes = points - centre
+    spokes = spokes[np.hypot(*spokes.T) > _FLAT]
+    angles = np.sort(np.arctan2(spokes[:, 1], spokes[:, 0]))
+    return bool(np.diff(angles, append=angles[0] + 2 * np.pi).max() < np.pi - _FLAT)
