@@ -81,9 +81,11 @@ class Code(str, Enum):
     CONSTRAINTS_CONFLICT = "constraints-conflict"
     SEARCH_STALLED = "search-stalled"
     BOUNDS_ACTIVE = "bounds-active"
+    AIMS_COMPETE = "aims-compete"
     NO_CAUSE_FOUND = "no-cause-found"
     PARAMETER_WITHOUT_EFFECT = "parameter-without-effect"
     PARAMETER_REPEATED = "parameter-repeated"
+    FACES_DEVIATE = "faces-deviate"
 
     # Checks and studies
     FORCE_DIAGRAM_OPEN = "force-diagram-open"

@@ -206,6 +206,8 @@ class FaceLoad(Data):
         **kwargs: The ``name`` that any COMPAS data may have.
     """
 
+    inflates = False
+
     def __init__(self, mesh: Unchecked, **kwargs: str | None) -> None:
         super().__init__(**kwargs)
         vertices, self.faces = vertices_and_faces(mesh, "The loaded mesh")
@@ -319,6 +321,8 @@ class PressureLoad(FaceLoad):
             corners run anticlockwise.
         **kwargs: The ``name`` that any COMPAS data may have.
     """
+
+    inflates = True
 
     def __init__(self, mesh: Unchecked, pressure: float, **kwargs: str | None) -> None:
         super().__init__(mesh, **kwargs)

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import bmesh
 import bpy
 
-from compas_cem.marks.mark import FREEDOMS, TARGETS
+from compas_cem.marks.mark import FREEDOMS, MESH_AIMS, TARGETS
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import NODE
 
 # A mesh gets the lowest version of the stored format that holds its model.
 VERSION = 1
-NEWEST_VERSION = 2  # of one that has a bar or a roller
+NEWEST_VERSION = 2  # of one that has a bar, a roller, or a load or an aim on faces
 
 VERTS, EDGES = "verts", "edges"  # the domains, by their names in a BMesh
 INT, FLOAT, VECTOR = "int", "float", "float_vector"  # the types, by their names in a BMesh's layers
@@ -94,10 +94,16 @@ def _ensure_layer(mesh: bmesh.types.BMesh, attribute: Attribute) -> bmesh.types.
     return layers.get(attribute.name) or layers.new(attribute.name)
 
 
+def uses_faces(settings: bpy.types.PropertyGroup) -> bool:
+    """Whether a mesh's settings have a load or an aim on its faces."""
+    has_load = any((*settings.area_load, *settings.projected_load, settings.pressure))
+    return has_load or any(rule.kind in MESH_AIMS for rule in settings.rules)
+
+
 def stamp_version(obj: bpy.types.Object, mesh: bmesh.types.BMesh) -> None:
     """Give an object the version that its opened mesh needs. That of a later release stays."""
     is_new = BAR in values_of(mesh, EDGE_ROLE) or any(values_of(mesh, VERTEX_ROLLER))
-    version = NEWEST_VERSION if is_new else VERSION
+    version = NEWEST_VERSION if is_new or uses_faces(obj.data.cem) else VERSION
     if obj.data.cem.version != version and obj.data.cem.version <= NEWEST_VERSION:
         obj.data.cem.version = version
 

@@ -41,7 +41,7 @@ from compas_cem.hosts import proposing
 from compas_cem.hosts.marking import TargetValue, Values
 from compas_cem.marks import Mark, Units, problem_from_marks
 from compas_cem.marks.bars import state_name
-from compas_cem.marks.mark import AUTO, FREEDOMS, TARGETS
+from compas_cem.marks.mark import AUTO, FREEDOMS, MESH_AIMS, TARGETS
 from compas_cem.marks.settings import BAR_LOADS, bar_loads
 from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
@@ -78,8 +78,16 @@ def read_marks(obj: bpy.types.Object) -> list[Mark]:
         if marks and not any(values_of(mesh, EDGE_ROLE)):  # a plain mesh, with only its vertices marked
             marks = [Mark(line, {"role": "bar"}, (EDGES, index)) for index, line in enumerate(lines)] + marks
         rules = [(rule, marked_elements(mesh, attribute_of(rule))) for rule in settings.rules if rule.enabled]
+        # A mirrored object's faces keep their sides.
+        order = -1 if obj.matrix_world.is_negative else 1
+        faces = [[vertex.index for vertex in face.verts][::order] for face in mesh.faces]
 
+    if marks:
+        marks += _face_marks(settings, positions, faces)
     for rule, elements in rules:
+        if rule.kind in MESH_AIMS:
+            marks.append(_aim_mark(rule, positions, faces, {index for _, index in elements}))
+            continue
         target = _target_of(rule) if rule.kind in TARGETS else None
         for domain, index in elements:
             points = lines[index] if domain == EDGES else [positions[index]]
@@ -143,6 +151,26 @@ def _vertex_marks(mesh: bmesh.types.BMesh, positions: list[XYZ]) -> list[Mark]:
         if values:
             marks.append(Mark([positions[index]], values, (VERTS, index)))
     return marks
+
+
+def _face_marks(settings: bpy.types.PropertyGroup, positions: list[XYZ], faces: list[list[int]]) -> list[Mark]:
+    """The mesh itself, with the loads on its faces."""
+    vectors = {name: list(map(as_typed, getattr(settings, name))) for name in ("area_load", "projected_load")}
+    values: Values = {name: vector for name, vector in vectors.items() if any(vector)}
+    if settings.pressure:
+        values["pressure"] = as_typed(settings.pressure)
+    if values and not faces:
+        raise CEMError("The mesh has loads on its faces, but no faces. Fill it, or set those loads to zero.")
+    return [Mark(positions, values, faces=faces)] if faces else []
+
+
+def _aim_mark(rule: bpy.types.PropertyGroup, positions: list[XYZ], faces: list[list[int]], vertices: set[int]) -> Mark:
+    """An aim is on the faces that have all their corners among its vertices."""
+    faces = list(filter(vertices.issuperset, faces))
+    if not faces:
+        raise CEMError(f"'{rule.name}' is on no face. Remove it, select whole faces, and add it again.")
+    values = {rule.kind: as_typed(rule.leeway) or True, f"{rule.kind}_weight": as_typed(rule.weight)}
+    return Mark(positions, values, faces=faces)
 
 
 def _parameter_values(rule: bpy.types.PropertyGroup) -> Values:

@@ -49,6 +49,7 @@ from compas_cem.blender.attributes import (
     remove_attribute,
     select,
     set_on_selected,
+    stamp_version,
 )
 from compas_cem.blender.display import is_ours, show_drawing
 from compas_cem.blender.model import read_problem
@@ -260,6 +261,8 @@ class CEM_OT_add_rule(OnMesh, bpy.types.Operator):
         rule.attribute = attribute.name
         rule.target = bpy.data.objects.get(self.target)
         settings.active_rule = len(settings.rules) - 1
+        with opened(obj) as mesh:
+            stamp_version(obj, mesh)
 
 
 class OnRule(OnMesh):

@@ -8,7 +8,7 @@ import bpy
 
 from compas_cem.blender.operators import OnMesh
 from compas_cem.blender.solving import work_of
-from compas_cem.marks.mark import TARGETS
+from compas_cem.marks.mark import FACE_LOADS, TARGETS
 
 MOST_LINES = 12  # of the report
 DEFAULT_WIDTH = 280  # of the sidebar, in pixels
@@ -88,7 +88,13 @@ def _fields(rule: bpy.types.PropertyGroup) -> list[str]:
     if rule.kind not in TARGETS:
         return ["linked", "bounded", "below", "above"] if rule.bounded else ["linked", "bounded"]
     target = TARGETS[rule.kind]
-    by_shape = {"number": ["value"], "vector": ["vector"], "range": ["limits", "least", "greatest"], "group": []}
+    by_shape = {
+        "number": ["value"],
+        "vector": ["vector"],
+        "range": ["limits", "least", "greatest"],
+        "group": [],
+        "faces": ["leeway"],
+    }
     fields = [*by_shape.get(target.shape, ["target"]), "weight"]
     if not target.kind.is_aim:
         fields.append("hard")
@@ -140,6 +146,17 @@ class CEM_PT_bar_loads(Sidebar, bpy.types.Panel):
             self.layout.prop(context.object.data.cem, name)
 
 
+class CEM_PT_face_loads(Sidebar, bpy.types.Panel):
+    """Cladding, snow and pressure."""
+
+    bl_label = "Loads on All Faces"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        for name in FACE_LOADS:
+            self.layout.prop(context.object.data.cem, name)
+
+
 class CEM_PT_settings(Sidebar, bpy.types.Panel):
     """The settings of the solver and of the drawing."""
 
@@ -151,4 +168,4 @@ class CEM_PT_settings(Sidebar, bpy.types.Panel):
             self.layout.prop(context.object.data.cem, name)
 
 
-CLASSES = (CEM_UL_rules, CEM_PT_marks, CEM_PT_bar_loads, CEM_PT_rules, CEM_PT_solve, CEM_PT_settings)
+CLASSES = (CEM_UL_rules, CEM_PT_marks, CEM_PT_bar_loads, CEM_PT_face_loads, CEM_PT_rules, CEM_PT_solve, CEM_PT_settings)

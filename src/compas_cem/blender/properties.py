@@ -15,6 +15,7 @@ from bpy.props import (
     StringProperty,
 )
 
+from compas_cem.blender.attributes import NEWEST_VERSION, uses_faces
 from compas_cem.blender.solving import notify_change
 from compas_cem.marks.mark import FREEDOMS, TARGETS
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
@@ -50,6 +51,13 @@ def _on_update(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> Non
     notify_change()
 
 
+def _on_face_load(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    """An earlier release would solve the mesh without this load, so it must refuse it."""
+    if uses_faces(self):
+        self.version = max(self.version, NEWEST_VERSION)
+    notify_change()
+
+
 class CEMRule(bpy.types.PropertyGroup):
     """A constraint or a parameter, on the elements that have a value in one attribute."""
 
@@ -66,6 +74,13 @@ class CEMRule(bpy.types.PropertyGroup):
     vector: FloatVectorProperty(name="Vector", description="In world axes", default=(0, 0, 1), update=_on_update)
     weight: FloatProperty(
         name="Weight", description="How much it counts if not all can be met", default=1, min=0, update=_on_update
+    )
+    leeway: FloatProperty(
+        name="Leeway",
+        description="How much the faces' sides may turn and stretch for it, as a share of their length. 0 is automatic",
+        min=0,
+        soft_max=1,
+        update=_on_update,
     )
     hard: BoolProperty(name="Hard", description="It must hold, whatever the others lose", update=_on_update)
     limits: EnumProperty(name="Limits", items=choices("Both", "Least", "Greatest"), update=_on_update)
@@ -125,6 +140,11 @@ class CEMModel(bpy.types.PropertyGroup):
     )
     strength: FloatProperty(name="Strength", description="The stress in such bars", min=0, update=_on_update)
     wind: FloatVectorProperty(name="Wind", description="Its length is the load per length of bar", update=_on_update)
+    area_load: FloatVectorProperty(name="Per area", description="On all faces, as cladding is", update=_on_face_load)
+    projected_load: FloatVectorProperty(
+        name="Projected", description="Per area as seen along it, as snow is", update=_on_face_load
+    )
+    pressure: FloatProperty(name="Pressure", description="Along the faces' normals", update=_on_face_load)
     thickness: FloatProperty(
         name="Thickness", description="Scales the drawn bars", default=1.0, min=0.01, update=_on_update
     )

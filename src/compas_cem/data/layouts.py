@@ -201,6 +201,9 @@ _LAYOUTS: dict[str, Layout] = {
     "EdgeLengthRangeConstraint": _RANGE_CONSTRAINT,
     "ReactionRangeConstraint": _RANGE_CONSTRAINT,
     "MeshConstraint": _constraint(row(list_of(POINT), list_of(list_of(WHOLE)))),
+    "MeshAim": fields(
+        {"target": row(nullable(list_of(list_of(WHOLE))), nullable(SCALAR))}, {"key": PICK, "weight": ANY, "hard": ANY}
+    ),
     "Parameter": fields(optional={"key": PICK, "bound_low": nullable(SCALAR), "bound_up": nullable(SCALAR)}),
     "LinkedParameter": fields({"parameters": LIST}, {"factors": nullable(LIST)}),
     "Problem": fields({"topology": ANY, "constraints": LIST, "parameters": LIST}, extras=True),

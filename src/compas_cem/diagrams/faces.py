@@ -64,6 +64,15 @@ def drop_faces_at(diagram: SpatialGraph, node: NodeKey) -> None:
         diagram.attributes[MESHES] = list(filter(None, meshes))
 
 
+def turn_faces_over(diagram: SpatialGraph) -> None:
+    """Reverse each face's corners. After a mirroring, that keeps the outside out and a pressure on its side."""
+    attributes = diagram.attributes
+    if MESHES in attributes:
+        attributes[MESHES] = [tuple(face[::-1] for face in mesh) for mesh in attributes[MESHES]]
+    if loads := attributes.get("face_loads"):
+        attributes["face_loads"] = [load.moved_to(load.vertices, [face[::-1] for face in load.faces]) for load in loads]
+
+
 def restore_faces(diagram: SpatialGraph) -> None:
     """Check the faces of a diagram that was read, and make them immutable, so that copies can share them."""
     if MESHES not in diagram.attributes:

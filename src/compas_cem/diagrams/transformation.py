@@ -8,6 +8,7 @@ from compas.geometry import Transformation, transform_points
 from compas_cem.arrays import Floats, norms
 from compas_cem.diagrams.anchors import FORMER_FEET, former_feet
 from compas_cem.diagrams.attributes import FOUND_DENSITY, LOAD, REACTION
+from compas_cem.diagrams.faces import turn_faces_over
 from compas_cem.diagrams.graph import SpatialGraph
 from compas_cem.notes import CEMError, Note
 from compas_cem.supports import free_directions
@@ -47,6 +48,8 @@ class Motion:
             attributes["_drawn"] = tuple(np.ravel(self.points(drawn)).tolist())
         if feet := former_feet(diagram):
             attributes[FORMER_FEET] = [foot._replace(xyz=self.points([foot.xyz])[0]) for foot in feet]
+        if np.linalg.det(self._linear) < 0:
+            turn_faces_over(diagram)
         for row, stretch in zip(diagram.edge_rows(), self._stretches.tolist()):
             if row.get("length"):
                 row["length"] *= stretch

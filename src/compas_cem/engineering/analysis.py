@@ -14,7 +14,8 @@ from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.attributes import LOAD, REACTION
 from compas_cem.drawing import Drawing
-from compas_cem.engineering.elastic_form import ElasticForm, Loads, Sections
+from compas_cem.engineering.elastic_form import ElasticForm, Sections
+from compas_cem.engineering.loading import Loads
 from compas_cem.engineering.materials import Material
 from compas_cem.engineering.motions import as_mode, check_motions, draw_motion
 from compas_cem.engineering.truss import FormLike
@@ -91,7 +92,7 @@ def analyze(
 
     Args:
         form: A form, or a result.
-        loads: Loads on its nodes or its bars, in the model's units. They keep their size and direction as it moves.
+        loads: Loads on its nodes, bars or faces, in the model's units. They keep their size and direction as it moves.
         sections: The answer of ``size_members``; or areas in mm2, one for all of ``form.bars()`` or one for each.
         force_unit: The model's unit of force: N, kN, MN, lbf or kip.
         material: A ``Material``, or a name in ``MATERIALS``. Areas need one; a sizing has its own.

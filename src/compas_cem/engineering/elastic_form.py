@@ -4,41 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, Union, cast
+from typing import TYPE_CHECKING, Union, cast
 
 import numpy as np
 
 from compas_cem.arrays import Bools, Floats, norms
 from compas_cem.codes import Code
 from compas_cem.diagrams.attributes import BAR, LOAD
+from compas_cem.engineering.loading import Loads, load_vectors
 from compas_cem.engineering.materials import Material, checked_material, size_of_unit
 from compas_cem.engineering.members import Sizing
 from compas_cem.engineering.truss import FormLike, require_form, truss_of
-from compas_cem.geometry import as_number, as_point
+from compas_cem.geometry import as_number
 from compas_cem.keys import EdgeKey, EdgePick, NodeKey
-from compas_cem.loads import BarLoad, NodeLoad
 from compas_cem.notes import WARNING, CEMError, Faults, Note, collecting
 from compas_cem.solver.statics.flatness import principal_axes
-from compas_cem.solver.views import Edges
 from compas_cem.units import NEWTONS
 
 if TYPE_CHECKING:
     from compas_cem.solver.elastic.frame import Frame
 
 Sections = Union[Sizing, float, Sequence[float]]  # or the areas in mm2: one for all bars, or one for each
-Loads = Iterable[Union[NodeLoad, BarLoad]]
 
 _MOST_ACROSS = 5e-3  # of the largest load: less than this across a plane is the error of that plane
 _NEGLIGIBLE = 1e-5  # of the largest force
 _MOST_USED = 1.001  # A member that was sized to be fully used is not overstressed.
-
-
-class _Bars(NamedTuple):
-    """What a load on the bars asks of them."""
-
-    vector: Floats  # (m, 3)
-    length: Floats  # (m,)
-    force: Floats  # (m,)
 
 
 class ElasticForm:
@@ -65,7 +55,6 @@ class ElasticForm:
     ) -> None:
         self.form = form = require_form(form)
         self.nodes, self.bars = form.real_nodes(), form.bars()
-        self._index_of = {node: index for index, node in enumerate(self.nodes)}
         self.xyz, self.own_loads = form.nodes_array("xyz", self.nodes), form.nodes_array(LOAD, self.nodes)
         self.forces = np.array([form.edge_force(edge) for edge in self.bars], float)
         self.on_picks: list[Note] = []
@@ -141,23 +130,9 @@ class ElasticForm:
         return is_cable
 
     def load_vectors(self, loads: Loads) -> Floats:
-        """(n, 3) the sum of some loads at each node. Those on the bars are worked out in the form as it was found."""
-        if not isinstance(loads, Iterable):
-            raise CEMError(f"The loads are {loads!r}. Give a list of loads.")
-        ends = np.stack([self.truss.tails, self.truss.heads])
-        bars = _Bars(self.xyz[ends[1]] - self.xyz[ends[0]], self.truss.lengths, self.forces)
-        vectors, faults = np.zeros_like(self.xyz), Faults()
-        for load in loads:
-            with faults.gather(), collecting(self.on_picks):
-                if isinstance(load, BarLoad):
-                    np.add.at(vectors, ends, load.on(cast(Edges, bars)) / 2)
-                    continue
-                node = self.form.find_node(load.node, "The load") if isinstance(load, NodeLoad) else None
-                if node is None or node not in self._index_of:
-                    raise CEMError(f"{load!r} is no load on the form's own nodes or bars. Give those.")
-                vectors[self._index_of[node]] += as_point(load.vector, f"The load on node {node}")
-        faults.raise_any()
-        return vectors
+        """(n, 3) the sum of some loads at each node."""
+        with collecting(self.on_picks):
+            return load_vectors(self.form, loads)
 
     def frame(self, loads: Floats) -> Frame:
         """What the solver takes. A form that is kept in its plane must have those (n, 3) loads in it too."""

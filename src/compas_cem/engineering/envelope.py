@@ -15,7 +15,8 @@ from compas_cem.diagrams import FormDiagram
 from compas_cem.drawing import Drawing, draw
 from compas_cem.engineering.analysis import percent, respond
 from compas_cem.engineering.combinations import OWN, Combination, named_factors
-from compas_cem.engineering.elastic_form import ElasticForm, Loads, Sections
+from compas_cem.engineering.elastic_form import ElasticForm, Sections
+from compas_cem.engineering.loading import Loads
 from compas_cem.engineering.materials import Material
 from compas_cem.engineering.truss import FormLike
 from compas_cem.keys import EdgeKey, EdgePick

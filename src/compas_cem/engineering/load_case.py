@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,11 +12,11 @@ from compas_cem.codes import Code
 from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram
 from compas_cem.diagrams.attributes import LOAD, REACTION
+from compas_cem.engineering.loading import Loads, load_vectors
 from compas_cem.engineering.truss import FormLike, FormTruss
-from compas_cem.geometry import XYZ, as_number, as_point
+from compas_cem.geometry import XYZ, as_number
 from compas_cem.keys import EdgeKey, NodeKey
-from compas_cem.loads import NodeLoad
-from compas_cem.notes import WARNING, CEMError, Faults, collecting, count
+from compas_cem.notes import WARNING, CEMError, collecting, count
 from compas_cem.solver.statics.forces import ElasticTruss
 
 # Less than this share of the load counts as carried: an optimized form is no more exact.
@@ -61,7 +61,7 @@ class LoadCase(Record):
 
 def load_case(
     form: FormLike,
-    loads: Iterable[NodeLoad],
+    loads: Loads,
     added: bool = False,
     areas: Sequence[float] | None = None,
     prestress: bool = True,
@@ -70,7 +70,7 @@ def load_case(
 
     Args:
         form: A form, or a result.
-        loads: Loads on the form's nodes, in the model's unit of force.
+        loads: Loads on the form's nodes, bars or faces, in the model's units.
         added: Whether they act together with the form's own loads, or in their place.
         areas: The cross-section of each of ``form.bars()``, in any one unit. Where statics leaves a choice, bars share
             load by their stiffness. By default all are equal.
@@ -85,7 +85,7 @@ def load_case(
     model = FormTruss(form)
     truss = model.truss
     with collecting() as on_picks:
-        applied = _load_vectors(model, loads)
+        applied = load_vectors(model.form, loads)
     if added:
         applied += model.loads
     elastic = ElasticTruss(model.spectrum, _checked_areas(model, areas) / truss.lengths)
@@ -110,21 +110,6 @@ def load_case(
     case.form.notes += on_picks
     _add_warnings(case)
     return case
-
-
-def _load_vectors(model: FormTruss, loads: Iterable[NodeLoad]) -> Floats:
-    """(n, 3) the sum of the loads on each node."""
-    index_of = {node: index for index, node in enumerate(model.nodes)}
-    vectors = np.zeros_like(model.loads)
-    faults = Faults()
-    for load in loads:
-        with faults.gather():
-            node = model.form.find_node(load.node, "The load") if isinstance(load, NodeLoad) else None
-            if node is None or node not in index_of:
-                raise CEMError(f"A load case takes loads on the form's own nodes, and got {load!r}. Give those.")
-            vectors[index_of[node]] += as_point(load.vector, f"The load on node {node}")
-    faults.raise_any()
-    return vectors
 
 
 def _checked_areas(model: FormTruss, areas: Sequence[float] | None) -> Floats:

@@ -21,6 +21,7 @@ from compas_cem.elements import Attributes
 from compas_cem.geometry import LARGEST, PlaneLike, as_plane
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.notes import ERROR, CEMError, Faults, Note
+from compas_cem.solver.follower_loads import FollowerLoad
 from compas_cem.solver.networks.network import Network
 from compas_cem.solver.networks.views import NetworkEdges, NetworkNodes
 from compas_cem.solver.trails.structure import Structure
@@ -148,7 +149,7 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
         is_auxiliary=is_trail & is_foot[heads],
         planar=planar,
         planes=planes,
-        bar_loads=tuple(topology.bar_loads),
+        follower_loads=follower_loads_of(topology),
         starts_as_drawn=bool(topology.attributes.get("starts_as_drawn")),
     )
 
@@ -176,6 +177,17 @@ def planes_of(topology: TopologyDiagram, trail_edges: Ints, planes: Sequence[Pla
     given = zip(planar, compress(planes, has_plane))
     checked = [as_plane(plane, f"The plane of edge {edges[index]}") for index, plane in given]
     return planar, np.array(checked, float).reshape(-1, 2, 3)
+
+
+def follower_loads_of(topology: TopologyDiagram) -> tuple[FollowerLoad, ...]:
+    """The loads along the bars, and those on faces with their corners as rows of the nodes' arrays."""
+    rows = range(len(topology.node))
+    row_of = dict(zip(topology.node, rows)) if topology.face_loads else {}
+    on_faces = []
+    for load in topology.face_loads:
+        corners = [row_of[topology.find_node(vertex, "A loaded face")] for vertex in load.vertices]
+        on_faces.append(load.moved_to(list(rows), [[corners[corner] for corner in face] for face in load.faces]))
+    return (*topology.bar_loads, *on_faces)
 
 
 def rollers_of(topology: TopologyDiagram, supports: Ints) -> tuple[Ints, Floats]:

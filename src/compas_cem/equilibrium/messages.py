@@ -12,7 +12,7 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.form import AUXILIARY_SHARE, carries_force
 from compas_cem.equilibrium.compile import Compiled, rollers_of
 from compas_cem.keys import NodeKey
-from compas_cem.loads import SelfWeight
+from compas_cem.loads import FaceLoad, SelfWeight
 from compas_cem.notes import WARNING, EquilibriumError, Note, count
 from compas_cem.solver.trails import review
 from compas_cem.solver.trails.equations import parallel_planes
@@ -34,11 +34,18 @@ def no_equilibrium(compiled: Compiled[Structure], attempt: Equilibrium) -> Equil
 
     unbalanced = review.unbalanced_forces(structure, state)
     worst = int(np.argmax(unbalanced))
-    has_weight = any(isinstance(load, SelfWeight) for load in structure.bar_loads)
+    has_weight = any(isinstance(load, SelfWeight) for load in structure.follower_loads)
     if has_weight and review.have_follower_loads_run_away(structure, state):
         text = (
             "The structure cannot carry its own weight: the forces grow without limit, most at {nodes}. "
             "Use a stronger or lighter material, or shorter bars."
+        )
+        return EquilibriumError(compiled.note_on_nodes(Code.TOO_HEAVY, text, [worst]))
+    has_face_loads = any(isinstance(load, FaceLoad) for load in structure.follower_loads)
+    if has_face_loads and review.have_follower_loads_run_away(structure, state):
+        text = (
+            "The loaded faces grow without limit, and their load with them, most at {nodes}. "
+            "Lower that load, or raise the forces of the deviation edges."
         )
         return EquilibriumError(compiled.note_on_nodes(Code.TOO_HEAVY, text, [worst]))
     text = (

@@ -1,11 +1,16 @@
-"""The values of loads on faces, both ways."""
+"""The values of meshes, both ways: loads and aims on their faces."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams.faces import MESHES, NodeFace, faces_on_nodes, indexed
 from compas_cem.loads import AreaLoad, FaceLoad, PressureLoad
-from compas_cem.marks.mark import PREFIX, Mark
+from compas_cem.marks.mark import PREFIX, TARGETS, Mark
 from compas_cem.marks.values import Units
 from compas_cem.notes import CEMError
+from compas_cem.optimization.constraints.gridshells import MeshAim
 
 
 def face_loads_of(mark: Mark, units: Units) -> list[FaceLoad]:
@@ -20,8 +25,37 @@ def face_loads_of(mark: Mark, units: Units) -> list[FaceLoad]:
     return loads
 
 
-def face_load_values(load: FaceLoad) -> dict[str, object]:
-    """The values of a mesh that has this load."""
+def mesh_marks(topology: TopologyDiagram, aims: Iterable[MeshAim]) -> list[Mark]:
+    """A mark for each mesh of a topology, and for its loads and some aims. They share one where they can."""
+    meshes: list[tuple[Sequence[NodeFace], dict[str, object]]] = [
+        (faces, {}) for faces in topology.attributes.get(MESHES, ())
+    ]
+
+    def add(faces: list[NodeFace], values: dict[str, object]) -> None:
+        for other_faces, others in meshes:
+            if set(other_faces) == set(faces) and others.keys().isdisjoint(values):
+                others.update(values)
+                return
+        meshes.append((faces, values))
+
+    for load in topology.face_loads:
+        add(faces_on_nodes(topology, load.vertices, load.faces, "The loaded mesh"), _load_values(load))
+    for aim in aims:
+        add(aim.faces_in(topology), _aim_values(aim))
+    marks = []
+    for faces, values in meshes:
+        nodes, corners = indexed(faces)
+        marks.append(Mark(topology.nodes_array("xyz", nodes).tolist(), values, faces=corners))
+    return marks
+
+
+def _aim_values(aim: MeshAim) -> dict[str, object]:
+    name = next(name for name, target in TARGETS.items() if isinstance(aim, target.kind))
+    _, leeway = aim.target()
+    return {name: leeway or True, **({} if aim.weight == 1 else {f"{name}_weight": aim.weight})}
+
+
+def _load_values(load: FaceLoad) -> dict[str, object]:
     if isinstance(load, PressureLoad):
         return {"pressure": load.pressure}
     if isinstance(load, AreaLoad):

@@ -15,7 +15,7 @@ from compas_cem.surfaces import Face, Surface
 PREFIX = "cem:"  # before the name of each of our values in user text
 # A mark gets the lowest version of the format that holds it, so that earlier releases read all that they understand.
 VERSION = 1
-NEWEST_VERSION = 2  # of a bar, a roller or a load on faces
+NEWEST_VERSION = 2  # of a bar, a roller, or a load or an aim on faces
 AUTO = "auto"  # as a role, a length or a force: to be proposed
 BAR = "bar"  # as a role
 ONLY_OF_BARS = ("density", "density_range")
@@ -71,7 +71,7 @@ class Target(NamedTuple):
     """A kind of constraint, and how its target is written."""
 
     kind: type[opt.Constraint]
-    shape: str  # "number", "vector", "point", "line", "plane", "polyline", "range", "group" or "mesh"
+    shape: str  # "number", "vector", "point", "line", "plane", "polyline", "range", "group", "mesh" or "faces"
     unit: str = ""  # "length", "force", or "" for a pure number
 
 
@@ -102,7 +102,10 @@ TARGETS = {
     "target_least_load_path": Target(opt.LeastLoadPath, "group"),
     "target_stay_near": Target(opt.StayNearStart, "group"),
     "target_mesh": Target(opt.MeshConstraint, "mesh"),
+    "target_flat_faces": Target(opt.FlatFaces, "faces"),
+    "target_smooth": Target(opt.Smoothness, "faces"),
 }
+MESH_AIMS = tuple(name for name, target in TARGETS.items() if target.shape == "faces")  # on a mesh
 FREEDOMS = {
     "free_length": Freedom(opt.TrailEdgeParameter, "length"),
     "free_force": Freedom(opt.DeviationEdgeParameter, "force"),
@@ -131,7 +134,7 @@ def role_of(values: Values) -> str:
 
 def version_of(values: Values) -> int:
     """The lowest version of the format that holds these values."""
-    is_new = role_of(values) == BAR or not values.keys().isdisjoint(("roller", *FACE_LOADS))
+    is_new = role_of(values) == BAR or not values.keys().isdisjoint(("roller", *FACE_LOADS, *MESH_AIMS))
     return NEWEST_VERSION if is_new else VERSION
 
 

@@ -24,6 +24,7 @@ from compas_cem.marks.mark import (
     BAR,
     FACE_LOADS,
     FREEDOMS,
+    MESH_AIMS,
     NEWEST_VERSION,
     OF_EDGES,
     ON_CURVES,
@@ -53,7 +54,7 @@ def _allowed_names(on_point: bool) -> set[str]:
     """The values that a point may have, or a curve."""
     names = {"version", *(ON_POINTS if on_point else ON_CURVES)}
     for name, target in TARGETS.items():
-        if (target.kind.element == NODE) == on_point:
+        if (target.kind.element == NODE) == on_point and name not in MESH_AIMS:
             names |= {name, f"{name}_weight", f"{name}_hard"}
     for name, freedom in FREEDOMS.items():
         if (freedom.kind.element == NODE) == on_point:
@@ -63,7 +64,11 @@ def _allowed_names(on_point: bool) -> set[str]:
 
 _POINT_NAMES = _allowed_names(on_point=True)
 _CURVE_NAMES = _allowed_names(on_point=False)
-_MESH_NAMES = {*_CURVE_NAMES, *FACE_LOADS}
+_MESH_NAMES = {
+    *_CURVE_NAMES,
+    *FACE_LOADS,
+    *(name + ending for name in MESH_AIMS for ending in ("", "_weight", "_hard")),
+}
 
 
 def problem_from_marks(

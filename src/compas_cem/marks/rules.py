@@ -9,7 +9,7 @@ import numpy as np
 
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.keys import Key
-from compas_cem.marks.mark import FREEDOMS, PREFIX, TARGETS, Mark, Target
+from compas_cem.marks.mark import FREEDOMS, MESH_AIMS, PREFIX, TARGETS, Mark, Target
 from compas_cem.marks.values import NO, Units, is_yes, parts
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, LinkedParameter, Parameter
@@ -17,7 +17,7 @@ from compas_cem.optimization import Constraint, LinkedParameter, Parameter
 # What a constraint's class takes after its key. That differs from class to class, and each checks its own.
 TargetArguments = Sequence[Any]
 
-_UNBOUNDED = ("yes", "true")
+_YES = ("yes", "true")  # and not 1, which is a value
 
 
 class _Group(NamedTuple):
@@ -63,7 +63,9 @@ class Rules:
     def add(self, mark: Mark) -> None:
         """Read the targets and freedoms of a mark, for its node or for each of its edges."""
         keys: list[Key]
-        if mark.is_point:
+        if mark.faces and mark.values.keys().isdisjoint((TARGETS.keys() | FREEDOMS.keys()) - set(MESH_AIMS)):
+            keys = []  # Its edges need not be bars.
+        elif mark.is_point:
             keys = [self._topology.find_node(mark.points[0], "The marked point")]
         else:
             keys = [self._topology.find_edge(segment, "The marked line") for segment in mark.segments]
@@ -80,7 +82,12 @@ class Rules:
         what = PREFIX + name
         weight = self._units.number(mark.values.get(f"{name}_weight", 1.0), "", f"{what}_weight")
         hard = is_yes(mark.values.get(f"{name}_hard", False), f"{what}_hard")
-        if target.shape == "mesh":
+        if target.shape == "faces":
+            if str(value).lower() not in NO:
+                leeway = None if str(value).lower() in _YES else self._units.number(value, "", what)
+                arguments: TargetArguments = [mark.surface, weight, leeway]
+                self._constraints.append(target.kind(*arguments, hard=hard))
+        elif target.shape == "mesh":
             if isinstance(value, str):
                 raise CEMError(f"{what} cannot be typed. Give a mesh target in Grasshopper, Blender or Python.")
             group = _Group(target.kind, [], [value], weight, hard)
@@ -118,7 +125,7 @@ class Rules:
         value = mark.values[name]
         what = PREFIX + name
         below = above = None
-        if str(value).lower() not in _UNBOUNDED:
+        if str(value).lower() not in _YES:
             below, above = self._units.limits(value, freedom.unit, what, "yes, or how far it may fall and rise")
         parameters = [freedom.kind(key, below, above) for key in keys]
         if f"{name}_link" not in mark.values:

@@ -12,11 +12,13 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, Key, NodeKey, is_key
 from compas_cem.marks.bars import bar_values, roller_value
+from compas_cem.marks.faces import mesh_marks
 from compas_cem.marks.mark import FREEDOMS, PREFIX, TARGETS, Mark, Values, version_of
 from compas_cem.marks.planes import end_on_plane
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Problem
+from compas_cem.optimization.constraints.gridshells import MeshAim
 from compas_cem.optimization.picks import members
 
 # A constraint's target: a number, a vector, several points or a mesh, as its shape says
@@ -59,7 +61,8 @@ def marks_of(item: Problem | TopologyDiagram) -> list[Mark]:
         item: A problem or a topology. It is not changed.
 
     Returns:
-        A line for each bar, and a point for each node that has any value. Auxiliary trails are left out.
+        A line for each bar, a point for each node that has any value, and a mesh for each set of faces that is kept,
+        loaded or aimed at. Auxiliary trails are left out.
 
     Raises:
         CEMError: If a constraint cannot be written as text.
@@ -80,7 +83,10 @@ def marks_of(item: Problem | TopologyDiagram) -> list[Mark]:
         else:  # A second one of its kind goes on a mark of its own.
             repeated.append((key, values))
 
+    aims = [constraint for constraint in problem.constraints if isinstance(constraint, MeshAim)]
     for number, constraint in enumerate(problem.constraints, 1):
+        if isinstance(constraint, MeshAim):
+            continue
         for key, values in _constraint_values(constraint, topology, f"group {number}"):
             # Auxiliary trails are not drawn. That they carry nothing goes without saying.
             if key not in drawn and values.get("target_force") != 0:
@@ -89,7 +95,8 @@ def marks_of(item: Problem | TopologyDiagram) -> list[Mark]:
     for number, parameter in enumerate(problem.parameters, 1):
         for key, values in _parameter_values(parameter, topology, f"link {number}"):
             add(key, values)
-    return [Mark(_points_of(topology, key), values) for key, values in (*drawn.items(), *repeated) if values]
+    marks = [Mark(_points_of(topology, key), values) for key, values in (*drawn.items(), *repeated) if values]
+    return marks + mesh_marks(topology, aims)
 
 
 def _points_of(topology: TopologyDiagram, key: Key) -> list[XYZ]:

@@ -78,6 +78,7 @@ def result_of(arrays: ProblemArrays, steering: Steering, solution: Solution) -> 
 
     form, topology = steering.form(best), _optimized_topology(arrays, parameters)
     form.notes = notes + review.warnings
+    form.notes += [note for constraint in arrays.constraints.given for note in constraint._review(form)]
     steering.write_into(topology, best)
     return Result(
         form=form,

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from compas_cem.arrays import Floats
+from compas_cem.codes import Code
 from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.diagrams.anchors import FormerFoot, former_feet
@@ -43,7 +44,8 @@ class ConstraintOutcome(NamedTuple):
     """How one constraint or aim fares in a result.
 
     Attributes:
-        kind: The name of its class; or ``"AuxiliaryTrail"``, ``"KeepState"`` or ``"Roller"``, which ``optimize`` adds.
+        kind: The name of its class; or ``"AuxiliaryTrail"``, ``"KeepState"``, ``"Roller"`` or ``"Tether"``, which
+            ``optimize`` adds.
         key: The key of its node or edge; of a group, a tuple with a tuple for each member.
         error: How far it is off, never negative: the length of its residual.
         unit: What the error is, such as ``"length"`` or ``"force"``, in the model's own units.
@@ -175,6 +177,7 @@ class Result(Record):
             lines += ["Largest errors:", *(f"  {outcome}" for outcome in worst)]
         if self.on_bounds:
             lines.append(f"{count(len(self.on_bounds), 'parameter')} ended on a bound.")
+        lines += [note.text for note in self.notes if note.code == Code.FACES_DEVIATE]
         return "\n".join(lines + [f"Warning: {text}" for text in self.warnings if text != self.message])
 
     def __str__(self) -> str:

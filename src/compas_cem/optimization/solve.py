@@ -7,8 +7,9 @@ from contextlib import suppress
 from typing import Callable
 
 from compas_cem.codes import Code
-from compas_cem.notes import CEMError
+from compas_cem.notes import CEMError, collecting
 from compas_cem.optimization.as_bars import as_bars, start_from
+from compas_cem.optimization.constraints.gridshells import MeshAim
 from compas_cem.optimization.from_arrays import Steering, result_of
 from compas_cem.optimization.networks import NetworkSteering
 from compas_cem.optimization.problem import Problem
@@ -20,11 +21,13 @@ from compas_cem.solver.least_squares.minimize import ResidualNotFinite
 from compas_cem.solver.least_squares.objective import Iterate
 from compas_cem.solver.options import GAUSS_NEWTON
 
+Callback = Callable[[Progress], object]
+
 
 def solve(
     problem: Problem,
     settings: Settings,
-    callback: Callable[[Progress], object] | None = None,
+    callback: Callback | None = None,
     unloads_auxiliary: bool = True,
     start: WarmStart | None = None,
 ) -> Result:
@@ -32,6 +35,16 @@ def solve(
     if not isinstance(problem, Problem):
         raise CEMError(f"optimize got a {type(problem).__name__}. Give it Problem(topology, constraints, parameters).")
     began = time.perf_counter()
+    if any(isinstance(constraint, MeshAim) for constraint in problem.constraints):
+        problem, start = _tethered(problem, settings, callback, unloads_auxiliary)
+    result = _solve(problem, settings, callback, unloads_auxiliary, start)
+    result.duration = time.perf_counter() - began
+    return result
+
+
+def _solve(
+    problem: Problem, settings: Settings, callback: Callback | None, unloads_auxiliary: bool, start: WarmStart | None
+) -> Result:
     arrays = ProblemArrays(problem, settings.keep_states, unloads_auxiliary)
     if start is None and unloads_auxiliary and settings.algorithm == GAUSS_NEWTON:
         start = _start_by_bars(problem, arrays, settings, callback)
@@ -52,22 +65,37 @@ def solve(
         text = f"The residual of {kind}({key}) is not finite. Check its target and its formula."
         raise CEMError(text, code=Code.NOT_FINITE) from None
 
-    result = result_of(arrays, steering, solution)
-    result.duration = time.perf_counter() - began
-    return result
+    return result_of(arrays, steering, solution)
+
+
+def _before_the_first_iteration(callback: Callback | None) -> Callback:
+    """For a solve that only finds a start, whose steps don't count as iterations."""
+    return lambda progress: callback and callback(progress._replace(iteration=0))
+
+
+def _tethered(
+    problem: Problem, settings: Settings, callback: Callback | None, unloads_auxiliary: bool
+) -> tuple[Problem, WarmStart]:
+    """The problem with a tether for each aim over a mesh, and its answer without those aims, to start from.
+
+    That answer is found from no earlier result, or else each move of a slider would carry the tethers further.
+    """
+    aims = [constraint for constraint in problem.constraints if isinstance(constraint, MeshAim)]
+    others = [constraint for constraint in problem.constraints if not isinstance(constraint, MeshAim)]
+    plain = Problem(problem.topology, others, problem.parameters)
+    first = _solve(plain, settings, _before_the_first_iteration(callback), unloads_auxiliary, None)
+    with collecting():  # The second solve has the same to say of the picks.
+        tethers = [aim._tether(problem.topology, first.form) for aim in aims]
+    return Problem(problem.topology, [*problem.constraints, *tethers], problem.parameters), WarmStart.of(first)
 
 
 def _start_by_bars(
-    problem: Problem, arrays: ProblemArrays, settings: Settings, callback: Callable[[Progress], object] | None
+    problem: Problem, arrays: ProblemArrays, settings: Settings, callback: Callback | None
 ) -> WarmStart | None:
-    """If the problem is a network in disguise, its answer as one. Those steps don't count as iterations."""
-
-    def before_the_first_iteration(progress: Progress) -> object:
-        return callback and callback(progress._replace(iteration=0))
-
+    """If the problem is a network in disguise, its answer as one."""
     with suppress(CEMError):  # The trails' own solve says what is wrong, in their terms.
         if of_bars := as_bars(problem, arrays, settings.keep_states):
-            return start_from(solve(of_bars, settings, before_the_first_iteration), arrays)
+            return start_from(_solve(of_bars, settings, _before_the_first_iteration(callback), True, None), arrays)
     return None
 
 

@@ -136,13 +136,14 @@ class ConstraintArrays:
 
     def __init__(self, compiled: Compiled, constraints: Iterable[Constraint], faults: Faults) -> None:
         self._compiled = compiled
+        self.given = list(constraints)
         self.terms: list[Term] = []
         self.labels: list[Label] = []  # one for each term
         self.batches: list[Batch] = []
         self._has_target_force: set[FoundKey | None] = set()
         # Rows with the same function and shapes are evaluated together. Each comes with its term.
         self._alike: dict[tuple[ElementFunction, str, Hashable], list[tuple[int, Row]]] = {}
-        for constraint in constraints:
+        for constraint in self.given:
             try:
                 self._add(constraint)
             except CEMError as error:

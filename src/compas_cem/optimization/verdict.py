@@ -117,6 +117,9 @@ def causes(
         finding = "The search stalled in a local minimum, where helping one of these harms another"
         remedy = "A form that meets them all may still exist. Start from other values, free more, or drop one."
         notes.append(about_terms(Code.SEARCH_STALLED, finding, opposed, remedy))
+    soft = [term for term, outcome in enumerate(errors) if not (outcome.met or outcome.hard)]
+    if not notes and soft and any(outcome.is_aim for outcome in errors):
+        return [about_terms(Code.AIMS_COMPETE, "The aims pull against these constraints", soft, "Make them hard.")]
     return notes or [_NO_CAUSE]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from compas_cem.codes import Code
-from compas_cem.loads import BarLoad
+from compas_cem.loads import BarLoad, FaceLoad
 from compas_cem.notes import CEMError, EquilibriumError, Note
 from compas_cem.solver.trails.structure import Equilibrium, Structure
 
@@ -125,14 +125,14 @@ def unpack_equilibrium(structure: Structure, data: PackedEquilibrium) -> Equilib
 def pack_structure(structure: Structure) -> dict[str, object]:
     """A structure's arrays, which are ten times faster to send than its diagram."""
     arrays = {name: pack(getattr(structure, name), layout.dtype) for name, layout in _STRUCTURE.items()}
-    return {**arrays, "bar_loads": structure.bar_loads, "starts_as_drawn": structure.starts_as_drawn}
+    return {**arrays, "bar_loads": structure.follower_loads, "starts_as_drawn": structure.starts_as_drawn}
 
 
 def unpack_structure(data: Mapping[str, Payload]) -> Structure:
     """The inverse of ``pack_structure``. The compiled sweep trusts its indices, so they are checked here."""
     arrays = {name: unpack(data[name], layout.dtype, layout.row_shape) for name, layout in _STRUCTURE.items()}
     structure = Structure(
-        **arrays, bar_loads=tuple(data["bar_loads"]), starts_as_drawn=bool(data.get("starts_as_drawn"))
+        **arrays, follower_loads=tuple(data["bar_loads"]), starts_as_drawn=bool(data.get("starts_as_drawn"))
     )
     if not _fits_together(structure):
         raise CEMError("The arrays of the structure don't fit together. Send a topology to static_equilibrium instead.")
@@ -149,5 +149,9 @@ def _fits_together(structure: Structure) -> bool:
     return (
         all(len(getattr(structure, name)) == counts[layout.rows] for name, layout in _STRUCTURE.items())
         and all(((indices >= 0) & (indices < limit)).all() for indices, limit in indices_and_limits)
-        and all(isinstance(load, BarLoad) for load in structure.bar_loads)
+        and all(_fits(load, counts["nodes"]) for load in structure.follower_loads)
     )
+
+
+def _fits(load: object, nodes: int) -> bool:
+    return len(load.vertices) == nodes if isinstance(load, FaceLoad) else isinstance(load, BarLoad)

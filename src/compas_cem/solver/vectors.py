@@ -56,6 +56,12 @@ def scaled(factors: Floats, vectors: Floats) -> Floats:
     return factors[..., None] * vectors
 
 
+def fan_areas(corners: Floats) -> Floats:
+    """(k, s, 3) for k faces of s corners: the area times the normal of the triangle from each side to the centre."""
+    spokes = corners - anp.mean(corners, axis=1, keepdims=True)
+    return 0.5 * anp.cross(spokes, anp.roll(spokes, -1, axis=1))
+
+
 # Vector-Jacobian products: each gets the answer and the arguments, and maps the answer's adjoint g to an argument's.
 
 

@@ -10,7 +10,7 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.attributes import BAR, DEVIATION, FOUND_DENSITY, LOAD, SUPPORT, TRAIL, checked_bar
 from compas_cem.diagrams.graph import check_size, column, numbers
 from compas_cem.elements import Attributes
-from compas_cem.equilibrium.compile import Compiled, check_nodes, equal, planes_of, rollers_of
+from compas_cem.equilibrium.compile import Compiled, check_nodes, equal, follower_loads_of, planes_of, rollers_of
 from compas_cem.geometry import LARGEST
 from compas_cem.notes import CEMError, Faults
 from compas_cem.solver.networks.network import Network
@@ -58,7 +58,7 @@ def compile_network(topology: TopologyDiagram) -> Compiled[Network]:
         roller_directions=roller_directions,
         planar=planar,
         planes=planes,
-        bar_loads=tuple(topology.bar_loads),
+        follower_loads=follower_loads_of(topology),
     )
     compiled = Compiled(topology, list(topology.node), network)
 

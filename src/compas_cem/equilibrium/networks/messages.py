@@ -90,12 +90,12 @@ def no_form(compiled: Compiled[Network], attempt: Shape) -> EquilibriumError:
 
 def _too_heavy(compiled: Compiled[Network], attempt: Shape) -> list[Note]:
     network = compiled.structure
-    others = tuple(load for load in network.bar_loads if not isinstance(load, SelfWeight))
+    others = tuple(load for load in network.follower_loads if not isinstance(load, SelfWeight))
     is_loaded = bool(network.loads.any() or others)
     if (
-        len(others) == len(network.bar_loads)
+        len(others) == len(network.follower_loads)
         or not is_loaded
-        or not find_shape(replace(network, bar_loads=others)).is_sound
+        or not find_shape(replace(network, follower_loads=others)).is_sound
     ):
         return []
     text = (

@@ -15,6 +15,7 @@ from compas_cem.ghpython.components import (  # noqa: F401
     see,
     solve,
     stiffness,
+    surfaces,
 )
 from compas_cem.ghpython.declaration import COMPONENTS
 

@@ -11,6 +11,7 @@ from compas_cem.optimization.constraints.edges import (
     LoadPathConstraint,
     TrailEdgeForceConstraint,
 )
+from compas_cem.optimization.constraints.gridshells import FlatFaces, Smoothness
 from compas_cem.optimization.constraints.groups import CoplanarConstraint, EqualForceConstraint, EqualLengthConstraint
 from compas_cem.optimization.constraints.nodes import (
     LineConstraint,
@@ -40,6 +41,7 @@ __all__ = [
     "EdgeLengthRangeConstraint",
     "EqualForceConstraint",
     "EqualLengthConstraint",
+    "FlatFaces",
     "FloatConstraint",
     "LeastLoadPath",
     "LineConstraint",
@@ -52,6 +54,7 @@ __all__ = [
     "PolylineConstraint",
     "ReactionForceConstraint",
     "ReactionRangeConstraint",
+    "Smoothness",
     "StayNearStart",
     "TrailEdgeForceConstraint",
     "VectorConstraint",

@@ -8,12 +8,12 @@ from typing import Any, Callable, Union
 from compas.data import Data
 
 from compas_cem.arrays import Floats
-from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium.compile import Compiled
 from compas_cem.geometry import (
     as_number,
 )
-from compas_cem.notes import CEMError
+from compas_cem.notes import CEMError, Note
 from compas_cem.optimization.picks import (
     EDGE,
     NODE,
@@ -149,6 +149,10 @@ class Constraint(Data):
     def _size(self) -> float:
         """The size of a target that is a length or a force. A small one is the measure of its own error."""
         return 0.0
+
+    def _review(self, form: FormDiagram) -> list[Note]:
+        """What it has to say of the best form, beyond its error."""
+        return []
 
     def _index_of(self, compiled: Compiled) -> Mapping[Any, int]:
         """Each node's or edge's row in the solver's arrays."""

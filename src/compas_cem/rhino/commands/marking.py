@@ -8,7 +8,7 @@ from compas_cem.rhino.commands.display import RESULTS, present
 from compas_cem.rhino.commands.model import keys_starting, mark, read_problem, store_settings
 from compas_cem.rhino.commands.picking import pick_vector
 from compas_cem.rhino.commands.registry import command
-from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Options, Session, remembered
+from compas_cem.rhino.commands.session import ANY, BARS, CURVES, MESHES, POINTS, Options, Session, remembered
 from compas_cem.rhino.commands.solving import forget_solved
 from compas_cem.rhino.document import Shape
 
@@ -20,9 +20,9 @@ _OF_DEVIATIONS = ("force", "free_force", "state")
 
 @command("CEMBar")
 def bar(session: Session) -> None:
-    """Marks curves as bars, which need no trails. Density is force over length, and 0 leaves it to be found."""
+    """Marks curves or meshes as bars, which need no trails. Density is force over length; 0 leaves it to be found."""
     options = remembered("CEMBar", State=("Either", "Compression", "Tension"), Density=0.0)
-    shapes = session.pick("Select bars", CURVES, options)
+    shapes = session.pick("Select bars", BARS, options)
     values: Values = {"role": BAR}
     density = options["Density"]
     if options["State"] != "Either":
@@ -63,7 +63,7 @@ def _is_undecided(shape: Shape) -> bool:
 def auto_trails(session: Session) -> None:
     """Lets curves get their roles and values from the drawing, and shows the choice. Marked curves stay as they are."""
     options = remembered("CEMAutoTrails", State=("Either", "Compression", "Tension"), Nearest=False)
-    shapes = session.pick("Select the bars", CURVES, options)
+    shapes = session.pick("Select the bars", BARS, options)
     values: Values = {"role": AUTO}
     if options["State"] != "Either":
         values["state"] = options["State"].lower()
@@ -93,6 +93,23 @@ def load(session: Session) -> None:
     shapes = session.pick("Select points to load", POINTS, options)
     vector = [options[axis] for axis in "XYZ"]
     mark(session, shapes, {"load": vector} if any(vector) else {}, without=["load"])
+
+
+@command("CEMAreaLoad")
+def area_load(session: Session) -> None:
+    """Puts a force per area on meshes. Projected counts the area as seen along it, as for snow. Zero removes it."""
+    options = remembered("CEMAreaLoad", X=0.0, Y=0.0, Z=-1.0, Projected=False)
+    shapes = session.pick("Select meshes to load", MESHES, options)
+    name, vector = "projected_load" if options["Projected"] else "area_load", [options[axis] for axis in "XYZ"]
+    mark(session, shapes, {name: vector} if any(vector) else {}, without=[name])
+
+
+@command("CEMPressure")
+def pressure(session: Session) -> None:
+    """Puts a pressure on meshes, along their normals. Zero removes it."""
+    options = remembered("CEMPressure", Pressure=1.0)
+    shapes = session.pick("Select meshes to press on", MESHES, options)
+    mark(session, shapes, {"pressure": options["Pressure"]} if options["Pressure"] else {}, without=["pressure"])
 
 
 @command("CEMSupport")
@@ -128,7 +145,7 @@ def clear(session: Session) -> None:
         forget_solved(session)
     if what == "Results":
         return
-    shapes = session.shapes() if what == "Everything" else session.pick("Select objects", BOTH, Options())
+    shapes = session.shapes() if what == "Everything" else session.pick("Select objects", ANY, Options())
     start = {"Constraints": "target_", "Parameters": "free_"}.get(what, "")
     for shape in shapes:
         if shape.values:

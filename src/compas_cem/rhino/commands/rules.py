@@ -7,14 +7,14 @@ from uuid import uuid4
 
 from compas_cem.files.cad.rhino_geometry import samples
 from compas_cem.hosts.marking import TargetValue, Values
-from compas_cem.marks.mark import BAR, FREEDOMS, TARGETS, role_of
+from compas_cem.marks.mark import BAR, FREEDOMS, MESH_AIMS, TARGETS, role_of
 from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
 from compas_cem.optimization.picks import EDGE, NODE
 from compas_cem.rhino.commands.model import mark
 from compas_cem.rhino.commands.picking import pick_line, pick_vector
 from compas_cem.rhino.commands.registry import command
-from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Session, option_name, remembered
+from compas_cem.rhino.commands.session import BOTH, CURVES, MESHES, POINTS, Session, option_name, remembered
 from compas_cem.rhino.document import Shape
 
 _EDGE_FREEDOMS = ["free_length", "free_force"]
@@ -70,7 +70,9 @@ def _shapes_for(element: str, shapes: Iterable[Shape]) -> list[Shape]:
 @command("CEMConstraint")
 def constraint(session: Session) -> None:
     """Gives points or curves a target, a range or an aim, or makes them a group."""
-    kinds = _by_option_name([name for name, target in TARGETS.items() if target.shape != "mesh"], "target_")
+    kinds = _by_option_name(
+        [name for name, target in TARGETS.items() if target.shape not in ("mesh", "faces")], "target_"
+    )
     options = remembered("CEMConstraint", Kind=tuple(kinds), Weight=1.0, Hard=False)
     picked = session.pick("Select points or curves to constrain", BOTH, options)
     name = kinds[options["Kind"]]
@@ -86,6 +88,16 @@ def constraint(session: Session) -> None:
         }
 
     mark(session, shapes, values)
+
+
+@command("CEMGridshell")
+def gridshell(session: Session) -> None:
+    """Asks for flat faces or for smoothness in meshes. Leeway is how much their sides may change; 0 is automatic."""
+    aims = _by_option_name(MESH_AIMS, "target_")
+    options = remembered("CEMGridshell", Aim=tuple(aims), Weight=1.0, Leeway=0.0)
+    shapes = session.pick("Select meshes", MESHES, options)
+    name = aims[options["Aim"]]
+    mark(session, shapes, {name: options["Leeway"] or True, f"{name}_weight": options["Weight"]})
 
 
 def _parameter_kinds() -> dict[str, list[str]]:

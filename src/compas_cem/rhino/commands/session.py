@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # What a prompt lets the user select
 CURVES, POINTS, BOTH = "curves", "points", "curves and points"
+MESHES, BARS, ANY = "meshes", "curves and meshes", "curves, points and meshes"
 
 OptionValue = Any  # a number, a switch or a word, of the type that its option was declared with
 
@@ -67,7 +68,7 @@ class Session(Protocol):
         """Let the user set options."""
 
     def pick(self, prompt: str, kind: str, options: Options) -> list[Shape]:
-        """Let the user select ``CURVES``, ``POINTS`` or ``BOTH``, and set options."""
+        """Let the user select objects of some kind, such as ``CURVES``, and set options."""
         ...
 
     def pick_point(self, prompt: str, base: XYZ | None = None) -> XYZ | None:

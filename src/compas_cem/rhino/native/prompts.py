@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import Any, Union
 
 import Rhino
@@ -24,13 +26,13 @@ from Rhino.Input.Custom import (
 from Rhino.UI import OpenFileDialog, SaveFileDialog
 
 from compas_cem.geometry import XYZ, as_xyz
-from compas_cem.rhino.commands.session import BOTH, CURVES, POINTS, Cancelled, Options
+from compas_cem.rhino.commands.session import CURVES, MESHES, POINTS, Cancelled, Options
 
 # The objects through which Rhino hands back the options' values, by the options' names. A choice needs none.
 Holders = dict[str, Union[OptionToggle, OptionInteger, OptionDouble]]
 
 # The stubs don't know that these flags can be combined.
-_FILTERS: dict[str, Any] = {CURVES: ObjectType.Curve, POINTS: ObjectType.Point}
+_TYPES: dict[str, Any] = {CURVES: ObjectType.Curve, POINTS: ObjectType.Point, MESHES: ObjectType.Mesh}
 
 
 def _offer_options(getter: GetBaseClass, options: Options) -> Holders:
@@ -76,7 +78,7 @@ def pick(prompt: str, kind: str, options: Options) -> list[RhinoObject]:
     """Let the user select objects of a kind, and set options."""
     getter = GetObject()
     getter.SetCommandPrompt(prompt)
-    getter.GeometryFilter = _FILTERS[CURVES] | _FILTERS[POINTS] if kind == BOTH else _FILTERS[kind]
+    getter.GeometryFilter = reduce(or_, (types for word, types in _TYPES.items() if word in kind))
     getter.SubObjectSelect = False
     # What is selected stays so while the user changes an option.
     getter.DeselectAllBeforePostSelect = False

@@ -99,7 +99,7 @@ class _Fit:
     def _loads(self, forces: Floats) -> Floats:
         """(n, 3)"""
         network = self._network
-        if not network.bar_loads:
+        if not network.follower_loads:
             return network.loads
         state = network.layout(self._system.given.copy())
         state.densities[:] = forces / network.drawn_lengths

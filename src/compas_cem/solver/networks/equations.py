@@ -1,6 +1,6 @@
 """Equilibrium as local equations F(state) = 0. In positions x and force densities q it is bilinear:
 
-    at each node i     load_i + reaction_i + sum over its bars of q_ij * (x_j - x_i) + half of each bar's load
+    at each node i     load_i + reaction_i + sum over its bars of q_ij * (x_j - x_i) + its share of follower loads
 
 That decides a free node's position, and a support's reaction. The conditions decide nothing, and restrict q:
 
@@ -56,8 +56,7 @@ class Equations:
         linear = [LinearTerm(balance, slots.loads, 1.0), LinearTerm(at_supports, at_supports, 1.0)]
         pulls = Formula(network, NetworkEdges, np.arange(len(network.tails)), _pull)
         nonlinear = [NonlinearTerm(pulls, [(balance[network.tails], 1.0), (balance[network.heads], -1.0)])]
-        loads = follower_loads(network)
-        nonlinear += [NonlinearTerm(formula, [(balance[end], 0.5) for end in loads.ends]) for formula in loads.formulas]
+        nonlinear += follower_loads(network).terms(balance)
 
         with_force, with_length = (np.flatnonzero(~np.isnan(given)) for given in (network.forces, network.lengths))
         conditions = [

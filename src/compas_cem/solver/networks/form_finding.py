@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from compas_cem.arrays import norms
+from compas_cem.solver.follower_loads import LoadOnFaces
 from compas_cem.solver.networks import review
 from compas_cem.solver.networks.descent import restored
 from compas_cem.solver.networks.drawn_forces import DrawnForces, drawn_forces
@@ -21,7 +22,8 @@ from compas_cem.solver.networks.system import NetworkSystem
 AS_DRAWN = 1e-2
 # A drawing that needs so many times the forces of a vault is a flat plan, which only its noise holds up.
 MOST_FORCE = 100.0
-# An unmarked drawing hangs, rather than rises, if it sags by this share of its span.
+# An unmarked drawing hangs, rather than rises, if it sags by this share of its span. Under pressure it is the
+# other way round: it gives way, unless it arches against the pressure by as much.
 CLEAR_SAG = 0.04
 # On the expected positions, in turn: where the first finds no sound form, holding them more or less may.
 POSITION_WEIGHTS = (1.0, 5.0, 0.2, 0.02)
@@ -124,7 +126,9 @@ def _likely_state(network: Network, drawn: DrawnForces, sag: Sag | None) -> int:
     is_tied = np.isin(network.roller_nodes, [network.tails[~is_inside], network.heads[~is_inside]]).all()
     if sag is None or distrust(network, drawn) < 0.5 or not is_tied:
         return 0
-    return int(next(iter(marks), 1 if np.median(sag.drawn) > CLEAR_SAG else -1))
+    is_inflated = any(isinstance(load, LoadOnFaces) and load.inflates for load in network.follower_loads)
+    hangs = np.median(sag.drawn) > (-CLEAR_SAG if is_inflated else CLEAR_SAG)
+    return int(next(iter(marks), 1 if hangs else -1))
 
 
 def _with_expected_rise(network: Network, attempt: Attempt, expected: Expectation) -> Attempt:

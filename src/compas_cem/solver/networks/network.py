@@ -60,7 +60,7 @@ class Network:
     roller_directions: Floats  # (k, 3) unit vectors
     planar: Ints  # (j,) the edges whose head lies on a plane
     planes: Floats  # (j, 2, 3) point and unit normal
-    bar_loads: tuple[FollowerLoad, ...] = ()
+    follower_loads: tuple[FollowerLoad, ...] = ()
 
     def layout(self, flat: Array) -> Layout[Array]:
         """The named parts of a flat state."""
@@ -157,8 +157,8 @@ class Network:
     def typical_load(self) -> float:
         """The mean size of the loads that the bars must carry, or 0 if there are none."""
         is_carried = ~self.is_pinned
-        on_bars = [load.typical(self.length_scale) for load in self.bar_loads]
-        sizes = np.concatenate([norms(self.loads[is_carried]), on_bars])
+        following = [load.typical(self.length_scale) for load in self.follower_loads]
+        sizes = np.concatenate([norms(self.loads[is_carried]), following])
         return typical(sizes) if sizes.any() else 0.0
 
     @cached_property

@@ -43,7 +43,7 @@ def unheld_parts(network: Network) -> Iterator[tuple[Ints, Floats]]:
 def dangling_bars(network: Network) -> Bools:
     """(m,) whether a marked bar is alone at a free node that has no load."""
     degrees = np.bincount(np.concatenate([network.tails, network.heads]), minlength=len(network.xyz))
-    is_loose_end = (degrees == 1) & ~network.is_support & ~network.loads.any(axis=1) & (not network.bar_loads)
+    is_loose_end = (degrees == 1) & ~network.is_support & ~network.loads.any(axis=1) & (not network.follower_loads)
     return (network.states != 0) & (is_loose_end[network.tails] | is_loose_end[network.heads])
 
 
@@ -72,7 +72,7 @@ def untied_rollers(network: Network) -> Ints:
 
 def total_loads(network: Network, shape: Shape) -> Floats:
     """(n, 3) the loads on a shape, with those that follow the form."""
-    if not network.bar_loads:
+    if not network.follower_loads:
         return network.loads
     system = NetworkSystem(network, shape)
     return system.loads(system.given)

@@ -147,7 +147,7 @@ class NetworkSystem:
                 return None
             unbalanced, allowed = self._unbalanced(state), self._tolerance * self._force_level(state)
             # Loads that follow the form are updated until they settle. Otherwise a second pass only refines.
-            for _ in range(MOST_LOAD_UPDATES if self.network.bar_loads else 3):
+            for _ in range(MOST_LOAD_UPDATES if self.network.follower_loads else 3):
                 xyz[free] += moves_for(unbalanced[free])
                 unbalanced = self._unbalanced(state)
                 left = np.abs(unbalanced[free]).max(initial=0.0)

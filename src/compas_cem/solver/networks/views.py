@@ -66,4 +66,6 @@ class NetworkEdges(Edges[Network]):
 def follower_loads(network: Network) -> FollowerLoads:
     """The loads that follow the form."""
     edges = np.arange(len(network.tails))
-    return FollowerLoads(network, NetworkEdges, network.bar_loads, edges, (network.tails, network.heads))
+    return FollowerLoads(
+        network, (NetworkNodes, NetworkEdges), network.follower_loads, edges, (network.tails, network.heads)
+    )

@@ -2,7 +2,7 @@
 
 Each equation is filed at the slot of the unknown that it decides:
 
-    trail vector of node i    t_i - t_h + q_i + sum of f_im * unit(p_m - p_i) + half of each bar's load
+    trail vector of node i    t_i - t_h + q_i + sum of f_im * unit(p_m - p_i) + its share of follower loads
     position of successor j   p_j - p_i - length_ij * unit(t_i)
     length on a plane         n.(p_j - o), or length_ij - the given length if the plane is parallel to the edge
 """
@@ -66,8 +66,7 @@ class Equations:
             directions = structure.unloaded_directions[trails]
             formula = Formula(structure, TrailEdges, trails, trail_segment, directions, negligible)
             nonlinear.append(NonlinearTerm(formula, [(p[j], -1)]))
-        loads = follower_loads(structure)
-        nonlinear += [NonlinearTerm(formula, [(t[end], 0.5) for end in loads.ends]) for formula in loads.formulas]
+        nonlinear += follower_loads(structure).terms(t)
         self._of_nodes = LocalEquations([LinearTerm(*term) for term in linear], nonlinear)
 
     def __call__(self, state: Floats) -> Floats:

@@ -83,7 +83,7 @@ class TrailSystem:
             state = self._first_sweep(given)
             if callback:
                 callback()
-            is_exact = not self.structure.is_indirect.any() and not self.structure.bar_loads
+            is_exact = not self.structure.is_indirect.any() and not self.structure.follower_loads
             settled = is_exact or self._sweep_until_settled(state, self._tmax - 1, callback)
             if not settled and (root := self._find_root(given, state)):
                 state, settled = root, True
@@ -94,7 +94,7 @@ class TrailSystem:
         structure = self.structure
         state = structure.state(given.copy())
         loads = state.loads
-        if structure.bar_loads:
+        if structure.follower_loads:
             drawn = structure.state(structure.given.copy())
             drawn.values[structure.deviation_edges] = state.values[structure.deviation_edges]
             loads = loads + self._follower_loads.at_nodes(drawn.flat, len(loads))
@@ -104,7 +104,7 @@ class TrailSystem:
     def _sweep_until_settled(self, state: State, sweeps: int, callback: AfterSweep | None = None) -> bool:
         """Changes the state in place. Returns whether it has settled."""
         flat, xyz, t, node_loads, values = state
-        if not callback and not self.structure.bar_loads:
+        if not callback and not self.structure.follower_loads:
             return repeat_sweeps(self._tables, xyz, t, node_loads, values, sweeps, self._eta) <= self._eta
         loads = node_loads + self._follower_loads.at_nodes(flat, len(xyz))
         for _ in range(sweeps):

@@ -26,7 +26,7 @@ def forces_and_lengths(structure: Structure, state: State) -> tuple[Floats, Floa
 
 def total_loads(structure: Structure, state: State) -> Floats:
     """(n, 3) the loads at the nodes, with those that follow the form."""
-    return state.loads + _follower_loads(structure, state) if structure.bar_loads else state.loads
+    return state.loads + _follower_loads(structure, state) if structure.follower_loads else state.loads
 
 
 def _follower_loads(structure: Structure, state: State) -> Floats:

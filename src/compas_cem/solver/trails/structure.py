@@ -57,7 +57,7 @@ class Structure:
     is_auxiliary: Bools  # (m,)
     planar: Ints  # (k,) the trail edges that end on a plane
     planes: Floats  # (k, 2, 3) point and unit normal
-    bar_loads: tuple[FollowerLoad, ...] = ()
+    follower_loads: tuple[FollowerLoad, ...] = ()
     starts_as_drawn: bool = False  # The first sweep has the indirect edges too, as they are drawn.
 
     def state(self, flat: Floats) -> State:
@@ -130,8 +130,8 @@ class Structure:
     @cached_property
     def force_scale(self) -> float:
         """A typical load or deviation force."""
-        on_bars = [load.typical(self.length_scale) for load in self.bar_loads]
-        return typical(np.concatenate([np.abs(self.values[~self.is_trail]), norms(self.loads), on_bars]))
+        following = [load.typical(self.length_scale) for load in self.follower_loads]
+        return typical(np.concatenate([np.abs(self.values[~self.is_trail]), norms(self.loads), following]))
 
     @cached_property
     def scales(self) -> Floats:

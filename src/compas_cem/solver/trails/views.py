@@ -70,5 +70,9 @@ def follower_loads(structure: Structure) -> FollowerLoads:
     """The loads that follow the form. Auxiliary trails take none."""
     bars = np.flatnonzero(~structure.is_auxiliary)
     return FollowerLoads(
-        structure, TrailEdges, structure.bar_loads, bars, (structure.tails[bars], structure.heads[bars])
+        structure,
+        (TrailNodes, TrailEdges),
+        structure.follower_loads,
+        bars,
+        (structure.tails[bars], structure.heads[bars]),
     )
