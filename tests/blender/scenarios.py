@@ -359,6 +359,28 @@ def a_grid_rises_into_a_vault(folder):
     close(latest(obj).form.node_xyz(crown), [0, 0, 3])
 
 
+def faces_take_loads_and_aims(folder):
+    obj, rim, _ = loaded_grid()
+    choose(rim)
+    cem.mark_support()
+    settings = obj.data.cem
+    settings.projected_load, settings.pressure = (0, 0, -2), 0.5
+    assert settings.version == 2
+    for mirror in (1, -1):
+        obj.scale.x = mirror
+        bpy.context.view_layer.update()
+        cem.form_find()
+        close(latest(obj).nodes_array(["rz"]).sum(), 49 + 64 * (2 - 0.5))
+    choose([0])
+    cem.add_rule(kind="target_smooth")
+    refused(cem.optimize, "is on no face")
+    cem.remove_rule()
+    choose(range(81))
+    cem.add_rule(kind="target_flat_faces")
+    cem.optimize()
+    assert latest(obj).converged and "from flat" in " ".join(solving.work_of(obj).lines)
+
+
 def a_net_hangs_and_follows_its_support(folder):
     obj, rim, _ = loaded_grid()
     corners = [index for index in rim if obj.data.vertices[index].co.length > 5.5]

@@ -50,6 +50,7 @@ def blender(tmp_path_factory):
         "a_grid_rises_into_a_vault",
         "a_net_hangs_and_follows_its_support",
         "a_roller_loads_the_tie",
+        "faces_take_loads_and_aims",
         "every_kind_of_target",
         "limits_loads_and_checks",
         "live_mode_follows_edits",

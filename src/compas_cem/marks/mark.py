@@ -158,7 +158,7 @@ def at_fault(marks: Sequence[Mark], notes: Iterable[Note], tolerance: float) -> 
                 found += point_marks
             elif not note.lines:
                 found += numbers
-    return list(dict.fromkeys(marks[number].source for number in found))
+    return list(dict.fromkeys(marks[number].source for number in found if marks[number].source is not None))
 
 
 class _MarkFinder:
@@ -179,7 +179,7 @@ class _MarkFinder:
         return [number for number, _ in self._corners_at(point)]
 
     def along(self, start: Sequence[float], end: Sequence[float]) -> list[int]:
-        found = []
+        found = [number for number in self.at(start) if self._marks[number].faces and number in self.at(end)]
         for number, corner in self._corners_at(start):
             points = self._marks[number].points
             neighbours = [points[other] for other in (corner - 1, corner + 1) if 0 <= other < len(points)]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from compas_cem.geometry import XYZ
-from compas_cem.ghpython.components.ports import BUILD, CONSTRAIN, CONSTRAINTS_OUT, ONE_WEIGHT
+from compas_cem.ghpython.components.limits import ONE_WEIGHT
+from compas_cem.ghpython.components.ports import BUILD, CONSTRAIN, CONSTRAINTS_OUT
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.declaration import LIST, Input, Output, Outputs, component
 from compas_cem.ghpython.lists import Items, matched, without_nulls
