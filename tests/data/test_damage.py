@@ -50,7 +50,12 @@ def samples():
         *(plane, Frame([0, 0, 1], [1, 0, 0], [0, 1, 0])),
         *(Node(1, [1, 2, 3]), Edge(0, 1, {"state": 1}), TrailEdge(0, [1, 2, 3], -1, plane), DeviationEdge(0, 1, 2)),
         *(NodeSupport(1), NodeLoad([1, 2, 3]), SelfWeight(1, 2, 3), WindLoad([1, 0, 0])),
-        *(AreaLoad(triangle, [0, 0, -1], True), PressureLoad(triangle, 2)),
+        *(
+            AreaLoad(triangle, [0, 0, -1], True),
+            PressureLoad(triangle, 2),
+            opt.FlatFaces(triangle, 2, 0.1),
+            opt.Smoothness(),
+        ),
         *(topology, static_equilibrium(topology), arch().copy(Diagram), ForceDiagram.from_form(form)),
         *(reach(), optimize(reach()), study),
         *(statics(form), size_members(form, "S235", "m", "kN"), load_case(form, [NodeLoad(0, [0, 1, 1])])),
