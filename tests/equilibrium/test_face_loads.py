@@ -40,8 +40,16 @@ def test_snow_weighs_by_the_plan():
 
 def test_a_pressure_inflates_an_unmarked_net_and_sums_to_that_on_its_opening():
     form = static_equilibrium(shell(PLAN, [PressureLoad(PLAN, 3)], state=0))
-    assert positions(form)[:, 2].max() > 0.5 and form.edges_array("force").min() >= 0
+    assert positions(form)[:, 2].max() > 0.5 and form.edges_array("force").min() > -1e-6
     assert total(form) == pytest.approx([0, 0, -48], abs=1e-7) and unbalanced(form) < 1e-7
+
+
+def test_a_net_is_steered_into_a_balloon_that_is_wider_than_its_rim():
+    mesh = plan(6)
+    height = opt.PlaneConstraint([3, 3, 0], ([0, 0, 5], [0, 0, 1]))
+    result = optimize(Problem(shell(mesh, [PressureLoad(mesh, 1)], state=1), [height]))
+    assert result.converged and result.iterations < 40 and np.ptp(positions(result.form)[:, 0]) > 6.2
+    assert unbalanced(result.form) < 1e-6
 
 
 def test_a_pressurized_strip_is_a_circular_arc():

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from compas_cem.arrays import norms
-from compas_cem.solver.follower_loads import LoadOnFaces
 from compas_cem.solver.networks import review
 from compas_cem.solver.networks.descent import restored
 from compas_cem.solver.networks.drawn_forces import DrawnForces, drawn_forces
@@ -126,8 +125,7 @@ def _likely_state(network: Network, drawn: DrawnForces, sag: Sag | None) -> int:
     is_tied = np.isin(network.roller_nodes, [network.tails[~is_inside], network.heads[~is_inside]]).all()
     if sag is None or distrust(network, drawn) < 0.5 or not is_tied:
         return 0
-    is_inflated = any(isinstance(load, LoadOnFaces) and load.inflates for load in network.follower_loads)
-    hangs = np.median(sag.drawn) > (-CLEAR_SAG if is_inflated else CLEAR_SAG)
+    hangs = np.median(sag.drawn) > (-CLEAR_SAG if network.is_inflated else CLEAR_SAG)
     return int(next(iter(marks), 1 if hangs else -1))
 
 

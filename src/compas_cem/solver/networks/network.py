@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from compas_cem.arrays import Bools, Floats, Ints, norms, typical
-from compas_cem.solver.follower_loads import FollowerLoad
+from compas_cem.solver.follower_loads import FollowerLoad, LoadOnFaces
 
 Array = TypeVar("Array", Floats, Ints)
 
@@ -170,6 +170,11 @@ class Network:
     def is_scale_free(self) -> bool:
         """Whether nothing decides how large the forces are: it is a self-stress, with no value given."""
         return not self.typical_load and not np.nan_to_num(self.given_forces).any()
+
+    @cached_property
+    def is_inflated(self) -> bool:
+        """Whether a pressure acts on it."""
+        return any(isinstance(load, LoadOnFaces) and load.inflates for load in self.follower_loads)
 
     @cached_property
     def is_pinned(self) -> Bools:

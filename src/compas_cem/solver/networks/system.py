@@ -95,7 +95,8 @@ class NetworkSystem:
         """Whether all force densities with the states of the start give exactly one form, as in a net of one state."""
         network, densities = self.network, self.network.shape(self.given).densities
         states = np.unique(np.sign(densities[~network.is_between_pins & (network.is_open | (densities != 0))]))
-        return len(states) == 1 and states[0] != 0 and self.is_determinate
+        # Under pressure, the force densities of a shallow cap are those of a deep balloon too.
+        return len(states) == 1 and states[0] != 0 and not network.is_inflated and self.is_determinate
 
     @cached_property
     def is_determinate(self) -> bool:
