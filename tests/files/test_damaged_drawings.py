@@ -39,6 +39,10 @@ def sample(tmp_path):
     space.add_lwpolyline(triangle, close=True, dxfattribs=tilted)
     space.add_open_spline(triangle, degree=1, dxfattribs=hidden)
     space.add_blockref("block", (1, 1, 1), tilted).grid((2, 2), (1, 1))
+    space.add_lwpolyline([(0, 0, 1), (1, 0, 0)], "xyb", dxfattribs=tilted)
+    space.add_arc((0, 0), 1, 0, 90, dxfattribs=hidden)
+    space.add_open_spline(triangle, degree=2, dxfattribs=hidden)
+    space.add_3dface(triangle, hidden)
     space.add_polyface(hidden).append_face(triangle)
     space.add_polymesh((2, 2), hidden)
     with space.add_mesh(hidden).edit_data() as mesh:
@@ -105,7 +109,7 @@ def test_a_rhino_file_that_is_cut_off_is_damaged(tmp_path):
 
 
 @pytest.mark.parametrize("fault", [AttributeError, IndexError, TypeError, ValueError, ZeroDivisionError])
-@pytest.mark.parametrize("owner, name", [(dxf, "_user_text"), (dxf, "mesh_edges"), (Entity, "inside")])
+@pytest.mark.parametrize("owner, name", [(dxf, "_user_text"), (dxf, "shape_of"), (Entity, "inside")])
 def test_a_fault_in_our_dxf_reader_is_not_called_damage(sample, monkeypatch, owner, name, fault):
     def fail(*_):
         raise fault("ours")
@@ -116,8 +120,8 @@ def test_a_fault_in_our_dxf_reader_is_not_called_damage(sample, monkeypatch, own
 
 
 def test_a_method_that_ezdxf_lacks_is_not_called_damage(sample, monkeypatch):
-    monkeypatch.delattr(Polyline, "points_in_wcs")
-    with pytest.raises(AttributeError, match="points_in_wcs"):
+    monkeypatch.delattr(Polyline, "is_2d_polyline")
+    with pytest.raises(AttributeError, match="is_2d_polyline"):
         load(sample)
 
 

@@ -132,7 +132,7 @@ def test_rhino_blocks_units_and_curved_lines(tmp_path):
     assert_is_the_arch(load(path))
     file.Objects.AddCircle(rh.Circle(1), attributes)
     file.Write(str(path))
-    with pytest.raises(CEMError, match="curved line on layer 'Trails'"):
+    with pytest.raises(CEMError, match="A trail runs in a loop"):
         load(path)
 
     file = rhino_file([([[0, 0, 0], [0, 0, 1]], "Trails", {"cem:length": "-2 m"}), ([[0, 0, 0]], "Supports", {})])

@@ -76,10 +76,10 @@ def test_lists_match_as_in_grasshopper():
         assert [edge.attributes["length"] for edge in run("trail_edges", curves=polyline, **wires).edges] == lengths
 
 
-def test_a_curved_bar_is_refused_and_shown():
-    placed = place("trail_edges")
-    outputs = placed.solve(curves=rhino3dm.Circle(2).ToNurbsCurve())
-    assert "(2, 0, 0) is curved" in placed.said("error") and len(outputs.faults) == 20 and outputs.edges is None
+def test_a_curve_where_corners_are_needed_is_refused_and_shown():
+    placed = place("loads")
+    outputs = placed.solve(points=rhino3dm.Circle(2).ToNurbsCurve())
+    assert "(2, 0, 0) is curved" in placed.said("error") and len(outputs.faults) == 20 and outputs.loads is None
 
 
 def test_a_mistake_names_its_place_and_outputs_it():

@@ -109,10 +109,10 @@ def test_a_failed_check_selects_the_objects_at_fault(arch):
     assert arch.legs[1] not in arch.selected
 
 
-def test_a_curved_bar_is_not_marked(arch):
-    circle = arch.file.Objects.AddCurve(rhino3dm.Circle(1).ToNurbsCurve())
-    assert not arch.run("CEMTrail", [circle, arch.crown]) and "curved" in arch.said[0]
-    assert user_text(arch, circle) == {} and user_text(arch, arch.crown)["cem:role"] == "deviation"
+def test_a_solid_is_not_marked(arch):
+    ball = arch.file.Objects.AddSphere(rhino3dm.Sphere(rhino3dm.Point3d(0, 0, 0), 1))
+    assert not arch.run("CEMTrail", [ball, arch.crown]) and "no point, curve or mesh" in arch.said[0]
+    assert user_text(arch, ball) == {} and user_text(arch, arch.crown)["cem:role"] == "deviation"
 
 
 def test_every_constraint_and_parameter(arch, tmp_path):

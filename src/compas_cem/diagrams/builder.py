@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from copy import copy
 from itertools import islice
 from typing import TypeVar
@@ -15,14 +15,15 @@ from compas_cem.diagrams.graph import MOST_EDGES, check_size
 from compas_cem.diagrams.joining import Joiner
 from compas_cem.diagrams.loose_ends import notes_on_unjoined
 from compas_cem.diagrams.meetings import Meetings
+from compas_cem.diagrams.pieces import agree, says_more
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.elements import Edge
 from compas_cem.geometry import XYZ, PointIndex, as_point, as_xyz, is_finite
-from compas_cem.keys import NodeKey, NodePick, is_key
+from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
 from compas_cem.loads import FaceLoad, Load, NodeLoad
 from compas_cem.notes import REMARK, WARNING, CEMError, Faults, Note, count
 from compas_cem.supports import NodeSupport
-from compas_cem.surfaces import Surface
+from compas_cem.surfaces import Surface, side_counts
 
 # Each stray point costs a search for its nearest node, and nobody reads further than this.
 MOST_STRAYS = 50
@@ -83,9 +84,8 @@ def weld(
     check_size(0, len(edges))
     topology = TopologyDiagram()
     topology.tolerance = tolerance
-    for edge in edges:
-        with faults.gather():
-            topology.add_edge(edge)
+    surfaces = [*{id(edge.surface): edge.surface for edge in edges if edge.surface}.values(), *meshes]
+    _add_edges(topology, edges, surfaces, faults)
     if not topology.node:
         faults.raise_any()
         raise CEMError("There are no edges. Draw trail edges or deviation edges.")
@@ -94,7 +94,6 @@ def weld(
     node_loads = _with_keys(topology, [load for load in loads if isinstance(load, NodeLoad)], "load", faults)
     other_loads = [load for load in loads if not isinstance(load, NodeLoad)]
     supports = _with_keys(topology, supports, "support", faults)
-    surfaces = [*{id(edge.surface): edge.surface for edge in edges if edge.surface}.values(), *meshes]
     if joins:
         meetings = _meetings_in(topology, supports, node_loads, crossings)
         joiner = Joiner(meetings)
@@ -132,6 +131,36 @@ def would_be_joined(topology: TopologyDiagram) -> bool:
         bare.delete_node(foot)
     bare.attributes["_auxiliary_trails"] = {}
     return Joiner(Meetings(bare, {node: bare.node_load(node) for node in bare.loaded_nodes(0.0)})).has_work
+
+
+def _add_edges(topology: TopologyDiagram, edges: list[Edge], surfaces: list[Surface], faults: Faults) -> None:
+    """An edge that is there twice is a fault, unless a mesh shares it with another mesh or with a line."""
+    refused = []
+    for edge in edges:
+        try:
+            topology.add_edge(edge)
+        except CEMError as error:
+            refused.append((edge, error))
+    if not refused:
+        return
+    sides = side_counts(face for surface in surfaces for face in faces_in_model(topology, surface))
+    for edge, error in refused:
+        key = _shared_side(topology, edge, sides) if error.notes[0].code == Code.BAD_EDGE else None
+        if key is None:
+            faults.notes += error.notes
+        elif says_more(edge.attributes, topology.edge[key[0]][key[1]]):
+            topology.delete_edge(key)
+            with faults.gather():
+                topology.add_edge(edge)
+
+
+def _shared_side(topology: TopologyDiagram, edge: Edge, sides: Container[EdgeKey]) -> EdgeKey | None:
+    """The side of a face that an edge repeats, if their values agree."""
+    u, v = topology.node_key(edge.u), topology.node_key(edge.v)
+    if u is None or v is None or (min(u, v), max(u, v)) not in sides or not topology.has_edge((u, v)):
+        return None
+    u, v = topology.find_edge((u, v))
+    return (u, v) if agree(edge.attributes, topology.edge[u][v]) else None
 
 
 def _at(item: AtNode, node: NodePick) -> AtNode:

@@ -15,17 +15,25 @@ from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.elements import Edge
 from compas_cem.engineering import Envelope, Sizing
 from compas_cem.exploration import Study
-from compas_cem.files.cad.meshes import naked_corners, unique_points
-from compas_cem.files.cad.rhino_geometry import corners, is_curve, mesh_faces, mesh_lines, mesh_of, point_of, samples
+from compas_cem.files.cad.meshes import unique_points
+from compas_cem.files.cad.rhino_geometry import (
+    corners,
+    corners_or_curve,
+    is_curve,
+    mesh_of,
+    point_of,
+    samples,
+    surface_of,
+)
 from compas_cem.geometry import XYZ, as_direction, as_number, as_plane, as_point
-from compas_cem.ghpython.values import AllOf, BarsItem, Corners, EdgeItem, Link, NamedLoads, NodeItem, Target, Token
+from compas_cem.ghpython.values import AllOf, BarsItem, Drawn, EdgeItem, Link, NamedLoads, NodeItem, Target, Token
 from compas_cem.keys import is_key
 from compas_cem.loads import BarLoad, FaceLoad, NodeLoad
 from compas_cem.marks.bars import BAR_STATES, axes_in
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Result
 from compas_cem.supports import NodeSupport
-from compas_cem.surfaces import Surface, as_surface
+from compas_cem.surfaces import Surface, as_surface, side_counts
 
 # Whatever a user has wired in. Rhino's geometry is told by its members, which RhinoCommon and rhino3dm share.
 Wired = Any
@@ -104,13 +112,11 @@ def _target(value: Wired, what: str) -> Target:
 def _mesh(value: Wired, what: str) -> Surface:
     if not hasattr(value, "Faces"):
         raise CEMError(f"{what} is no mesh. Connect the mesh that the edges were made from.")
-    return as_surface(mesh_of(value, what), what)
+    return as_surface(surface_of(value, what), what)
 
 
 def _bars(value: Wired, what: str) -> BarsItem:
-    if hasattr(value, "Faces"):
-        return list(mesh_lines(value, what))
-    return [value if isinstance(value, Edge) else corners(value, what)]
+    return value if isinstance(value, Edge) else _segments(value, what)
 
 
 def _as_curve(value: Wired) -> Wired:
@@ -118,18 +124,14 @@ def _as_curve(value: Wired) -> Wired:
     return value.ToNurbsCurve() if hasattr(value, "ToNurbsCurve") and not _is_line_or_curve(value) else value
 
 
-def _segments(value: Wired, what: str) -> list[Corners]:
-    if hasattr(value, "Faces"):
-        return mesh_lines(value, what)
-    points = corners(_as_curve(value), what)
-    return [[start, end] for start, end in zip(points, points[1:])]
+def _segments(value: Wired, what: str) -> Drawn:
+    return surface_of(value, what) if hasattr(value, "Faces") else corners_or_curve(_as_curve(value), what)
 
 
 def _points(value: Wired, what: str) -> list[XYZ]:
     """A point itself, a curve's corners, or all vertices of a mesh."""
     if hasattr(value, "Faces"):
-        used = {tuple(corner) for face in mesh_faces(value, what) for corner in face}
-        return unique_points(vertex for vertex in mesh_of(value, what)[0] if tuple(vertex) in used)
+        return list(surface_of(value, what).vertices)
     value = _as_curve(value)
     if not _is_line_or_curve(value):
         return [_point(value, what)]
@@ -142,7 +144,12 @@ def _boundary(value: Wired, what: str) -> list[XYZ]:
     """As ``_points``, but of a mesh only the vertices on its naked edges."""
     if not hasattr(value, "Faces"):
         return _points(value, what)
-    points = naked_corners(mesh_faces(value, what))
+    mesh = surface_of(value, what)
+    # In the order of the faces, which is the one that lists of values have always been matched in
+    naked = (
+        sorted(mesh.vertices[end] for end in edge) for edge, faces in side_counts(mesh.faces).items() if faces == 1
+    )
+    points = unique_points(end for ends in naked for end in ends)
     if not points:
         raise CEMError(f"{what} is a closed mesh, which has no boundary. Give the points at which it is held.")
     return points
@@ -191,7 +198,7 @@ READERS: dict[str, Reader] = {
     "point": _point,
     "vector": _vector,
     "plane": as_plane,
-    "curve": corners,
+    "curve": corners_or_curve,
     "node": _node,
     "edge": _edges,
     "target": _target,

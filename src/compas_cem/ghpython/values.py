@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple, Union
 
 from compas_cem.elements import Edge
+from compas_cem.files.cad.curves import Curve
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.loads import BarLoad, FaceLoad, NodeLoad
 from compas_cem.optimization import Parameter
+from compas_cem.surfaces import Surface
 
 
 class Target(NamedTuple):
@@ -59,10 +61,11 @@ class Token:
 
 
 # One item of an input, by the input's kind
-Corners = list[XYZ]  # "curve": the points of a line or a polyline
+Corners = list[XYZ]  # the points of a line or a polyline
+Drawn = Union[Corners, Curve, Surface]  # "segments"; and "curve", which is never a mesh
 PointAndNormal = list[XYZ]  # "plane"
 NodeItem = Union[NodeKey, XYZ]  # "node"
 EdgeItem = list[Union[EdgeKey, list[XYZ]]]  # "edge": one key, or each segment of a polyline
-BarsItem = list[Union[Edge, Corners]]  # "bars": one edge or polyline, or each edge of a mesh
+BarsItem = Union[Edge, Drawn]  # "bars"
 LoadItem = Union[NodeLoad, BarLoad, FaceLoad]  # "load"
 ParameterItem = Union[Parameter, AllOf, Link]  # "parameter"

@@ -1,34 +1,20 @@
-"""A mesh counts as its edges."""
+"""Meshes as drawings hold them, often with a vertex once for each face."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
 
 from compas_cem.geometry import XYZ
-
-Corner = TypeVar("Corner", int, XYZ)
-
-
-def mesh_edges(faces: Iterable[Sequence[Corner]]) -> list[list[Corner]]:
-    """Each edge once, as its two corners with the lesser first, in the order of the faces.
-
-    Give the faces' corners as indices to merge the edges that share their vertices, or as positions to merge also those
-    of a mesh that is not welded.
-    """
-    edges: dict[str, list[Corner]] = {}
-    for face in faces:
-        for start, end in zip(face, [*face[1:], *face[:1]]):
-            edge = sorted([start, end])
-            edges[str(edge)] = edge  # As text, because a position is a list, which cannot be a key.
-    return list(edges.values())
+from compas_cem.surfaces import Surface, without_repeats
 
 
-def naked_corners(faces: Iterable[Sequence[XYZ]]) -> list[XYZ]:
-    """Each position once, at which an edge ends that has one face alone."""
-    uses = Counter((tuple(start), tuple(end)) for face in faces for start, end in mesh_edges([face]))
-    return unique_points(end for edge, number in uses.items() if number == 1 for end in edge)
+def welded(mesh: Surface) -> Surface:
+    """With one vertex for each position that a face uses, and without the corners and faces that this leaves over."""
+    used = {corner for face in mesh.faces for corner in face}
+    numbers: dict[tuple[float, ...], int] = {}
+    renumbered = {corner: numbers.setdefault(tuple(mesh.vertices[corner]), len(numbers)) for corner in sorted(used)}
+    faces = (without_repeats([renumbered[corner] for corner in face]) for face in mesh.faces)
+    return Surface(list(map(list, numbers)), list(filter(None, faces)))
 
 
 def unique_points(points: Iterable[Sequence[float]]) -> list[XYZ]:

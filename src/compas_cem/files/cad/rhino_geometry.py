@@ -7,11 +7,19 @@ from __future__ import annotations
 
 import re
 import reprlib
+from collections.abc import Sequence
 from typing import Any
 
-from compas_cem.files.cad.meshes import mesh_edges
+import numpy as np
+
+from compas_cem.arrays import Floats
+from compas_cem.codes import Code
+from compas_cem.drawing import Ngon
+from compas_cem.files.cad.curves import Curve, breaks_of
+from compas_cem.files.cad.meshes import welded
 from compas_cem.geometry import XYZ, as_polyline, as_xyz
 from compas_cem.notes import CEMError, Note, coordinates
+from compas_cem.surfaces import Surface
 
 # An object of RhinoCommon's or of rhino3dm's. Their stubs differ, and rhino3dm's lack most members.
 RhinoObject = Any
@@ -75,27 +83,58 @@ def corners(value: object, what: str) -> list[XYZ]:
     if points is not None:
         return points
     outline = samples(value)[:: CURVE_SAMPLES // _SEGMENTS_IN_NOTE]
-    text = f"{what} from {coordinates(outline[0])} is curved, and bars are straight. Convert it to a polyline."
+    text = f"{what} from {coordinates(outline[0])} is curved. Give the lines or points that it is divided into."
     raise CEMError(Note(text, lines=list(zip(outline, outline[1:]))))
 
 
+def curve_of(curve: RhinoObject) -> Curve | None:
+    """Any Rhino curve as one that can be divided; None if it is broken. Only a spline shows where its kinks may be."""
+    spline = curve.ToNurbsCurve()
+    if spline is None or not spline.Domain.T0 < spline.Domain.T1:
+        return None
+
+    def points_at(parameters: Floats) -> Floats:
+        return np.array([as_xyz(spline.PointAt(parameter)) for parameter in parameters.tolist()])
+
+    breaks = breaks_of(list(spline.Knots), spline.Degree, spline.Domain.T0, spline.Domain.T1)
+    return Curve(points_at, breaks, spline.SpanCount)
+
+
+def corners_or_curve(value: RhinoObject, what: str) -> list[XYZ] | Curve:
+    """The points of a line or a polyline, or else a curve to divide. Raises ``CEMError`` for anything else."""
+    if not is_curve(value):
+        return corners(value, what)
+    shape = straight_corners(value) or curve_of(value)
+    if shape is None:
+        raise CEMError(f"{what} is no valid curve. Draw it again.")
+    return shape
+
+
+def is_mesh(value: object) -> bool:
+    """Whether it is a Rhino mesh. A surface or a solid has faces too."""
+    return hasattr(value, "VertexColors")
+
+
 def mesh_of(mesh: RhinoObject, what: str) -> tuple[list[XYZ], list[list[int]]]:
-    """A mesh's vertices, and its faces as their indices."""
-    if not hasattr(mesh, "VertexColors"):
+    """A mesh's vertices, and its triangles and quads as their indices."""
+    if not is_mesh(mesh):
         raise CEMError(f"{what} is a surface or a solid. Mesh it first, finely.")
     faces = []
     for face in mesh.Faces:
         indices = face if isinstance(face, tuple) else (face.A, face.B, face.C, face.D)
         faces.append(list(dict.fromkeys(indices)))  # A triangle repeats its last corner.
-    return [as_xyz(vertex) for vertex in mesh.Vertices], faces
+    # The list itself has them in single precision.
+    return [as_xyz(vertex) for vertex in mesh.Vertices.ToPoint3dArray()], faces
 
 
-def mesh_lines(mesh: RhinoObject, what: str) -> list[list[XYZ]]:
-    """The two ends of each edge, once, also where the mesh is not welded."""
-    return mesh_edges(mesh_faces(mesh, what))
-
-
-def mesh_faces(mesh: RhinoObject, what: str) -> list[list[XYZ]]:
-    """The corners of each face."""
+def surface_of(mesh: RhinoObject, what: str, ngons: Sequence[Ngon] = ()) -> Surface:
+    """A mesh, welded, in which an n-gon is one face. Those of a rhino3dm mesh have to be given."""
     vertices, faces = mesh_of(mesh, what)
-    return [[vertices[index] for index in face] for face in faces]
+    if hasattr(mesh, "Ngons"):
+        ngons = [Ngon(list(ngon.BoundaryVertexIndexList()), list(ngon.FaceIndexList())) for ngon in mesh.Ngons if ngon]
+    in_ngons = {face for _, facets in ngons for face in facets}
+    faces = [face for number, face in enumerate(faces) if number not in in_ngons]
+    faces += [list(boundary) for boundary, _ in ngons]
+    if not all(0 <= corner < len(vertices) for face in faces for corner in face):
+        raise CEMError(f"{what} has a face between vertices that it lacks. Repair it.", code=Code.DAMAGED_FILE)
+    return welded(Surface(vertices, faces))

@@ -7,15 +7,17 @@ from typing import TypeVar
 
 from compas_cem.diagrams import TopologyDiagram, build_topology
 from compas_cem.elements import Bar, DeviationEdge, Edge, TrailEdge
+from compas_cem.files.cad.curves import DEFAULT_BARS, Division
 from compas_cem.geometry import XYZ, PointIndex, is_finite
 from compas_cem.ghpython.components.picking import lines_of, require_trails
 from compas_cem.ghpython.components.ports import BUILD, BY_NODE, CHANGED_TOPOLOGY, SIGN, TOPOLOGY
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
-from compas_cem.ghpython.lists import Items, flattened, matched, without_nulls
+from compas_cem.ghpython.lists import Items, flattened, matched
+from compas_cem.ghpython.segments import Segment, places_of, segments_of, with_joints_on_curves
 from compas_cem.ghpython.values import (
     BarsItem,
-    Corners,
+    Drawn,
     LoadItem,
     NodeItem,
     PointAndNormal,
@@ -26,7 +28,12 @@ from compas_cem.notes import Faults
 from compas_cem.proposal.api import sketch_of
 from compas_cem.supports import NodeSupport
 
-CURVES = Input("curves", "curve", "Lines and polylines. Each segment becomes an edge.", access=LIST)
+CURVES = Input("curves", "curve", "Lines, polylines and curves. Each segment becomes an edge.", access=LIST)
+DIVISION = [
+    Input("divisions", "integer", "Into how many segments each curve is divided.", unwired=f"about {DEFAULT_BARS}"),
+    Input("bar_length", "number", "The greatest length of a curve's segments.", unwired="no limit"),
+]
+CROSSINGS = Input("crossings", "boolean", "Joins lines where they cross. An end on a line is always joined.", False)
 ORIGINS = Input("origins", "node", f"The nodes at which trails start, {BY_NODE}.", access=LIST)
 LOADS = Input("loads", "load", "Loads.", access=TREE, unwired="none")
 SUPPORTS = Input("supports", "support", "Supports, or plain points.", access=TREE, unwired="none")
@@ -39,13 +46,10 @@ EDGES_OUT = Output("edges", "object", "Edges, for Assemble.", LIST)
 T = TypeVar("T")
 
 
-def _curves_or_segments(curves: Items[Corners], *values: Sized) -> Items[Corners]:
-    """The curves; or their segments, if one of the lists of values has an item for each of those."""
-    segments: Items[Corners] = [
-        [start, end] for points in without_nulls(curves) for start, end in zip(points, points[1:])
-    ]
-    is_per_segment = len(segments) > len(curves) and any(len(items) == len(segments) for items in values)
-    return segments if is_per_segment else curves
+def _segments(
+    context: Context, curves: Items[Drawn], divisions: int | None, bar_length: float | None
+) -> Items[list[Segment]]:
+    return segments_of(context, curves, Division(divisions or 0, bar_length or 0.0), context.canvas.tolerance())
 
 
 def _whole_or_split(groups: Items[list[T]], *values: Sized) -> Items[list[T]]:
@@ -75,15 +79,14 @@ def _bar_input(name: str, text: str, unwired: str) -> Input:
     BUILD,
     "C2 2,20 6,8 12,4 18,8 22,20; C2 6,8 12,13 18,8; C2 12,4 12,13 12,21; S5 2,20; S5 22,20; S5 12,21",
     [
-        Input(
-            "curves", "segments", "Lines, polylines and meshes. Each segment or mesh edge becomes a bar.", access=LIST
-        ),
+        Input("curves", "segments", "Lines, curves and meshes. Each segment or mesh edge becomes a bar.", access=LIST),
         Input("state", "state", f"tension, compression or either; or 1, -1 or 0. {PER_CURVE}", "either", LIST),
         _bar_input("density", f"Force densities: force over length. {SIGN}", "found"),
         _bar_input("force", "Signed forces, in place of densities.", "found"),
         _bar_input("length", "Lengths in the form, which are positive.", "found"),
         _bar_input("least_density", "The least size of the force density. It needs a state.", "no limit"),
         _bar_input("greatest_density", "The greatest size of the force density.", "no limit"),
+        *DIVISION,
     ],
     [
         EDGES_OUT,
@@ -93,25 +96,25 @@ def _bar_input(name: str, text: str, unwired: str) -> Input:
 )
 def bars(
     context: Context,
-    curves: Items[list[Corners]],
+    curves: Items[Drawn],
     state: Items[int],
     density: Items[float],
     force: Items[float],
     length: Items[float],
     least_density: Items[float],
     greatest_density: Items[float],
+    divisions: int | None,
+    bar_length: float | None,
 ) -> Outputs:
     """Bars of a vault, a net or a truss. They need no trails, and the solver finds whatever you leave open."""
     values = [density, force, length, least_density, greatest_density]
-    rows = matched(_whole_or_split(curves, state, *values), state, optional=values)
+    groups = _whole_or_split(_segments(context, curves, divisions, bar_length), state, *values)
     edges = []
     lines = []
-    for segments, bar_state, bar_density, bar_force, bar_length, *limits in rows:
-        lines += segments
-        edges += [
-            Bar(start, end, bar_state, density=bar_density, force=bar_force, length=bar_length, density_range=limits)
-            for start, end in segments
-        ]
+    for segments, bar_state, bar_density, bar_force, form_length, *limits in matched(groups, state, optional=values):
+        given = {"density": bar_density, "force": bar_force, "length": form_length, "density_range": limits}
+        lines += [[each.start, each.end] for each in segments]
+        edges += [each.own(Bar(each.start, each.end, bar_state, **given)) for each in segments]
     return {"edges": edges, "points": _welded(flattened(lines), context.canvas.tolerance()), "lines": lines}
 
 
@@ -132,17 +135,26 @@ def bars(
         Input(
             "tension", "boolean", "Whether edges that are as long as drawn pull (True) or push (False).", False, LIST
         ),
+        *DIVISION,
     ],
     [EDGES_OUT],
 )
 def trail_edges(
-    context: Context, curves: Items[Corners], length: Items[float], plane: Items[PointAndNormal], tension: Items[bool]
+    context: Context,
+    curves: Items[Drawn],
+    length: Items[float],
+    plane: Items[PointAndNormal],
+    tension: Items[bool],
+    divisions: int | None,
+    bar_length: float | None,
 ) -> Outputs:
     """Bars that carry load from an origin to a support. You give their length, and the solver finds their force."""
-    curves = _curves_or_segments(curves, length, plane, tension)
+    groups = _whole_or_split(_segments(context, curves, divisions, bar_length), length, plane, tension)
     edges = []
-    for points, is_tension, edge_length, end_plane in matched(curves, tension, optional=[length, plane]):
-        edges += TrailEdge.from_polyline(points, edge_length, end_plane, 1 if is_tension else -1)
+    for segments, is_tension, edge_length, end_plane in matched(groups, tension, optional=[length, plane]):
+        for each in segments:
+            (edge,) = TrailEdge.from_polyline([each.start, each.end], edge_length, end_plane, 1 if is_tension else -1)
+            edges.append(each.own(edge))
     return {"edges": edges}
 
 
@@ -150,14 +162,17 @@ def trail_edges(
     "Deviation Edges",
     BUILD,
     "G2 4,3 4,21; G2 20,3 20,21; T3 5,12 8,12; T3 12,12 12.5,12; T3 16,12 19,12",
-    [CURVES, Input("force", "number", f"Signed forces. {SIGN} {PER_CURVE}", -1.0, LIST)],
+    [CURVES, Input("force", "number", f"Signed forces. {SIGN} {PER_CURVE}", -1.0, LIST), *DIVISION],
     [EDGES_OUT],
 )
-def deviation_edges(context: Context, curves: Items[Corners], force: Items[float]) -> Outputs:
+def deviation_edges(
+    context: Context, curves: Items[Drawn], force: Items[float], divisions: int | None, bar_length: float | None
+) -> Outputs:
     """Bars between trails. You give their force, and the solver finds their length."""
+    groups = _whole_or_split(_segments(context, curves, divisions, bar_length), force)
     edges = []
-    for points, edge_force in matched(_curves_or_segments(curves, force), force):
-        edges += DeviationEdge.from_polyline(points, edge_force)
+    for segments, edge_force in matched(groups, force):
+        edges += [each.own(DeviationEdge(each.start, each.end, edge_force)) for each in segments]
     return {"edges": edges}
 
 
@@ -255,6 +270,7 @@ def supports(context: Context, points: Items[list[XYZ]], free: Items[list[XYZ]])
             "anchors", "node", f"Nodes whose auxiliary trail is a real support, {BY_NODE}.", access=TREE, unwired="none"
         ),
         TOLERANCE,
+        CROSSINGS,
     ],
     [TOPOLOGY_OUT],
     previews=True,
@@ -267,11 +283,13 @@ def assemble(
     auxiliary: bool,
     anchors: list[NodeItem],
     tolerance: float | None,
+    crossings: bool,
 ) -> Outputs:
     """Welds edges, loads and supports into a topology, and checks it."""
     if tolerance is None:
         tolerance = context.canvas.tolerance()
-    topology = build_topology(edges, loads, supports, tolerance, auxiliary)
+    edges = with_joints_on_curves(edges, loads, supports, tolerance, crossings)
+    topology = build_topology(edges, loads, supports, tolerance, auxiliary, crossings)
     faults = Faults()
     for node in anchors:
         with faults.gather():
@@ -293,13 +311,15 @@ def assemble(
         Input(
             "bars",
             "bars",
-            "Lines, polylines and meshes. Trail Edges and Deviation Edges among them keep their role.",
+            "Lines, curves and meshes. Trail Edges and Deviation Edges among them keep their role.",
             access=TREE,
         ),
         LOADS,
         SUPPORTS,
         Input("nearest", "boolean", "Goes on to the equilibrium nearest to the drawing.", False),
         TOLERANCE,
+        *DIVISION,
+        CROSSINGS,
     ],
     [
         TOPOLOGY_OUT,
@@ -315,11 +335,23 @@ def auto_trails(
     supports: list[NodeSupport],
     nearest: bool,
     tolerance: float | None,
+    divisions: int | None,
+    bar_length: float | None,
+    crossings: bool,
 ) -> Outputs:
     """Chooses the trails, lengths and forces for plain lines. A drawing in equilibrium comes back as drawn."""
     if tolerance is None:
         tolerance = context.canvas.tolerance()
-    sketch = sketch_of(flattened(bars), loads, supports, tolerance)
+    others = places_of([item for item in bars if isinstance(item, Edge)], loads, supports)
+    drawn: Items[Drawn] = [None if isinstance(item, Edge) else item for item in bars]
+    division = Division(divisions or 0, bar_length or 0.0, crossings)
+    given: list[Edge] = []
+    for item, segments in zip(bars, segments_of(context, drawn, division, tolerance, others)):
+        given += (
+            [item] if isinstance(item, Edge) else [each.own(Edge(each.start, each.end, {})) for each in segments or ()]
+        )
+    given = with_joints_on_curves(given, loads, supports, tolerance, crossings)
+    sketch = sketch_of(given, loads, supports, tolerance, crossings)
     topology = proposing.completed(sketch, nearest)
     context.notes += topology.notes
     context.show(topology)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Callable
 
+from compas_cem.files.cad.curves import Division
 from compas_cem.files.cad.rhino_geometry import LENGTH_UNITS
 from compas_cem.hosts import proposing
 from compas_cem.hosts.background import Keywords
@@ -19,8 +20,8 @@ from compas_cem.marks.writing import user_text
 from compas_cem.notes import CEMError, count
 from compas_cem.optimization import Problem
 from compas_cem.rhino.commands.session import Session
-from compas_cem.rhino.document import Shape, UnreadableShapes, marks_on
-from compas_cem.rhino.plain import plain_bars
+from compas_cem.rhino.document import Shape, UnreadableShapes, marks_on, notes_on_curves
+from compas_cem.rhino.plain import with_plain_bars
 
 
 def units_of(session: Session) -> Units:
@@ -33,11 +34,18 @@ def reading_model(session: Session) -> Iterator[tuple[Problem, Keywords]]:
     """The document's problem and settings. An error, here or in the block, selects the objects at fault."""
     marks: list[Mark] = []
     try:
-        marks = marks_on(session.shapes())
-        if marks and not any(role_of(mark.values) for mark in marks):
-            marks += plain_bars(session.visible_curves(), marks, session.tolerance())
         settings = settings_in(session.document_text())
-        yield _problem_of(session, marks, settings), settings
+        division = Division(settings["divisions"], settings["bar_length"], settings["join_crossings"])
+        shapes = [shape for shape in session.shapes() if shape.is_marked]
+        if shapes and not any(role_of(shape.values) for shape in shapes):
+            visible = session.visible_curves()
+            marks = with_plain_bars(shapes, visible, division, session.tolerance())
+            shapes += visible
+        else:
+            marks = marks_on(shapes, division, session.tolerance())
+        problem = _problem_of(session, marks, settings)
+        problem.topology.notes += notes_on_curves(shapes, marks)
+        yield problem, settings
     except UnreadableShapes as error:
         session.select(error.ids)
         raise
@@ -58,7 +66,15 @@ def _problem_of(session: Session, marks: Sequence[Mark], settings: Keywords) -> 
     units = units_of(session)
     complete = partial(proposing.completed, nearest=settings["nearest"])
     loads = bar_loads(settings)
-    problem = problem_from_marks(marks, session.tolerance(), units, settings["auxiliary_trails"], loads, complete)
+    problem = problem_from_marks(
+        marks,
+        session.tolerance(),
+        units,
+        settings["auxiliary_trails"],
+        loads,
+        complete,
+        crossings=settings["join_crossings"],
+    )
     stamp(problem.topology, units, settings)
     return problem
 
@@ -66,7 +82,8 @@ def _problem_of(session: Session, marks: Sequence[Mark], settings: Keywords) -> 
 def store_settings(session: Session, values: Mapping[str, object]) -> None:
     """Write some settings into the document, unless one of them is bad."""
     texts = [(PREFIX + name, as_text(value)) for name, value in values.items()]
-    settings_in(texts)  # refuses bad ones
+    settings = settings_in(texts)  # refuses bad ones
+    Division(settings["divisions"], settings["bar_length"]).check()
     for key, text in texts:
         session.set_document_text(key, text)
 
@@ -83,7 +100,7 @@ def mark(
         without: The names of the values to remove.
     """
     changes = [(shape, values(shape) if callable(values) else values) for shape in shapes]
-    marks_on([shape._replace(user_text=user_text(new)) for shape, new in changes])  # refuses curved bars and the like
+    marks_on([shape._replace(user_text=user_text(new)) for shape, new in changes])  # refuses solids and the like
     for shape, new in changes:
         texts: dict[str, str | None] = dict.fromkeys(_keys_named(shape, [*without, *new]))
         if new:

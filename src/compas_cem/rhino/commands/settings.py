@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from compas_cem.marks.settings import BAR_LOADS, SOLVER, settings_in
+from compas_cem.marks.settings import BAR_LOADS, CURVES, SOLVER, settings_in
 from compas_cem.optimization.settings import ALGORITHMS
 from compas_cem.rhino.commands.model import store_settings
 from compas_cem.rhino.commands.registry import command
@@ -24,8 +24,8 @@ def _ask_settings(session: Session, prompt: str, names: Sequence[str]) -> None:
 
 @command("CEMSettings")
 def settings(session: Session) -> None:
-    """Changes the solver's settings and the unit of force. They are saved with the document."""
-    _ask_settings(session, "Settings", ["force_unit", "auxiliary_trails", *SOLVER])
+    """Sets the unit of force, how curves are divided and joined, and the solver. They are saved with the document."""
+    _ask_settings(session, "Settings", ["force_unit", "auxiliary_trails", *CURVES, *SOLVER])
 
 
 @command("CEMBarLoads")
