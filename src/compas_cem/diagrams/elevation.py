@@ -33,21 +33,27 @@ def flat_elevation(topology: TopologyDiagram) -> Note | None:
     is_support = np.isin(list(topology.node), list(topology.support_nodes()))
     weights = np.where(is_support, 0.0, _loads_across(topology))
     # Force densities alone decide a form, wherever its nodes are drawn.
-    if is_support.sum() < 2 or not weights.any() or all(row.get("density") for row in topology.edge_rows()):
+    if not is_support.any() or not weights.any() or all(row.get("density") for row in topology.edge_rows()):
         return None
 
     plan = (xyz[:, :2] - xyz[is_support, :2].mean(axis=0)) / size
-    across = np.linalg.eigh(plan[is_support].T @ plan[is_support])[1][:, 0]
-    if np.abs(plan @ across).max() < _WIDE:
+    across, centre = _across(plan[is_support]), weights @ plan / weights.sum()
+    is_umbrella = is_support.sum() == 1 and np.hypot(*centre) < _WIDE
+    if is_umbrella or np.abs(plan @ (across if is_support.sum() > 1 else _across(plan))).max() < _WIDE:
         return None
     supports = xyz[is_support].tolist()
     if np.abs(plan[is_support] @ across).max() < _FLAT:
-        text = f"{_CAUSE}, which its supports on one line cannot hold. {_REMEDY} If it is a plan, add supports."
+        text = f"{_CAUSE}, which supports on one line cannot hold. {_REMEDY} If it is a plan, add supports."
         return Note(text, ERROR, supports, code=Code.FLAT_ELEVATION)
-    if np.count_nonzero(weights) < 2 or _surround(plan[is_support], weights @ plan / weights.sum()):
+    if np.count_nonzero(weights) < 2 or _surround(plan[is_support], centre):
         return None
     text = f"{_CAUSE}, and not between its supports. {_REMEDY} If it is a plan, say so with --up z."
     return Note(text, WARNING, supports, code=Code.FLAT_ELEVATION)
+
+
+def _across(points: Floats) -> Floats:
+    """The normal of the line through the origin that (k, 2) points are nearest to."""
+    return np.linalg.eigh(points.T @ points)[1][:, 0]
 
 
 def _loads_across(topology: TopologyDiagram) -> Floats:

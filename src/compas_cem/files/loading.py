@@ -12,7 +12,8 @@ from typing import Any
 
 from compas_cem.data import Stored, disk
 from compas_cem.data.disk import FilePath
-from compas_cem.files.cad.entities import Content, Division
+from compas_cem.files.cad.curves import Division
+from compas_cem.files.cad.entities import Content
 from compas_cem.files.cad.layers import naming_layers
 from compas_cem.files.cad.reading import model_in
 from compas_cem.files.formats import format_module
@@ -63,7 +64,7 @@ def _read(module: ModuleType, path: FilePath, bars: bool, keywords: Mapping[str,
     options = options_of(keywords)
     with naming_layers(options.layers):
         if hasattr(module, "content"):
-            found = module.content(path, Division(options.divisions, options.bar_length))
+            found = module.content(path, Division(options.divisions, options.bar_length, options.join_crossings))
         else:
             found = module.read(path)
         if isinstance(found, Content):

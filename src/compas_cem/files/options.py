@@ -100,6 +100,8 @@ def options_of(keywords: Mapping[str, Unchecked]) -> Options:
         setattr(options, name, _as_text(given.get(name, ""), name))
     for name in _SELECTORS:
         for target, value in _pairs(given.get(name, ()), name):
+            if name == "loads" and value.isdecimal():  # In a layer's name, this would only count the layers.
+                raise CEMError(f"--loads doesn't say which way {value} acts. Write -{value} for down, or +{value}.")
             _select(options, target, f"{name.capitalize()} {value}".strip())
     for target, value in _pairs(given.get("layers", ()), "layers"):
         if not value:

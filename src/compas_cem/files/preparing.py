@@ -82,7 +82,8 @@ def _rise_constraints(topology: TopologyDiagram, options: Options) -> list[Plane
     heights = np.where(is_support, 0.0, offsets[:, up] - plan @ slopes)
     highest = heights[np.abs(heights).argmax()]
     if abs(highest) <= _FLAT * np.abs(offsets).max():
-        raise CEMError("The form is flat, so it has no crown for --rise. Give it a load, as in --node-load 1.")
+        causes = [note.text for note in topology.notes if note.code == Code.NO_LOADS and note.level != REMARK]
+        raise CEMError(*causes, "The form is flat, so it has no crown for --rise. Give it a load across its plane.")
 
     normal = np.eye(3)[up]
     crowns = np.flatnonzero(heights / highest > 1 - _LEVEL)

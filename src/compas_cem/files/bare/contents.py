@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from compas_cem.codes import Code
-from compas_cem.files.cad.entities import MESH, MESH_EDGE, MOST_OBJECTS, Content, Entity, check_count
+from compas_cem.files.cad.entities import MESH, MOST_OBJECTS, Content, Entity, check_count
+from compas_cem.files.cad.meshes import welded
 from compas_cem.geometry import XYZ, is_finite
 from compas_cem.notes import CEMError
-from compas_cem.surfaces import Face, side_counts, without_repeats
+from compas_cem.surfaces import Surface
 
 UNUSED_VERTEX = "unused vertex"
 MOST_VERTICES = 4 * MOST_OBJECTS  # Where nothing is welded, each face has its own.
@@ -53,25 +54,12 @@ class BareContent(Content):
         self.count_more(max(len(points) - 1, 1))
         self.entities.append(Entity(kind, points, layer, text or {}))
 
-    def add_faces(
-        self, vertices: Sequence[XYZ], faces: Sequence[Face], layer: str = "", text: Mapping[str, str] | None = None
-    ) -> Entity | None:
-        """Add a mesh without its edges. Vertices in one place become one, and those of no face are dropped."""
-        places: dict[tuple[float, ...], int] = {}
-        welded = [[places.setdefault(tuple(vertices[index]), len(places)) for index in face] for face in faces]
-        kept = [face for face in map(without_repeats, welded) if len(face) > 2]
-        if len(kept) < len(faces):
-            self.skipped["face of no area"] += len(faces) - len(kept)
-        if not kept:
-            return None
-        self.entities.append(Entity(MESH, list(map(list, places)), layer, text or {}, faces=kept))
-        return self.entities[-1]
+    def add_mesh(self, mesh: Surface, layer: str = "") -> None:
+        """Add a mesh and each of its edges. It is welded first, since a file's groups share one list of vertices."""
+        self.add(Entity(MESH, [], layer, {}), welded(mesh))
 
-    def add_mesh(self, vertices: Sequence[XYZ], faces: Sequence[Face], layer: str = "") -> None:
-        """Add a mesh and each of its edges."""
-        mesh = self.add_faces(vertices, faces, layer)
-        if mesh:
-            edges = side_counts(mesh.faces)
-            check_count(len(edges))
-            for u, v in edges:
-                self.add_points(MESH_EDGE, [mesh.points[u], mesh.points[v]], layer)
+    def add_faces(self, mesh: Surface, layer: str, text: Mapping[str, str]) -> None:
+        """Add a mesh whose edges have values of their own, and are added by themselves."""
+        vertices, faces = welded(mesh)
+        if faces := [face for face in faces if len(set(face)) > 2]:
+            self.entities.append(Entity(MESH, vertices, layer, text, faces=faces))

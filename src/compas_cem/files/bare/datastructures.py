@@ -19,7 +19,7 @@ from compas_cem.geometry import XYZ, as_number
 from compas_cem.marks.mark import BAR, PREFIX
 from compas_cem.marks.values import as_text
 from compas_cem.notes import CEMError
-from compas_cem.surfaces import sides_of
+from compas_cem.surfaces import Surface, sides_of
 
 Attributes = dict[str, Json]
 
@@ -153,13 +153,13 @@ def _add(content: BareContent, structure: _Structure) -> None:
         elif text:
             content.add_points("point", [xyz[key]], layer, text)
 
-    places = {key: place for place, key in enumerate(xyz)}
+    vertices, places = list(xyz.values()), {key: place for place, key in enumerate(xyz)}
     faces = [([places[key] for key in face], row) for face, row in structure.faces if row.get("_is_loaded", True)]
     by_load = defaultdict(list)
     for corners, row in faces:
         by_load[tuple(_vector(row, _LOAD)) if has_values else ()].append(corners)
     for load, corners in by_load.items():
-        content.add_faces(list(xyz.values()), corners, layer, _text(area_load=list(load)))
+        content.add_faces(Surface(vertices, corners), layer, _text(area_load=list(load)))
 
 
 def _add_weight(content: BareContent, edge_loads: set[tuple[float, ...]]) -> None:

@@ -7,14 +7,21 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+from scipy.interpolate import BSpline
+
+from compas_cem.arrays import Floats
 from compas_cem.data import disk
 from compas_cem.data.disk import FilePath
 from compas_cem.files.bare.contents import UNUSED_VERTEX, BareContent, check_counts, damaged
-from compas_cem.files.cad.entities import CURVED_LINE, Division, check_count
-from compas_cem.geometry import XYZ
+from compas_cem.files.cad.curves import Curve, Division, breaks_of
+from compas_cem.files.cad.entities import CURVED_LINE, Entity, check_count
+from compas_cem.geometry import XYZ, is_finite
 from compas_cem.notes import CEMError
+from compas_cem.surfaces import Surface
 
 _LONGEST_STATEMENT = 2**22  # characters
+_HIGHEST_DEGREE = 32
 _FEWEST_CORNERS = {"p": 1, "l": 2, "f": 3, "curv": 2}
 _SKIPPED = {"surf": "free-form surface", "call": "reference to another file"}
 # What has no bearing on a structure
@@ -135,9 +142,10 @@ class _Reader:
             elif element.keyword == "l" or element.degree == 1:
                 content.add_points("line", points, element.layer)
             else:
-                content.add_points(CURVED_LINE, [], element.layer)
+                weights = [self._weights.get(corner, 1.0) for corner in element.corners]
+                content.add(Entity(CURVED_LINE, [], element.layer, {}), _spline(element, points, weights))
         for layer, of_layer in faces.items():
-            content.add_mesh(vertices, of_layer, layer)
+            content.add_mesh(Surface(vertices, of_layer), layer)
 
         # Blender writes an object that has only points as bare vertices.
         used = {corner for element in self._elements for corner in element.corners}
@@ -145,4 +153,22 @@ class _Reader:
         for index, (vertex, layer) in enumerate(zip(vertices, self._vertex_layers)):
             if index not in used:
                 content.add_points("point" if layer and layer not in filled else UNUSED_VERTEX, [vertex], layer)
+        content.divide_curves(division)
         return content
+
+
+def _spline(curve: _Element, points: list[XYZ], weights: list[float]) -> Curve | list[XYZ]:
+    """No points if it is no B-spline, as a Bezier or a cardinal curve is not."""
+    degree, knots, (start, end) = curve.degree, np.array(curve.knots), curve.span
+    if not 0 < degree < min(len(points), _HIGHEST_DEGREE) or len(knots) != len(points) + degree + 1:
+        return []
+    is_in_order = np.isfinite(knots).all() and (np.diff(knots) >= 0).all() and knots[degree] < knots[len(points)]
+    if not (is_in_order and is_finite([start, end, *weights]) and start < end and min(weights) > 0):
+        raise damaged(f"the curve on line {curve.line} has knots or weights that make no sense")
+    spline = BSpline(knots, np.column_stack([points, np.ones(len(points))]) * np.c_[weights], degree)
+
+    def points_at(parameters: Floats) -> Floats:
+        weighted = spline(parameters)
+        return weighted[:, :3] / weighted[:, 3:]
+
+    return Curve(points_at, breaks_of(curve.knots, degree, start, end), len(points))

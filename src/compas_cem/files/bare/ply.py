@@ -10,8 +10,10 @@ from typing import Callable, NamedTuple
 from compas_cem.data import disk
 from compas_cem.data.disk import FilePath
 from compas_cem.files.bare.contents import MOST_VERTICES, UNUSED_VERTEX, BareContent, check_counts, damaged
-from compas_cem.files.cad.entities import Division, check_count
+from compas_cem.files.cad.curves import Division
+from compas_cem.files.cad.entities import check_count
 from compas_cem.notes import CEMError
+from compas_cem.surfaces import Surface
 
 # Each type, under both its names, as a format of ``struct``
 _TYPES = {
@@ -137,7 +139,8 @@ def _content(vertices: list[list[float]], faces: list[list[float]], edges: list[
     if not is_whole or not used <= set(range(len(vertices))):
         raise damaged("a face or an edge lacks a vertex")
     points = [list(map(float, vertex)) for vertex in vertices]
-    content.add_mesh(points, [list(map(int, face)) for face in faces])
+    if faces:
+        content.add_mesh(Surface(points, [list(map(int, face)) for face in faces]))
     for edge in edges:
         content.add_points("line", [points[int(end)] for end in edge])
     for index in sorted(set(range(len(points))) - used):

@@ -309,7 +309,7 @@ def _as_load(meaning: Meaning, chosen: list[Quantity], names: list[Name]) -> Mea
     if len(numbers) > 1:
         return meaning._replace(numbers=numbers) if len(numbers) == 3 else _with_several_values(meaning)
     number = _along(axis, "".join(numbers))
-    if number[0] in "+-" or axis or meaning.role == "pressure" or words & _UPLIFT_WORDS:
+    if number[0] in "+-" or axis or meaning.role == "pressure" or words & _UPLIFT_WORDS or not number.strip("0.,"):
         return meaning._replace(numbers=(number,), axes=axis[-1:])
     if words & _WEIGHT_WORDS:
         return meaning._replace(numbers=(f"-{number}",))

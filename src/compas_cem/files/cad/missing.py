@@ -13,12 +13,15 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.attributes import LOAD
 from compas_cem.equilibrium import static_equilibrium
 from compas_cem.files.cad.entities import Entity
+from compas_cem.files.cad.places import pieces_of
 from compas_cem.files.verdict import is_off_drawing
-from compas_cem.notes import ERROR, REMARK, WARNING, CEMError, Note, collecting
+from compas_cem.geometry import XYZ
+from compas_cem.notes import ERROR, REMARK, WARNING, CEMError, Note, collecting, coordinates, some
 
 _FLAT = 1e-3  # of the model's size
 _OUTSIDE = 2e-2  # likewise
 _OF_LOADS = re.compile("force|weight|last|kraft|charge|carga|caric", re.IGNORECASE)  # only to word the advice
+_MOST_ENDS = 12  # that are listed
 _MOST_TRIED = 300  # bars, for which a self-stress is sought that the drawing does not show
 
 
@@ -33,13 +36,16 @@ class Missing:
     def __init__(self, skipped: str, points: Sequence[Entity]) -> None:
         self._skipped, self._points = skipped, points
 
-    def no_supports(self, level: str = ERROR) -> Note:
+    def no_supports(self, level: str = ERROR, trail_ends: Sequence[XYZ] = ()) -> Note:
         """The note, with the layer that is likeliest to hold them."""
-        layer = next((layer for layer in _likeliest_supports(self._points) if not _OF_LOADS.search(layer)), "")
+        layers = _likeliest_supports([entity for entity in self._points if not entity.is_hidden])
+        layer = next((layer for layer in layers if not _OF_LOADS.search(layer)), "")
+        ends = some(trail_ends, coordinates, _MOST_ENDS)
+        trails = f"Each trail needs one, at one of its ends: {ends}. " if trail_ends else ""
         naming = f'Name their layer, as in --supports "{layer}"' if layer else "Put points on a layer named Supports"
         text = (
             f"No supports were found. {naming}; or choose them with --supports boundary, corners, lowest or highest, "
-            f'or one by one, as in --supports "(0, 0, 0)". {self._skipped}'
+            f'or one by one, as in --supports "(0, 0, 0)". {trails}{self._skipped}'
         )
         return Note(text.strip(), level, code=Code.NO_SUPPORTS)
 
@@ -61,7 +67,7 @@ class Missing:
         """
         has_supports, has_loads = bool(topology.number_of_support_nodes()), _has_loads(topology)
         if has_supports and has_loads:
-            return []
+            return _on_pieces_without_faces(topology)
         supports = {tuple(topology.node_xyz(node)) for node in topology.support_nodes()}
         layers = _likeliest_supports([entity for entity in self._points if tuple(entity.points[0]) not in supports])
         if has_loads:
@@ -90,6 +96,20 @@ def _likeliest_supports(points: Sequence[Entity]) -> list[str]:
     """Their layers, from the likeliest to hold supports to the likeliest to hold loads, of which there are more."""
     counts = Counter(entity.layer for entity in points if entity.layer)
     return sorted(counts, key=lambda layer: (bool(_OF_LOADS.search(layer)), counts[layer]))
+
+
+def _on_pieces_without_faces(topology: TopologyDiagram) -> list[Note]:
+    """A load on all faces misses a separate piece that is drawn as lines."""
+    if not topology.face_loads or topology.bar_loads:
+        return []
+    loaded = {node for face in topology.faces() for node in face}
+    loaded.update(node for node, load in zip(topology.node, topology.nodes_array(LOAD)) if load.any())
+    if len(loaded) == len(topology.node):
+        return []
+    pieces = pieces_of({node: list(topology.neighbors(node)) for node in topology.node})
+    bare = [piece[0] for piece in pieces if loaded.isdisjoint(piece)]
+    text = "No loads were found on the separate piece with {nodes}, which has no faces. Mesh it, or give --node-load."
+    return [topology.note(text, bare, level=WARNING, code=Code.NO_LOADS)] if bare else []
 
 
 def _has_loads(topology: TopologyDiagram) -> bool:

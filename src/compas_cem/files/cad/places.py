@@ -36,7 +36,7 @@ def nodes_at(topology: TopologyDiagram, place: str, up: str) -> list[NodeKey]:
             neighbours[u].append(v)
             neighbours[v].append(u)
     plan = dict(zip(nodes, _flattened(xyz, axis)))
-    for piece in _pieces(neighbours):
+    for piece in pieces_of(neighbours):
         ends = {node: 0.0 for node in piece if len(neighbours[node]) == 1 and node not in in_faces}
         is_alone = in_faces.isdisjoint(piece)
         angles.update(_outline(piece, neighbours, plan) if is_alone and len(ends) < 2 else ends)
@@ -72,7 +72,8 @@ def _flattened(xyz: Floats, up: int) -> Floats:
     return np.column_stack([plan @ along, offsets[:, up]]) if is_line else plan
 
 
-def _pieces(neighbours: dict[NodeKey, list[NodeKey]]) -> list[list[NodeKey]]:
+def pieces_of(neighbours: dict[NodeKey, list[NodeKey]]) -> list[list[NodeKey]]:
+    """The nodes of each connected piece."""
     pieces, seen = [], set()
     for start in neighbours:
         if start not in seen:

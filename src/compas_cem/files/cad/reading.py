@@ -15,7 +15,7 @@ from compas_cem.files.cad.entities import Content
 from compas_cem.files.cad.missing import Missing
 from compas_cem.files.cad.sorting import Sorted
 from compas_cem.files.cad.tidying import Tidier, describes_bars
-from compas_cem.files.options import Options
+from compas_cem.files.options import STATES, Options
 from compas_cem.marks import Mark, Units, problem_from_marks
 from compas_cem.marks.mark import AUTO, BAR, role_of
 from compas_cem.marks.settings import DEFAULTS, SOLVER, bar_loads, settings_in, stamp
@@ -71,10 +71,14 @@ class _Reader:
 
     def model(self) -> Problem | TopologyDiagram:
         touching = _without(self._drawing.plain, self._detached)
+        touching = _without(touching, self._tidier.passing(touching, self._marks))
         bars = [mark for mark in self._marks if not mark.is_point and describes_bars(mark)]
         if not bars and not touching:
             text = 'It has no lines or polylines that are bars. Draw them, or name their layer: --layer "Name=Bars".'
             raise CEMError(f"{text} {self._skipped_text([])}".strip())
+        if arrows := self._tidier.on_nodes(self._drawing.load_lines, bars + touching):
+            text = "A line on a layer of loads could point either way. Put a point on the node, or --ignore the layer."
+            raise CEMError(*(Mark(arrow.points, {}).note(text) for arrow in arrows))
         bridging = self._tidier.bridging(touching, self._marks) if bars else []
         problem, used = self._problem_with_fewest(bars, touching, bridging)
         topology = problem.topology
@@ -123,8 +127,9 @@ class _Reader:
         # With no value of the user's to lose, a drawing goes on to its nearest equilibrium.
         is_plain = all(values.get("role") == AUTO for values in bars)
         missing = Missing(self._skipped_text(plain), self._tidier.on_nodes(self._drawing.stray_points, marks))
-        if any(role_of(values) == "trail" for values in bars) and not any(map(holds_node, marks)):
-            raise CEMError(missing.no_supports())
+        trails = [mark for mark in marks if role_of(mark.values) == "trail"]
+        if trails and not any(map(holds_node, marks)):
+            raise CEMError(missing.no_supports(trail_ends=self._tidier.free_ends(trails)))
         sketches = []
 
         def complete(sketch: TopologyDiagram) -> TopologyDiagram:
@@ -147,17 +152,24 @@ class _Reader:
             self._review(problem.topology, missing, is_plain=not (problem.constraints or problem.parameters))
         elif not sketches and not frees_loads:
             problem.topology.notes += missing.notes(problem.topology, is_open=False)
+            # Trails with lengths of their own are a diagram, which is often drawn flat.
+            is_as_drawn = all(str(values.get("length", "tension")).lower() in (AUTO, *STATES) for values in bars)
+            if is_as_drawn and not problem.constraints and not problem.topology.number_of_auxiliary_trails():
+                self._check_vertical(problem.topology, may_refuse=False)
         return problem
 
     def _review(self, topology: TopologyDiagram, missing: Missing, is_plain: bool) -> None:
         """Refuse, or note in the topology, what would make its form another structure than the user means."""
+        topology.notes += missing.notes(topology, is_open=True)
+        self._check_vertical(topology, may_refuse=is_plain)
+
+    def _check_vertical(self, topology: TopologyDiagram, may_refuse: bool) -> None:
         if self._options.up:
             topology.attributes["up"] = self._options.up
-        topology.notes += missing.notes(topology, is_open=True)
         note = flat_elevation(topology)
         if isinstance(self._content, BareContent) and self._content.may_be_y_up and not self._options.up:
             note = note or upright.seems_y_up(topology)
-        if note and note.level == ERROR and is_plain:
+        if note and note.level == ERROR and may_refuse:
             raise CEMError(note)
         if note:
             topology.notes.append(Note(note.text, WARNING, note.points, code=note.code))
@@ -184,7 +196,7 @@ class _Reader:
         if self._chosen:
             notes.append(Note(f"By the options: {'; '.join(self._chosen)}.", REMARK, code=Code.LAYERS_READ))
         notes += telling.on_hidden_layers(self._drawing)
-        notes += telling.on_unnamed_bars(used, self._marks)
+        notes += telling.on_unnamed_bars(self._tidier.beyond(used, self._marks), self._marks)
         notes += telling.on_detached(self._detached, [*self._marks, *used])
         if bridging and not used:
             notes.append(telling.on_left_out(bridging))
@@ -203,7 +215,7 @@ class _Reader:
     def _notes_on_assumptions(self, topology: TopologyDiagram) -> list[Note]:
         length = f"in {self._units.length}" if self._units.length else "in no stated unit"
         text = f"The drawing's lengths are {length}, and its forces in {self._units.force}."
-        notes = [Note(text, REMARK, code=Code.UNITS)]
+        notes = [Note(text, REMARK, code=Code.UNITS), *self._content.notes_on_curves(topology)]
 
         if self._drawing.loads_without_value:
             text = (

@@ -75,6 +75,7 @@ class Sorted:
         meshes: Those that may be the faces of the model.
         skipped: How many of each kind are none of these.
         stray_points: The points among those.
+        load_lines: The curves among those that are on a layer of loads which has no points.
         hidden_in: The hidden layers that count, since they are marked or nothing visible stands in for them.
         hidden_out: The hidden layers that have a role, and don't count.
         loads_without_value: The points on layers of loads that give no number.
@@ -86,6 +87,7 @@ class Sorted:
         self.meshes: list[Mark] = []
         self.skipped = Counter(content.skipped)
         self.stray_points: list[Entity] = []
+        self.load_lines: list[Entity] = []
         self.hidden_in: dict[str, None] = {}
         self.hidden_out: dict[str, None] = {}
         self.loads_without_value: list[XYZ] = []
@@ -197,8 +199,8 @@ class Sorted:
             face = range(len(points) - 1)
             self.meshes.append(Mark(points[:-1], layer.on_faces(self._up), entity.layer, [tuple(face)]))
         elif layer.role == "load" and entity.kind != MESH_EDGE and entity.layer not in self._layers_with_points:
-            text = "A line on a layer of loads could point either way. Put a point on the node, or --ignore the layer."
-            raise CEMError(Mark(points, own).note(text))
+            self.load_lines.append(entity)
+            self._skip(entity)
         else:
             self._skip(entity)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from compas_cem.diagrams.junctions import touching_groups
 from compas_cem.files.cad.entities import Entity
+from compas_cem.files.cad.layers import meaning_of
 from compas_cem.geometry import XYZ, PointIndex
 from compas_cem.marks import Mark
 from compas_cem.marks.mark import AUTO, OF_EDGES
@@ -22,6 +23,10 @@ _SAME_CONTACT = 0.1  # of a curve's shortest segment: the two sides of a narrow 
 def describes_bars(mark: Mark) -> bool:
     """Whether it has any of the values that make bars of a curve."""
     return not _OF_BARS.isdisjoint(mark.values)
+
+
+def _of_layer(curve: Mark) -> dict[str, str]:
+    return meaning_of(curve.source).on_curve({})
 
 
 class _Identity(NamedTuple):
@@ -61,18 +66,40 @@ class Tidier:
         return touching_groups(shapes, self._tolerance, self._crossings)
 
     def detached(self, marks: list[Mark], plain: list[Mark]) -> list[Mark]:
-        """The curves of open role, marked or plain, that are connected to no support, load or value.
+        """The curves, marked by their layer or plain, that are connected to no support, load or user text.
 
-        There are none if no curve is so connected: then nothing tells the structure from the rest.
+        There are none if no curve is so connected: then nothing tells the structure from the rest. A curve with a role
+        or a state is one only with its whole layer; among others, it is a fault for the builder to name.
         """
         everything = [*marks, *plain]
-        if all(mark.values == PLAIN for mark in everything):
+        anchors = [mark.is_point or (mark.values not in (PLAIN, _of_layer(mark))) for mark in everything]
+        if not any(anchors):
+            anchors = [mark.values != PLAIN for mark in everything]
+        if not any(anchors):
             return []
-        pairs = list(zip(everything, self._groups(mark.points for mark in everything)))
-        anchored = {group for mark, group in pairs if mark.values != PLAIN}
-        if not any(group in anchored and not mark.is_point for mark, group in pairs):
+        groups = self._groups(mark.points for mark in everything)
+        anchored = {group for group, is_anchor in zip(groups, anchors) if is_anchor}
+        in_use = {mark.source for mark, group in zip(everything, groups) if group in anchored and not mark.is_point}
+        apart = [mark for mark, group in zip(everything, groups) if group not in anchored]
+        return [mark for mark in apart if in_use and (mark.values == PLAIN or mark.source not in in_use)]
+
+    def passing(self, plain: list[Mark], marks: list[Mark]) -> list[Mark]:
+        """The plain layers whose lines all pass through the model and end in the open, as axes and ground lines do."""
+        layers: dict[str, list[Mark]] = defaultdict(list)
+        for curve in plain:
+            layers[curve.source].append(curve)
+        if self._crossings or not marks or len(layers) < 2:
             return []
-        return [mark for mark, group in pairs if group not in anchored]
+        uses = Counter(self._node_at(point) for mark in (*marks, *plain) for point in mark.points)
+        found: list[Mark] = []
+        for layer, curves in layers.items():
+            ends = [point for curve in curves for point in curve.points]
+            if len(ends) == 2 * len(curves) and all(uses[self._node_at(end)] == 1 for end in ends):
+                others = [mark.points for mark in (*marks, *plain) if mark.source != layer]
+                groups = self._groups([*others, *([end] for end in ends)])
+                if set(groups[: len(others)]).isdisjoint(groups[len(others) :]):
+                    found += curves
+        return found if len(found) < len(plain) else []
 
     def bridging(self, plain: list[Mark], marks: list[Mark]) -> list[Mark]:
         """The plain curves that lead from one marked place to another, and not only between supports.
@@ -140,10 +167,25 @@ class Tidier:
                 unique.setdefault(key, mesh)
         return list(unique.values())
 
-    def on_nodes(self, points: list[Entity], marks: list[Mark]) -> list[Entity]:
-        """The points that are on a corner of the marks' bars."""
-        nodes = self._nodes_of(filter(describes_bars, marks)) if points else set()
-        return [entity for entity in points if self._index.nearest(entity.points[0]) in nodes]
+    def on_nodes(self, entities: list[Entity], marks: list[Mark]) -> list[Entity]:
+        """The points, or the curves with a corner, that are on a corner of the marks' bars."""
+        nodes = self._nodes_of(filter(describes_bars, marks)) if entities else set()
+        return [entity for entity in entities if not nodes.isdisjoint(map(self._index.nearest, entity.points))]
+
+    def beyond(self, plain: list[Mark], marks: list[Mark]) -> list[Mark]:
+        """The plain curves that do not only repeat marked bars."""
+
+        def sides(mark: Mark) -> set[frozenset[int]]:
+            return {frozenset(map(self._node_at, ends)) for ends in mark.segments}
+
+        marked = {side for mark in marks if plain and describes_bars(mark) for side in sides(mark)}
+        return [curve for curve in plain if not marked or not sides(curve) <= marked]
+
+    def free_ends(self, curves: list[Mark]) -> list[XYZ]:
+        """The points at which one segment of some curves ends, and no other."""
+        ends = [end for curve in curves for segment in curve.segments for end in segment]
+        uses = Counter(map(self._node_at, ends))
+        return [end for end in ends if uses[self._node_at(end)] == 1]
 
     def _without_duplicates(self, marks: Iterable[Mark]) -> dict[_Identity, Mark]:
         unique: dict[_Identity, Mark] = {}
