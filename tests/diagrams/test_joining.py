@@ -122,7 +122,7 @@ def test_overlaps_that_contradict_each_other_are_refused():
         build_topology([Bar(FLAT[0], FLAT[3], 1), Bar(FLAT[1], FLAT[4], -1)])
 
 
-@pytest.mark.parametrize(("gap", "code"), [(0.002, "gap-closed"), (0.02, "near-miss"), (0.2, "loose-end")])
+@pytest.mark.parametrize(("gap", "code"), [(0.002, "gap-closed"), (0.02, "gap-closed"), (0.2, "loose-end")])
 def test_a_gap_is_closed_or_named(gap, code):
     lines = list(zip(ARCH, ARCH[1:]))
     lines[1] = ARCH[1], (4, gap, 4)
@@ -135,10 +135,14 @@ def test_a_gap_is_closed_or_named(gap, code):
 
 def test_points_and_corners_that_miss_a_line():
     assert said(arch(zip(ARCH, ARCH[1:]), [(2, 0.002, 3)]), "gap-closed").points == [[2, 0, 3]]
-    raised = [[(4, 0, 0.02) if end == LOWER[1] else end for end in line] for line in WEB]
-    assert "by 0.02" in said(truss([*raised, LOWER[::3]]), "near-miss").text
+    for gap in (0.02, 0.1):
+        raised = [[(4, 0, gap) if end == LOWER[1] else end for end in line] for line in WEB]
+        assert f"by {gap}" in said(truss([*raised, LOWER[::3]]), "near-miss").text
+    halves = [ARCH[:2], (ARCH[1], (3.92, 0, 4)), ARCH[2:4], ARCH[3:]]
+    assert "by 0.08" in said(arch(halves, [*ARCH[1:4], (3.92, 0, 4)]), "near-miss").text
+    loads = [NodeLoad(FLAT[1]), NodeLoad((1.005, 0, 0))]
     with pytest.raises(CEMError, match=r"by 0\.005"):
-        build_topology([TrailEdge(FLAT[0], FLAT[1], 1), TrailEdge((1.005, 0, 0), FLAT[2], 1)], [NodeLoad(FLAT[0])])
+        build_topology([TrailEdge(FLAT[0], FLAT[1], 1), TrailEdge((1.005, 0, 0), FLAT[2], 1)], loads)
 
 
 def test_a_detached_piece_is_named():

@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Container, Iterable, Sequence
 from copy import copy
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from compas_cem.codes import Code
 from compas_cem.diagrams.faces import MESHES, faces_in_model, keep_faces
@@ -29,8 +29,30 @@ from compas_cem.surfaces import Surface, side_counts
 MOST_STRAYS = 50
 # Of the median edge, and in compression
 _AUXILIARY_LENGTH = -0.5
+_MOST_ROUNDS = 4  # of joining
 
 AtNode = TypeVar("AtNode", NodeLoad, NodeSupport)
+
+
+class _Attached(NamedTuple):
+    """All that is given beside the edges, and picks their nodes."""
+
+    supports: list[NodeSupport]
+    node_loads: list[NodeLoad]
+    other_loads: list[Load]
+    surfaces: list[Surface]
+
+    def after(self, joiner: Joiner) -> _Attached:
+        """The same with keys in place of points, once some joints are made."""
+        return _Attached(
+            [_at(support, joiner.pick(support.node)) for support in self.supports],
+            [_at(load, joiner.pick(load.node)) for load in self.node_loads],
+            [
+                load.moved_to(*joiner.mesh(load.vertices, load.faces)) if isinstance(load, FaceLoad) else load
+                for load in self.other_loads
+            ],
+            [Surface(*joiner.mesh(*surface)) for surface in self.surfaces],  # pyright: ignore[reportArgumentType]
+        )
 
 
 def build_topology(
@@ -91,25 +113,13 @@ def weld(
         raise CEMError("There are no edges. Draw trail edges or deviation edges.")
 
     loads = list(loads)
-    node_loads = _with_keys(topology, [load for load in loads if isinstance(load, NodeLoad)], "load", faults)
-    other_loads = [load for load in loads if not isinstance(load, NodeLoad)]
-    supports = _with_keys(topology, supports, "support", faults)
-    if joins:
-        meetings = _meetings_in(topology, supports, node_loads, crossings)
-        joiner = Joiner(meetings)
-        if joiner.has_work:
-            topology.attributes.pop(MESHES, None)  # They are kept anew below, on the nodes as they then are.
-            joiner.apply(faults)
-            supports = [_at(support, joiner.pick(support.node)) for support in supports]
-            node_loads = [_at(load, joiner.pick(load.node)) for load in node_loads]
-            surfaces = [Surface(*joiner.mesh(*surface)) for surface in surfaces]  # pyright: ignore[reportArgumentType]
-            other_loads = [
-                load.moved_to(*joiner.mesh(load.vertices, load.faces)) if isinstance(load, FaceLoad) else load
-                for load in other_loads
-            ]
-        if joiner.has_work or len(meetings.lines.xyz) > len(meetings.keys):
-            meetings = _meetings_in(topology, _on_keys(supports), _on_keys(node_loads), crossings=False)
-        _note_unjoined(meetings, faults)
+    attached = _Attached(
+        _with_keys(topology, supports, "support", faults),
+        _with_keys(topology, [load for load in loads if isinstance(load, NodeLoad)], "load", faults),
+        [load for load in loads if not isinstance(load, NodeLoad)],
+        surfaces,
+    )
+    supports, node_loads, other_loads, surfaces = _join(topology, attached, crossings, faults) if joins else attached
 
     lengths = [math.dist(topology.node_xyz(u), topology.node_xyz(v)) for u, v in topology.edge_keys()]
     topology.auxiliary_trail_length = _AUXILIARY_LENGTH * statistics.median(lengths)
@@ -131,6 +141,28 @@ def would_be_joined(topology: TopologyDiagram) -> bool:
         bare.delete_node(foot)
     bare.attributes["_auxiliary_trails"] = {}
     return Joiner(Meetings(bare, {node: bare.node_load(node) for node in bare.loaded_nodes(0.0)})).has_work
+
+
+def _join(topology: TopologyDiagram, attached: _Attached, crossings: bool, faults: Faults) -> _Attached:
+    """Make the joints, and note what is left apart. Returns what is attached, on the nodes as they then are."""
+    meetings = _meetings_in(topology, attached.supports, attached.node_loads, crossings)
+    # Closing a gap can bring a node onto another line.
+    for _ in range(_MOST_ROUNDS):
+        joiner = Joiner(meetings)
+        if not joiner.has_work and len(meetings.lines.xyz) == len(meetings.keys):
+            break
+        if joiner.has_work:
+            topology.attributes.pop(MESHES, None)  # They are kept anew afterwards.
+            joiner.apply(faults)
+            attached = attached.after(joiner)
+        meetings = _meetings_in(topology, _on_keys(attached.supports), _on_keys(attached.node_loads), crossings=False)
+
+    notes = notes_on_unjoined(meetings)
+    topology.notes += notes
+    warnings = [note for note in notes if note.level == WARNING]
+    if warnings and meetings.has_only_roles and meetings.trails.faults:
+        faults.notes += warnings  # There will be no topology to read them in, and they are the likely cause.
+    return attached
 
 
 def _add_edges(topology: TopologyDiagram, edges: list[Edge], surfaces: list[Surface], faults: Faults) -> None:
@@ -203,14 +235,6 @@ def _meetings_in(
         elif vector:
             vectors[int(item.node)] = vector
     return Meetings(topology, vectors, strays, crossings)
-
-
-def _note_unjoined(meetings: Meetings, faults: Faults) -> None:
-    notes = notes_on_unjoined(meetings)
-    meetings.topology.notes += notes
-    warnings = [note for note in notes if note.level == WARNING]
-    if warnings and meetings.has_only_roles and meetings.trails.faults:
-        faults.notes += warnings  # There will be no topology to read them in, and they are the likely cause.
 
 
 def _add_node_loads(topology: TopologyDiagram, loads: list[NodeLoad], faults: Faults) -> None:

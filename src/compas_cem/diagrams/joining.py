@@ -10,7 +10,7 @@ import numpy as np
 
 from compas_cem.codes import Code
 from compas_cem.diagrams.graph import check_size
-from compas_cem.diagrams.junctions import HAIR, NEAR
+from compas_cem.diagrams.junctions import HAIR, NEAR, Contact
 from compas_cem.diagrams.meetings import Meetings
 from compas_cem.diagrams.pieces import agree, pieces_of, says_more
 from compas_cem.diagrams.proximity import projections
@@ -83,7 +83,8 @@ class Joiner:
     def _plan(self) -> None:
         meetings = self._meetings
         hosts: dict[int, int] = {}  # the shortest line that a load, a support or a crossing is on
-        for contact in sorted(meetings.contacts, key=lambda each: (meetings.lines.lengths[each.line], each.share)):
+        on_lines: list[Contact] = []
+        for contact in sorted(meetings.contacts, key=lambda each: meetings.lines.lengths[each.line]):
             point, line = contact.point, contact.line
             end = meetings.end_within(contact, HAIR)
             if end is not None:
@@ -91,10 +92,30 @@ class Joiner:
             elif meetings.is_on_line(contact):
                 host = None if meetings.is_node(point) else hosts.setdefault(point, line)
                 if meetings.belongs_on(point, line, host):
-                    self._stops.setdefault(line, []).append(point)
+                    on_lines.append(contact)
+        on_lines += self._catch_loose_ends({contact.point for contact in on_lines})
+        for contact in sorted(on_lines, key=lambda each: each.share):
+            self._stops.setdefault(contact.line, []).append(contact.point)
         for line in self._stops:
             self._merge_slivers(line)
         self._stops = {line: stops for line in self._stops if (stops := self._chain(line)[1:-1])}
+
+    def _catch_loose_ends(self, on_lines: set[int]) -> list[Contact]:
+        """An end that could carry nothing where it is may cross a wider gap. Returns those that go onto lines."""
+        meetings = self._meetings
+        settled = {*on_lines, *self._merged, *self._merged.values()}
+        caught = []
+        for contact in sorted(meetings.contacts, key=lambda each: each.gap):
+            if contact.point in settled or not meetings.is_loose_end(contact.point):
+                continue
+            settled.add(contact.point)
+            end = meetings.end_within(contact, NEAR)
+            if end is not None:
+                self._merge(contact.point, end)
+                settled.add(end)
+            elif 0 < contact.share < 1:
+                caught.append(contact)
+        return caught
 
     def _survivor(self, point: int) -> int:
         while point in self._merged:

@@ -6,11 +6,13 @@ import numpy as np
 
 from compas_cem.arrays import Ints
 from compas_cem.codes import Code
-from compas_cem.diagrams.junctions import NEAR
+from compas_cem.diagrams.junctions import NEAR, contacts
 from compas_cem.diagrams.meetings import Meetings
 from compas_cem.diagrams.proximity import groups_of, projections
 from compas_cem.keys import EdgeKey
 from compas_cem.notes import REMARK, WARNING, Note, coordinates, count, some
+
+_WIDE = 0.05  # as NEAR, for a node that cannot be in equilibrium without a further line
 
 
 def notes_on_unjoined(meetings: Meetings) -> list[Note]:
@@ -26,8 +28,7 @@ def notes_on_unjoined(meetings: Meetings) -> list[Note]:
     held = np.unique(pieces[is_supported] if is_supported.any() else [np.bincount(pieces).argmax()])
     is_held = np.isin(pieces, held)
     if is_supported.any():  # Otherwise the supports are yet to come, and every foot is loose.
-        has_one_line = np.bincount(np.concatenate([lines.tails, lines.heads]), minlength=len(pieces)) == 1
-        ends = np.flatnonzero(has_one_line & is_held).tolist()
+        ends = np.flatnonzero((meetings.degrees() == 1) & is_held).tolist()
         named = {point for pair in misses for point in pair}
         notes += _note_on_loose_ends(meetings, [end for end in ends if meetings.is_idle(end) and end not in named])
     notes += _note_on_detached(meetings, np.flatnonzero(~is_held[lines.tails]), pieces)
@@ -47,10 +48,15 @@ def _edge(meetings: Meetings, line: int) -> EdgeKey:
 
 def _near_misses(meetings: Meetings) -> dict[tuple[int, ...], tuple[float, int | None]]:
     """The gap between two nodes; or under one node, the gap to a line and that line."""
+    near = [(contact, NEAR) for contact in meetings.contacts]
+    if not meetings.has_only_roles:
+        few = np.flatnonzero(meetings.degrees() <= 2).tolist()
+        unbalanced = np.array(list(filter(meetings.is_unbalanced, few)), int)
+        near += [(contact, _WIDE) for contact in contacts(meetings.lines, _WIDE, unbalanced)]
     misses: dict[tuple[int, ...], tuple[float, int | None]] = {}
-    for contact in meetings.contacts:
+    for contact, share in near:
         point, line = contact.point, contact.line
-        end = meetings.end_within(contact, NEAR)
+        end = meetings.end_within(contact, share)
         if end is not None:
             if meetings.are_one(point, end) and not (meetings.is_supported(point) and meetings.is_supported(end)):
                 misses[min(point, end), max(point, end)] = meetings.distance(point, end), None
@@ -71,7 +77,7 @@ def _note_on_misses(meetings: Meetings, misses: dict[tuple[int, ...], tuple[floa
 
     if not misses:
         return []
-    text = f"Not joined: {some(list(misses), describe)}. Snap the ends together, or raise the tolerance above the gap."
+    text = f"Not joined: {some(list(misses), describe)}. Snap them together, or draw them further apart."
     nodes = [meetings.keys[point] for points in misses for point in points]
     edges = [_edge(meetings, line) for _, line in misses.values() if line is not None]
     return [topology.note(text, nodes, edges, WARNING, Code.NEAR_MISS)]

@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from compas_cem.arrays import Floats, norms
+from compas_cem.arrays import Floats, Ints, norms
 from compas_cem.diagrams.attributes import DEVIATION, TRAIL
 from compas_cem.diagrams.junctions import HAIR, NEAR, Contact, Lines, contacts, crossing_points
 from compas_cem.diagrams.pieces import agree, state_of
@@ -23,6 +23,7 @@ from compas_cem.geometry import XYZ, PointIndex
 from compas_cem.keys import NodeKey
 
 _DOWN = [0.0, 0.0, -1.0]
+_SHARP = -0.5  # the cosine of the widest angle that is a sharp corner
 
 
 class Meetings:
@@ -87,11 +88,30 @@ class Meetings:
         """Whether it has neither a support nor a load."""
         return not self.is_supported(point) and not self.is_loaded(point)
 
+    def is_loose_end(self, point: int) -> bool:
+        """Whether it has one line and nothing else, so that this line can carry no force."""
+        return len(self.lines_at[point]) == 1 and self.is_idle(point)
+
+    def is_unbalanced(self, point: int) -> bool:
+        """Whether a node has a load that is not along its one line, or no load on a sharp corner of two."""
+        own = self.lines_at[point]
+        if self.is_supported(point) or len(own) != (1 if self.is_loaded(point) else 2):
+            return False
+        first, *second = self._away_from(point, own)
+        if second:
+            return bool(first @ second[0] > _SHARP)
+        load = self._loads[self.keys[point]]
+        return math.hypot(*np.cross(first, load)) > NEAR * math.hypot(*load)
+
     def ends_of(self, line: int) -> tuple[int, int]:
         return int(self.lines.tails[line]), int(self.lines.heads[line])
 
     def distance(self, one: int, other: int) -> float:
         return math.dist(self.lines.xyz[one], self.lines.xyz[other])
+
+    def degrees(self) -> Ints:
+        """(n,) how many lines end at each point."""
+        return np.bincount(np.append(self.lines.tails, self.lines.heads), minlength=len(self.lines.xyz))
 
     @cached_property
     def lines_at(self) -> list[list[int]]:
@@ -115,13 +135,16 @@ class Meetings:
         size = min(self.lines.sizes[contact.point], self.lines.lengths[contact.line])
         return 0 < contact.share < 1 and contact.gap < max(HAIR * size, self.lines.tolerance)
 
-    def _across(self, point: int, line: int, own: Sequence[int]) -> Floats:
-        """(k, 3) the part that is square to a line, of the unit vector along each of k lines away from a point."""
-        lines = self.lines
-        along = (lines.xyz[lines.heads[line]] - lines.xyz[lines.tails[line]]) / lines.lengths[line]
-        own = list(own)
+    def _away_from(self, point: int, own: Sequence[int]) -> Floats:
+        """(k, 3) the unit vector along each of k lines, from its end at a point."""
+        lines, own = self.lines, list(own)
         vectors = (lines.xyz[lines.heads[own]] - lines.xyz[lines.tails[own]]) / lines.lengths[own][:, None]
         vectors[lines.heads[own] == point] *= -1
+        return vectors
+
+    def _across(self, point: int, line: int, own: Sequence[int]) -> Floats:
+        """(k, 3) the part of each of those vectors that is square to another line."""
+        vectors, (along,) = self._away_from(point, own), self._away_from(point, [line])
         return vectors - np.outer(vectors @ along, along)
 
     def stops_at(self, point: int, line: int) -> bool:
@@ -178,7 +201,7 @@ class Meetings:
 
     def _needs_more(self, point: int) -> bool:
         """Whether it is no node yet, is on a trail that breaks a rule, or is an end that could carry nothing."""
-        if not self.is_node(point) or (len(self.lines_at[point]) == 1 and self.is_idle(point)):
+        if not self.is_node(point) or self.is_loose_end(point):
             return True
         return self.keys[point] not in self._on_trails and not self._is_free(point)
 
