@@ -7,7 +7,7 @@ from grasshopper import Placed
 from rhino_session import Session
 
 from compas_cem import load
-from compas_cem.ghpython.declaration import COMPONENTS
+from compas_cem.ghpython.components import COMPONENTS
 from compas_cem.install.plugin_files.userobjects import user_object
 
 

@@ -99,7 +99,8 @@ def _structure(layer: str, data: Attributes) -> _Structure:
     if is_mesh(data):
         of_faces, face_rows = _defaults(data, "default_face_attributes", "dfa"), data.get("facedata") or {}
         for key, corners in data["face"].items():
-            faces.append((list(map(str, corners)), {**of_faces, **(face_rows.get(key) or {})}))
+            keys = [str(corner).removesuffix(".0") for corner in corners]  # Some tools write every number so.
+            faces.append((keys, {**of_faces, **(face_rows.get(key) or {})}))
         # An edge's key is "(0, 1)" or "0-1".
         edge_rows = {frozenset(re.findall(r"\d+", key)): row for key, row in (data.get("edgedata") or {}).items()}
         ends = {frozenset(side): side for corners, _ in faces for side in sides_of(corners)}

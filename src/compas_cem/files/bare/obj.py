@@ -101,6 +101,7 @@ class _Reader:
         elif keyword in ("parm", "end"):
             if self._open_curve and keyword == "parm":
                 self._open_curve.knots.extend(map(float, words[1:]))
+                self._corners += len(words) // 4
             elif keyword == "end":
                 self._open_curve = None
         elif keyword in _SKIPPED:

@@ -172,7 +172,10 @@ class _Reader:
         if note and note.level == ERROR and may_refuse:
             raise CEMError(note)
         if note:
-            topology.notes.append(Note(note.text, WARNING, note.points, code=note.code))
+            text = note.text
+            if topology.number_of_trail_edges():
+                text += " If it is a diagram of the topology, give its trails lengths and its deviation edges forces."
+            topology.notes.append(Note(text, WARNING, note.points, code=note.code))
 
     # What the user is told
 
