@@ -37,6 +37,7 @@ class Canvas:
     point = staticmethod(point)
     vector = staticmethod(lambda values: rhino3dm.Vector3d(*values))
     line = staticmethod(lambda ends: rhino3dm.Line(*map(point, ends)))
+    polyline = staticmethod(lambda points: rhino3dm.PolylineCurve(list(map(point, points))))
     mesh = staticmethod(to_mesh)
     color, tree = tuple, list
     identity = staticmethod(lambda ghenv: ghenv.id)

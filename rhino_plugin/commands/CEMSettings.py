@@ -1,7 +1,7 @@
 #! python 3
 # r: compas>=2.12
 # r: autograd
-"""Changes the solver's settings and the unit of force. They are saved with the document."""
+"""Sets the unit of force, how curves are divided and joined, and the solver. They are saved with the document."""
 
 from compas_cem.rhino import run_command
 

@@ -13,6 +13,7 @@ from compas_cem.diagrams import build_topology
 from compas_cem.diagrams.builder import would_be_joined
 from compas_cem.elements import Bar, DeviationEdge, TrailEdge
 from compas_cem.loads import AreaLoad, NodeLoad
+from compas_cem.marks import Mark, Units, problem_from_marks
 from compas_cem.notes import coordinates
 from compas_cem.optimization import EdgeForceConstraint
 from compas_cem.supports import NodeSupport
@@ -143,6 +144,18 @@ def test_points_and_corners_that_miss_a_line():
     loads = [NodeLoad(FLAT[1]), NodeLoad((1.005, 0, 0))]
     with pytest.raises(CEMError, match=r"by 0\.005"):
         build_topology([TrailEdge(FLAT[0], FLAT[1], 1), TrailEdge((1.005, 0, 0), FLAT[2], 1)], loads)
+
+
+@pytest.mark.parametrize("name", ["a.dxf", "a.3dm"])
+def test_a_model_that_was_left_unjoined_is_loaded_so(name, tmp_path):
+    topology = truss([*WEB, LOWER[::3]], joins=False)
+    save(topology, tmp_path / name)
+    assert shape(load(tmp_path / name)) == shape(topology)
+
+
+def test_a_force_target_on_a_split_line_holds_for_each_piece():
+    marks = [Mark(line, {"role": "bar"}) for line in WEB] + [Mark(LOWER[::3], {"role": "bar", "target_force": 5})]
+    assert len(problem_from_marks(marks, 1e-3, Units()).constraints) == 3
 
 
 def test_a_detached_piece_is_named():

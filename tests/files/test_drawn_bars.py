@@ -36,10 +36,10 @@ def flat_grid(size=6):
     return lines + ends + [([point], "Loads -1", {}) for row in rows[1:-1] for point in row[1:-1]]
 
 
-def test_a_plain_drawing_gives_bars_unless_trails_are_asked_for(drawn):
+def test_a_plain_drawing_gives_bars_only_if_asked(drawn):
     path = drawn(PLAIN)
-    assert load(path, trails=True).has_trails() and not load(path, bars=False).has_bars()
-    topology = load(path)
+    assert load(path).has_trails() and not load(path).has_bars() and load(path, up="z").has_bars()
+    topology = load(path, bars=True)
     form = static_equilibrium(topology)
     assert topology.has_bars() and max(moves(form, PARABOLA)) < 1e-6 and forces(form) == pytest.approx(FORCES)
 
@@ -54,7 +54,7 @@ def test_a_plain_drawing_gives_bars_unless_trails_are_asked_for(drawn):
     ],
 )
 def test_a_drawing_that_asks_for_trails_gets_them(drawn, objects):
-    model = load(drawn(objects))
+    model = load(drawn(objects), bars=True)
     assert getattr(model, "topology", model).has_trails()
 
 
@@ -69,12 +69,12 @@ def test_one_marked_bar_makes_bars_of_plain_lines(drawn):
     ("layer", "free"), [("Rollers x", "x"), ("ROLLER_XY", "xy"), ("Rollers", "xy"), ("Roller supports x y", "xy")]
 )
 def test_a_layer_of_rollers(drawn, tmp_path, layer, free):
-    topology = load(drawn(tied_arch(layer)))
+    topology = load(drawn(tied_arch(layer)), bars=True)
     assert topology.free_directions(topology.find_node(RIGHT)) == [[1, 0, 0], [0, 1, 0]][: len(free)]
     form = static_equilibrium(topology)
     assert forces(form) == pytest.approx(TIED_FORCES)
     save(form, tmp_path / "form.dxf")  # A written form keeps its roller.
-    assert forces(static_equilibrium(load(tmp_path / "form.dxf"))) == pytest.approx(TIED_FORCES)
+    assert forces(static_equilibrium(load(tmp_path / "form.dxf", bars=True))) == pytest.approx(TIED_FORCES)
 
 
 def mixed_topology():
@@ -132,7 +132,7 @@ def test_the_command_raises_a_flat_plan_on_its_supports(drawn, tmp_path, capsys)
 
 def test_trails_are_proposed_for_a_plain_drawing_or_for_bars_if_asked(drawn, tmp_path, capsys):
     path, stored, output = drawn(PLAIN), tmp_path / "bars.json", tmp_path / "form.json"
-    save(load(path), stored)
+    save(load(path, bars=True), stored)
     for source in (path, stored):
         for flag, has_bars in (("--trails", False), ("--nearest", True)):
             assert main(["solve", str(source), flag, "-o", str(output)]) == 0
@@ -168,7 +168,7 @@ def test_exploring_bars_needs_no_parameters(drawn, tmp_path, capsys):
         for variant in load(output).solved:
             assert variant.result.form.has_bars() == has_bars and unbalanced(variant.result.form) < 1e-5
         assert load(output).solved or flags
-    save(Problem(load(path)), tmp_path / "bars.json")
+    save(Problem(load(path, bars=True)), tmp_path / "bars.json")
     assert main(["explore", str(tmp_path / "bars.json"), "--states", "deviations"]) == 1
     assert "no deviations" in capsys.readouterr().err
 

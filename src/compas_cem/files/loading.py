@@ -7,6 +7,7 @@ A format is a module of this package with ``content(path, division)``, which giv
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -24,13 +25,13 @@ from compas_cem.notes import CEMError
 READERS = {".json": "native", ".3dm": "cad.rhino", ".dxf": "cad.dxf", ".obj": "bare.obj", ".ply": "bare.ply"}
 
 
-def load(path: FilePath, bars: bool = True, **options: object) -> Any:
-    """Open a file or a drawing, as the command does. Nothing that a file names is imported, fetched or run.
+def load(path: FilePath, bars: bool | None = None, **options: object) -> Any:
+    """Open a file or a drawing, for the form that the command finds. Nothing that a file names is imported, fetched or run.
 
     Args:
         path: A JSON, ``.3dm``, DXF, OBJ or PLY file.
-        bars: Whether the lines of a plain drawing are bars. With False they get proposed trails, and unlike with
-            ``trails``, a model of marked bars stays one.
+        bars: Whether the lines of a plain drawing are bars, or get proposed trails that give the same form. By default
+            they are bars, except in a ``.3dm`` or DXF file with no options. A model of marked bars stays one.
         **options: The command's flags, with underscores for dashes.
             ``supports``, ``rollers`` and ``loads`` each take a layer, a point, ``"boundary"``, ``"corners"``,
             ``"lowest"`` or ``"highest"``, or a list of those. The last two take values too, as in
@@ -55,13 +56,15 @@ def load(path: FilePath, bars: bool = True, **options: object) -> Any:
         return _read(module, path, bars, options)
 
 
-def read(path: FilePath, bars: bool = True, **options: object) -> Stored:
+def read(path: FilePath, bars: bool | None = None, **options: object) -> Stored:
     """As ``load``, for a temporary file: errors about its content don't name it."""
     return _read(format_module(path, READERS, "read"), path, bars, options)
 
 
-def _read(module: ModuleType, path: FilePath, bars: bool, keywords: Mapping[str, object]) -> Stored:
+def _read(module: ModuleType, path: FilePath, bars: bool | None, keywords: Mapping[str, object]) -> Stored:
     options = options_of(keywords)
+    if bars is None:  # Programs and placed components that give no option count on trails.
+        bars = bool(given_in(keywords)) or Path(path).suffix.lower() not in (".3dm", ".dxf")
     with naming_layers(options.layers):
         if hasattr(module, "content"):
             found = module.content(path, Division(options.divisions, options.bar_length, options.join_crossings))

@@ -15,6 +15,9 @@ _OFF_DRAWING = (
     Code.BAR_COLLAPSED,
     Code.FORM_FOLDED,
     Code.FLAT_ELEVATION,
+    Code.NEAR_MISS,
+    Code.LOOSE_END,
+    Code.DETACHED_PIECE,
 )
 _UNLESS_REMARKS = (Code.NO_SUPPORTS, Code.NO_LOADS)  # Of a prestressed structure, these are only remarks.
 

@@ -76,6 +76,9 @@ class Canvas(Protocol):
     def line(self, ends: Sequence[Sequence[float]], /) -> object:
         """Rhino's line between two points."""
 
+    def polyline(self, points: Sequence[Sequence[float]], /) -> object:
+        """Rhino's curve through some corners."""
+
     def mesh(self, surface: Surface, /) -> object:
         """Rhino's mesh."""
 

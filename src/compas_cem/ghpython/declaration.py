@@ -55,8 +55,8 @@ class Output:
 
     Attributes:
         name: Its name on the canvas, and its key in the function's ``Outputs``.
-        kind: "point", "vector", "line", "mesh", "color" and "edge" are converted for Grasshopper. Others pass as they
-            are.
+        kind: "point", "vector", "line", "polyline", "mesh", "color" and "edge" are converted for Grasshopper. Others
+            pass as they are.
         description: Its tooltip.
         access: Whether the function gives a value (ITEM), a list of them (LIST), or a list of lists (TREE).
     """
@@ -82,6 +82,7 @@ class Component:
     outputs: Sequence[Output]
     function: Callable[..., Outputs]
     previews: bool
+    former_inputs: Sequence[Input] = ()
 
     @property
     def description(self) -> str:
@@ -93,7 +94,13 @@ COMPONENTS: dict[str, Component] = {}  # by key; importing the package ``compone
 
 
 def component(
-    name: str, panel: str, icon: str, inputs: Sequence[Input], outputs: Sequence[Output], previews: bool = False
+    name: str,
+    panel: str,
+    icon: str,
+    inputs: Sequence[Input],
+    outputs: Sequence[Output],
+    previews: bool = False,
+    former_inputs: Sequence[Input] = (),
 ) -> Callable[[Function], Function]:
     """Declare a function as a component. It gets a ``Context``, and then the inputs by name, as plain data.
 
@@ -104,6 +111,7 @@ def component(
         inputs: Its inputs, from the top down.
         outputs: Its outputs, from the top down. ``faults`` is added below them.
         previews: Whether it draws in the viewports.
+        former_inputs: Inputs that new copies lack, and that those which were placed earlier still have.
 
     Returns:
         A decorator that leaves the function as it is.
@@ -111,7 +119,9 @@ def component(
 
     def declare(function: Function) -> Function:
         key = function.__name__
-        COMPONENTS[key] = Component(key, name, panel, icon, inputs, [*outputs, FAULTS], function, previews)
+        COMPONENTS[key] = Component(
+            key, name, panel, icon, inputs, [*outputs, FAULTS], function, previews, former_inputs
+        )
         return function
 
     return declare

@@ -86,7 +86,7 @@ def _find_component(key: str, port_names: Sequence[str]) -> Component:
     """A script may have fewer inputs and outputs than the declaration, but no others."""
     if key in COMPONENTS:
         component = COMPONENTS[key]
-        known = {port.name for port in (*component.inputs, *component.outputs)}
+        known = {port.name for port in (*component.inputs, *component.former_inputs, *component.outputs)}
         if known.issuperset(port_names):
             return component
     text = "This component is from a newer compas_cem. Update it, and run 'compas-cem install rhino'."
@@ -111,7 +111,7 @@ def _read_inputs(component: Component, context: Context, inputs: Mapping[str, Wi
     arguments = {}
     missing = []
     faults = Faults()
-    for port in component.inputs:
+    for port in (*component.inputs, *component.former_inputs):
         items = _items_of(port, inputs.get(port.name))
         nulls = len(items) - len(without_nulls(items))
         if port.is_required and nulls == len(items):
@@ -156,6 +156,7 @@ def _convert_output(canvas: Canvas, output: Output, value: Declared) -> object:
         "point": canvas.point,
         "vector": canvas.vector,
         "line": canvas.line,
+        "polyline": canvas.polyline,
         "mesh": canvas.mesh,
         "color": canvas.color,
         "edge": lambda edge: f"{edge[0]},{edge[1]}",

@@ -20,7 +20,7 @@ def _is_json(path: str | Path) -> bool:
 def load(path: str | Path, **options: object) -> Stored:
     """As ``compas_cem.load``. Only what we stored is read here, since a drawing or an option may need the solver."""
     with disk.naming(path):
-        if _is_json(path) and not options and isinstance(item := native.read(path), Stored):
+        if _is_json(path) and not options.keys() - {"bars"} and isinstance(item := native.read(path), Stored):
             return prepared(item, Options(), is_stored=True)
         content = base64.b64encode(disk.read_bytes(path)).decode()
         return shared_client().call("decode_file", content, Path(path).suffix, **options)

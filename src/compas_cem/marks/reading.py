@@ -80,6 +80,7 @@ def problem_from_marks(
     complete: Completion = completed,
     bars: bool = False,
     crossings: bool = False,
+    joins: bool = True,
 ) -> Problem:
     """Read a model from marks.
 
@@ -92,6 +93,7 @@ def problem_from_marks(
         complete: Proposes whatever is marked as automatic.
         bars: Whether automatic edges are bars, and nothing is proposed. They are anyway if any curve is a bar.
         crossings: Whether lines that cross are joined there.
+        joins: Whether ends that lie on lines join them, and narrow gaps are closed.
 
     Returns:
         The problem, with its trails built unless it has bars. Remarks are in its topology's ``notes``.
@@ -99,7 +101,7 @@ def problem_from_marks(
     Raises:
         CEMError: With a note for each thing that is wrong.
     """
-    return _Reader(marks, units, complete, bars, crossings).problem(tolerance, auxiliary_trails, bar_loads)
+    return _Reader(marks, units, complete, bars, crossings, joins).problem(tolerance, auxiliary_trails, bar_loads)
 
 
 def _word(mark: Mark, name: str, default: str = "") -> str:
@@ -142,8 +144,10 @@ def _sketched_edges(mark: Mark, role: str) -> list[Edge]:
 class _Reader:
     """Each stage gathers the faults of all marks, and raises them before they would cause false ones in the next."""
 
-    def __init__(self, marks: Sequence[Mark], units: Units, complete: Completion, bars: bool, crossings: bool) -> None:
-        self._crossings = crossings
+    def __init__(
+        self, marks: Sequence[Mark], units: Units, complete: Completion, bars: bool, crossings: bool, joins: bool
+    ) -> None:
+        self._crossings, self._joins = crossings, joins
         self._marks = marks
         self._units = units
         self._complete = complete
@@ -210,7 +214,9 @@ class _Reader:
                     supports.append(_support(mark))
         self._faults.raise_any()
         meshes = [mark.surface for mark in self._marks if mark.faces]
-        return weld(edges, [*loads, *bar_loads], supports, tolerance, self._faults, meshes, self._crossings)
+        return weld(
+            edges, [*loads, *bar_loads], supports, tolerance, self._faults, meshes, self._crossings, self._joins
+        )
 
     def _check_names(self, mark: Mark) -> None:
         if self._number(mark, "version", "") > NEWEST_VERSION:

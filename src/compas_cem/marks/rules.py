@@ -19,6 +19,9 @@ TargetArguments = Sequence[Any]
 
 _YES = ("yes", "true")  # and not 1, which is a value
 
+# Any other target or freedom holds for each piece of a line that is split.
+_OF_WHOLE_LINES = ("target_length", "target_length_range", "target_load_path", "target_equal_length")
+
 
 class _Group(NamedTuple):
     """One constraint on the nodes or edges of several marks."""
@@ -67,6 +70,8 @@ class Rules:
             keys = []  # Its edges need not be bars.
         elif mark.is_point:
             keys = [self._topology.find_node(mark.points[0], "The marked point")]
+        elif mark.values.keys().isdisjoint(_OF_WHOLE_LINES):
+            keys = [edge for ends in mark.segments for edge in self._topology.find_edges(ends, "The marked line")]
         else:
             keys = [self._topology.find_edge(segment, "The marked line") for segment in mark.segments]
         for name in TARGETS:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams.builder import would_be_joined
 from compas_cem.loads import BarLoad, SelfWeight, WindLoad
 from compas_cem.marks.mark import PREFIX, values_in
 from compas_cem.marks.values import Units, is_yes
@@ -20,7 +21,7 @@ SOLVER: dict[str, Setting] = {"keep_states": False, "algorithm": "GN", "iters": 
 BAR_LOADS = dict.fromkeys(["weight_per_length", "unit_weight", "strength", "wind_x", "wind_y", "wind_z"], 0.0)
 TRAILS = {"auxiliary_trails": True, "nearest": False, "starts_as_drawn": False}
 # How curves become bars. Zero leaves the division to us.
-CURVES = {"divisions": 0, "bar_length": 0.0, "join_crossings": False}
+CURVES = {"divisions": 0, "bar_length": 0.0, "join_crossings": False, "join_ends": True}
 DEFAULTS: dict[str, Setting] = {"force_unit": "kN", **TRAILS, **CURVES, **SOLVER, **BAR_LOADS}
 
 
@@ -83,6 +84,8 @@ def settings_of(topology: TopologyDiagram) -> dict[str, Setting]:
     settings: dict[str, Setting] = {}
     if topology.attributes.get("starts_as_drawn"):
         settings["starts_as_drawn"] = True
+    if would_be_joined(topology):
+        settings["join_ends"] = False
     if topology.bar_loads:
         settings.update(_bar_load_settings(topology.bar_loads))
     return settings

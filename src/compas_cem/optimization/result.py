@@ -15,7 +15,7 @@ from compas_cem.data.stored import Record, as_key
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.diagrams.anchors import FormerFoot, former_feet
 from compas_cem.keys import EdgeKey, Key, NodeKey
-from compas_cem.notes import WARNING, CEMError, Note, count
+from compas_cem.notes import WARNING, CEMError, Note, count, number_text
 from compas_cem.optimization.picks import FoundKey, describe
 from compas_cem.solver.options import CANCELLED as CANCELLED
 from compas_cem.solver.options import COMPROMISE as COMPROMISE
@@ -88,7 +88,8 @@ class ParameterOutcome(NamedTuple):
     bound: str
 
     def __str__(self) -> str:
-        text = f"{self.kind} on {describe(self.key)} went from {self.start:.6g} to {self.value:.6g}"
+        start, value = number_text(self.start, 6), number_text(self.value, 6)
+        text = f"{self.kind} on {describe(self.key)} went from {start} to {value}"
         return f"{text}, its {self.bound} bound" if self.bound else text
 
 

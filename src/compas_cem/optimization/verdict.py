@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
-from compas_cem.notes import REMARK, WARNING, Note, count, some
+from compas_cem.notes import REMARK, WARNING, Note, count, number_text, some
 from compas_cem.optimization.picks import describe, nodes_and_edges
 from compas_cem.optimization.result import CANCELLED, COMPROMISE, MET, ConstraintOutcome, ParameterOutcome
 from compas_cem.solver.least_squares.diagnosis import Diagnosis
@@ -124,7 +124,8 @@ def causes(
 
 
 def _describe_bound(parameter: ParameterOutcome) -> str:
-    return f"the {parameter.bound} bound of {parameter.kind} on {describe(parameter.key)}, at {parameter.value:.4g}"
+    value = number_text(parameter.value, 4, decimals=2)
+    return f"the {parameter.bound} bound of {parameter.kind} on {describe(parameter.key)}, at {value}"
 
 
 def _warning(

@@ -146,6 +146,7 @@ class _Reader:
             complete=complete,
             bars=self._may_be_bars and is_plain and not any(_asks_for_trails(mark.values) for mark in marks),
             crossings=self._crossings,
+            joins=self._settings["join_ends"],
         )
         frees_loads = any(name.startswith("free_q") for mark in marks for name in mark.values)
         if problem.topology.has_bars() and not frees_loads:

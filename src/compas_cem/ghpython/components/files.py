@@ -103,9 +103,8 @@ def save(
 def load(context: Context, path: str, bars: bool, options: list[str]) -> Outputs:
     """Reads a drawing, a mesh or a JSON file, also one from the authors' compas-cem."""
     full_path, keywords = _full_path(context, path), keywords_in(" ".join(options))
-    # Placed components have neither input, and what is wired to them counts on trails.
-    if not bars and not keywords and full_path.suffix.lower() in (".3dm", ".dxf"):
-        keywords = {"bars": False}
+    if bars:
+        keywords["bars"] = True
     item = transfer.load(full_path, **keywords)
     if isinstance(item, Study):
         return {"study": item}

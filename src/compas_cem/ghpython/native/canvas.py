@@ -11,7 +11,7 @@ from compas_ghpython.sets import list_to_ghtree
 from compas_ghpython.timer import update_component
 from compas_rhino.conversions import line_to_rhino, point_to_rhino, vector_to_rhino
 from Grasshopper.Kernel import GH_RuntimeMessageLevel, IGH_PreviewArgs
-from Rhino.Geometry import BoundingBox
+from Rhino.Geometry import BoundingBox, Polyline, PolylineCurve
 
 from compas_cem.drawing import Drawing
 from compas_cem.ghpython.canvas import ScriptEnvironment
@@ -76,6 +76,12 @@ class GrasshopperCanvas:
 
     def solve_again(self, milliseconds: int) -> None:
         update_component(self._ghenv, milliseconds)
+
+    def polyline(self, points: Sequence[Sequence[float]]) -> object:
+        polyline = Polyline()
+        for x, y, z in points:
+            polyline.Add(x, y, z)
+        return PolylineCurve(polyline)
 
     def tree(self, branches: list[list[object]]) -> object:
         return list_to_ghtree(branches, none_and_holes=True)

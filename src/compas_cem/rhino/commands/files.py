@@ -57,7 +57,7 @@ def import_(session: Session) -> None:
     answer = session.ask_path("File to import, and any flags such as --supports boundary", list(READERS), saving=False)
     path, flags = _path_and_flags(answer)
     keywords = keywords_in(flags)
-    item = transfer.load(path or session.ask_path("File to import", list(READERS), saving=False), **keywords)
+    item = transfer.load(path or session.ask_path("File to import", list(READERS), saving=False), bars=True, **keywords)
     if isinstance(item, (Problem, TopologyDiagram)):
         _import_model(session, item)
     elif isinstance(item, (FormDiagram, Result)):

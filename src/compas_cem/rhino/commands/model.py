@@ -74,6 +74,7 @@ def _problem_of(session: Session, marks: Sequence[Mark], settings: Keywords) -> 
         loads,
         complete,
         crossings=settings["join_crossings"],
+        joins=settings["join_ends"],
     )
     stamp(problem.topology, units, settings)
     return problem

@@ -109,7 +109,7 @@ class Session(Protocol):
         ...
 
     def visible_curves(self) -> list[Shape]:
-        """The curves that are shown, with or without user text, in the order in which they were drawn."""
+        """The curves and meshes that are shown, with or without user text, in the order in which they were drawn."""
         ...
 
     def select(self, ids: Sequence[Guid]) -> None:

@@ -10,7 +10,7 @@ import Rhino
 from Rhino.DocObjects import RhinoObject
 from System import Guid
 
-from compas_cem.files.cad.rhino_geometry import is_curve
+from compas_cem.files.cad.rhino_geometry import is_curve, is_mesh
 from compas_cem.hosts import rhinocommon
 from compas_cem.marks.baking import Baked
 from compas_cem.rhino.commands import run
@@ -82,7 +82,9 @@ class RhinoSession:
         return [
             _shape(item)
             for item in reversed(rhinocommon.all_objects(self._document))
-            if is_curve(item.Geometry) and not item.IsHidden and layers.FindIndex(item.Attributes.LayerIndex).IsVisible
+            if (is_curve(item.Geometry) or is_mesh(item.Geometry))
+            and not item.IsHidden
+            and layers.FindIndex(item.Attributes.LayerIndex).IsVisible
         ]
 
     def select(self, ids: Sequence[Guid]) -> None:
