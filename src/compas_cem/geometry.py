@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import reprlib
 from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any, Generic, Protocol, TypeVar, Union
@@ -13,6 +12,7 @@ from compas.geometry import Frame, Line, Plane, Point, Polyline, Vector
 from compas_cem.arrays import Floats
 from compas_cem.codes import Code
 from compas_cem.notes import CEMError, coordinates
+from compas_cem.wording import shown
 
 
 class RhinoPoint(Protocol):
@@ -80,7 +80,7 @@ def as_number(value: Unchecked, what: str) -> float:
     try:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
-        raise CEMError(f"{what} is {reprlib.repr(value)}. Give a number.") from None
+        raise CEMError(f"{what} is {shown(value)}. Give a number.") from None
     if not abs(number) < LARGEST:
         raise CEMError(f"{what} is {number}. Give a finite number.", code=Code.NOT_FINITE)
     return number
@@ -92,7 +92,7 @@ def as_xyz(value: Unchecked, what: str = "A point") -> XYZ:
         x, y, z = (value.X, value.Y, value.Z) if hasattr(value, "X") else value
         return [float(x), float(y), float(z)]
     except (TypeError, ValueError, OverflowError):
-        raise CEMError(f"{what} is {reprlib.repr(value)}. Give three numbers: x, y and z.") from None
+        raise CEMError(f"{what} is {shown(value)}. Give three numbers: x, y and z.") from None
 
 
 def as_point(value: Unchecked, what: str = "A point") -> XYZ:
@@ -121,7 +121,7 @@ def as_plane(value: Unchecked, what: str = "A plane") -> list[XYZ]:
     try:
         point, normal = value
     except (TypeError, ValueError):
-        raise CEMError(f"{what} is {reprlib.repr(value)}. Give a plane, or a point and a normal.") from None
+        raise CEMError(f"{what} is {shown(value)}. Give a plane, or a point and a normal.") from None
     return [as_point(point, f"{what}'s point"), as_direction(normal, f"{what}'s normal")]
 
 
@@ -136,7 +136,7 @@ def as_polyline(value: Unchecked, what: str = "A line") -> list[XYZ]:
     except TypeError:
         points = []
     if len(points) < 2:
-        raise CEMError(f"{what} is {reprlib.repr(value)}. Give a line or a polyline: two points or more.")
+        raise CEMError(f"{what} is {shown(value)}. Give a line or a polyline: two points or more.")
     return points
 
 

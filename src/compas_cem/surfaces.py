@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import reprlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
@@ -13,6 +12,7 @@ from compas_cem.arrays import Floats, Ints
 from compas_cem.geometry import XYZ, Unchecked, as_point
 from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
+from compas_cem.wording import shown
 
 Face = Sequence[int]  # its corners, in order around it
 Corner = TypeVar("Corner")
@@ -71,10 +71,10 @@ def as_faces(faces: Unchecked, vertex_count: int, what: str) -> list[Face]:
     try:
         checked: list[Face] = [tuple(face) for face in faces]
     except TypeError:
-        raise CEMError(f"{what} has the faces {reprlib.repr(faces)}. Give a list of indices for each.") from None
+        raise CEMError(f"{what} has the faces {shown(faces)}. Give a list of indices for each.") from None
     for face in checked:
         if len(face) < 3 or not all(is_key(corner) and 0 <= corner < vertex_count for corner in face):
-            raise CEMError(f"{what} has the face {reprlib.repr(face)}. Give three or more of its vertices' indices.")
+            raise CEMError(f"{what} has the face {shown(face)}. Give three or more of its vertices' indices.")
     if not checked:
         raise CEMError(f"{what} has no faces. Give a mesh that has some.")
     return [tuple(map(int, face)) for face in checked]

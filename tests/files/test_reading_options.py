@@ -1,10 +1,12 @@
 """The options of ``load`` and their flags: supports by place, loads, the rise, and the vertical axis."""
 
+import json
 import math
 
 import numpy as np
 import pytest
 from compas.datastructures import Mesh
+from compas.geometry import Rotation
 from drawings import FORCES, PLAIN, POINTS, dxf_file
 from helpers import positions
 from problems import PARABOLA, moves
@@ -18,6 +20,7 @@ from compas_cem.elements import Bar, DeviationEdge, Node, TrailEdge
 from compas_cem.files.flags import keywords_in
 from compas_cem.files.options import KEYWORDS
 from compas_cem.loads import NodeLoad
+from compas_cem.plotters import plot
 from compas_cem.supports import NodeSupport
 
 ELEVATION = [[x, z, 0] for x, _, z in PARABOLA]
@@ -59,8 +62,11 @@ def test_the_command_and_a_script_give_one_vault(plan, tmp_path):
 def test_the_command_and_a_script_say_the_same_of_a_drawing(drawn, tmp_path):
     path = drawn(PLAIN, ".dxf")
     assert main(["solve", str(path), "-o", str(tmp_path / "form.json")]) == 0
-    form = static_equilibrium(load(path))
-    assert [note.text for note in form.notes] == [note.text for note in load(tmp_path / "form.json").notes] != []
+    stored, as_bars, on_trails = load(tmp_path / "form.json"), load(path, bars=True), load(path)
+    assert [note.text for note in static_equilibrium(as_bars).notes] == [note.text for note in stored.notes] != []
+    form = static_equilibrium(on_trails)
+    assert positions(form) == pytest.approx(positions(stored)) and forces(form) == pytest.approx(forces(stored))
+    assert {note.text for note in stored.notes} < {note.text for note in form.notes}
 
 
 def test_a_stored_topology_gets_the_auxiliary_trails_that_it_needs(tmp_path):
@@ -209,3 +215,14 @@ def test_analyze_takes_layers_and_tables_as_loads(drawn, tmp_path, capsys):
     (table := tmp_path / "cases.csv").write_text("case,node,fx,fy,fz\nsnow,all,0,0,-1\n")
     assert main(["analyze", str(path), "--loads", "Lasten=-1", "--loads", str(table), "--area", "900"]) in (0, 3)
     assert "own + snow" in capsys.readouterr().out
+
+
+def test_a_model_with_y_up_stands_upright_in_pictures_and_in_gltf(tmp_path):
+    Mesh.from_meshgrid(dx=8, nx=4).transformed(Rotation.from_axis_and_angle([1, 0, 0], math.pi / 2)).to_obj(
+        str(tmp_path / "plan.obj")
+    )
+    form = static_equilibrium(load(tmp_path / "plan.obj", supports="boundary", area_load=1, up="y"))
+    assert plot(form).axes[0].get_zlabel() == "y"
+    save(form, tmp_path / "vault.gltf")
+    boxes = [box for box in json.loads((tmp_path / "vault.gltf").read_text())["accessors"] if box["type"] == "VEC3"]
+    assert np.subtract(boxes[0]["max"], boxes[0]["min"]) == pytest.approx(np.ptp(positions(form), axis=0), abs=1e-4)

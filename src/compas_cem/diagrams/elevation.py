@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from compas_cem.arrays import Floats
@@ -9,13 +12,13 @@ from compas_cem.codes import Code
 from compas_cem.diagrams.attributes import LOAD
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.loads import AreaLoad, SelfWeight
-from compas_cem.notes import ERROR, WARNING, Note
+from compas_cem.notes import ERROR, WARNING, EquilibriumError, Note
 
 _FLAT = 1e-3  # of the drawing's size
 _WIDE = 2e-2  # likewise: a line of nodes that strays less than this is straight
 
 _CAUSE = "The drawing is flat in the XY plane and its loads act along z, across that plane"
-_REMEDY = "If it is an elevation, read it with --up y, or let its loads act along y."
+_REMEDY = "If it is an elevation, let its loads act along y, or read its file with --up y."
 
 
 def flat_elevation(topology: TopologyDiagram) -> Note | None:
@@ -49,6 +52,23 @@ def flat_elevation(topology: TopologyDiagram) -> Note | None:
         return None
     text = f"{_CAUSE}, and not between its supports. {_REMEDY} If it is a plan, say so with --up z."
     return Note(text, WARNING, supports, code=Code.FLAT_ELEVATION)
+
+
+@contextmanager
+def naming_an_elevation(topology: TopologyDiagram) -> Iterator[list[Note]]:
+    """Around a solve: an elevation is named first among its errors. Gives the warning for a solve that succeeds."""
+    note = flat_elevation(topology)
+    try:
+        yield [Note(note.text, WARNING, note.points, code=note.code)] if note else []
+    except EquilibriumError as error:
+        if note is None:
+            raise
+        raise EquilibriumError(Note(note.text, ERROR, note.points, code=note.code), *error.notes) from None
+
+
+def first_among(notes: list[Note], warnings: list[Note]) -> list[Note]:
+    """Some notes, after those warnings whose kind they lack."""
+    return [warning for warning in warnings if all(note.code != warning.code for note in notes)] + notes
 
 
 def _across(points: Floats) -> Floats:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import reprlib
 from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
 
@@ -16,6 +15,7 @@ from compas_cem.elements import Attributes, AttributeValue
 from compas_cem.geometry import LARGEST, XYZ, PointIndex, PointLike, as_number, as_point, as_polyline, is_finite
 from compas_cem.keys import EdgeKey, EdgePick, NodeKey, NodePick, is_key
 from compas_cem.notes import ERROR, CEMError, Note, coordinates, some
+from compas_cem.wording import shown
 
 Trail = tuple[NodeKey, ...]  # from the origin to the support
 
@@ -307,7 +307,7 @@ class SpatialGraph(Graph):
             text = f"{what} names edge ({u}, {v}), which is not in the diagram. Use an existing edge."
             raise CEMError(text, code=Code.NO_SUCH_EDGE)
         if is_key(value):
-            raise CEMError(f"{what} needs an edge, and got {reprlib.repr(value)}. Give two node keys, or a line.")
+            raise CEMError(f"{what} needs an edge, and got {shown(value)}. Give two node keys, or a line.")
         points = as_polyline(value, what)
         return self._edge_between(points[0], points[-1], what)
 

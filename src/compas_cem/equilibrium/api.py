@@ -6,10 +6,10 @@ from typing import Callable
 
 from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.diagrams.elevation import flat_elevation
+from compas_cem.diagrams.elevation import first_among, naming_an_elevation
 from compas_cem.equilibrium.compile import is_network
 from compas_cem.equilibrium.forms import find_form
-from compas_cem.notes import ERROR, REMARK, WARNING, CEMError, EquilibriumError, Note, warn
+from compas_cem.notes import REMARK, CEMError, warn
 
 
 def static_equilibrium(
@@ -64,16 +64,9 @@ def _form_of_bars(topology: TopologyDiagram) -> FormDiagram:
     """An elevation in XY is named as the cause of whatever comes of it."""
     from compas_cem.equilibrium.networks.api import find_network_form
 
-    try:
+    with naming_an_elevation(topology) as warnings:
         form = find_network_form(topology)
-    except EquilibriumError as error:
-        note = flat_elevation(topology)
-        if note is None:
-            raise
-        raise EquilibriumError(Note(note.text, ERROR, note.points, code=note.code), *error.notes) from None
-    note = flat_elevation(topology)
-    if note and all(other.code != note.code for other in form.notes):
-        form.notes.insert(0, Note(note.text, WARNING, note.points, code=note.code))
+    form.notes = first_among(form.notes, warnings)
     return form
 
 

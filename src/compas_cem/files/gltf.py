@@ -36,7 +36,7 @@ def write(item: Stored, path: Path) -> None:
     if not drawing.bars:
         raise CEMError("There are no bars to write as glTF. Save it as JSON.")
     unit, _ = diagram.attributes.get("units") or ("", "")
-    matrix = METRES.get(unit, 1.0) * _Y_UP
+    matrix = METRES.get(unit, 1.0) * (np.eye(3) if diagram.attributes.get("up") == "y" else _Y_UP)
 
     # Vertices have single precision, and a node's translation has double. So that takes the large part.
     points = drawing.points()

@@ -26,12 +26,12 @@ READERS = {".json": "native", ".3dm": "cad.rhino", ".dxf": "cad.dxf", ".obj": "b
 
 
 def load(path: FilePath, bars: bool | None = None, **options: object) -> Any:
-    """Open a file or a drawing, for the form that the command finds. Nothing that a file names is imported, fetched or run.
+    """Open a file or a drawing, as the command does. Nothing that a file names is imported, fetched or run.
 
     Args:
         path: A JSON, ``.3dm``, DXF, OBJ or PLY file.
-        bars: Whether the lines of a plain drawing are bars, or get proposed trails that give the same form. By default
-            they are bars, except in a ``.3dm`` or DXF file with no options. A model of marked bars stays one.
+        bars: Whether the lines of a plain drawing are bars, or get proposed trails that give the same form. By
+            default they are bars, except in a ``.3dm`` or DXF file with no options. Marked bars stay bars.
         **options: The command's flags, with underscores for dashes.
             ``supports``, ``rollers`` and ``loads`` each take a layer, a point, ``"boundary"``, ``"corners"``,
             ``"lowest"`` or ``"highest"``, or a list of those. The last two take values too, as in

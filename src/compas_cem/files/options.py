@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
@@ -13,6 +12,7 @@ from compas_cem.geometry import XYZ, Unchecked, as_number, as_point
 from compas_cem.marks.values import Units, as_text
 from compas_cem.notes import CEMError
 from compas_cem.units import METRES, NEWTONS
+from compas_cem.wording import shown
 
 PLACES = ("boundary", "corners", "lowest", "highest")
 STATES = ("compression", "tension")
@@ -131,7 +131,7 @@ def _units(value: Unchecked) -> Units:
     length, force = (*map(str, words), "kN", "kN")[:2]
     if len(words) > 2 or length not in METRES or force not in NEWTONS:
         remedy = f"Give a length ({', '.join(METRES)}) and a force ({', '.join(NEWTONS)})."
-        raise CEMError(f"--units is {reprlib.repr(value)}. {remedy}")
+        raise CEMError(f"--units is {shown(value)}. {remedy}")
     return Units(length, force)
 
 

@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import math
 import re
-import reprlib
-from typing import Any, Callable
+from collections.abc import Iterable
+from numbers import Number
+from os import PathLike
+from typing import Callable
 
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
@@ -21,11 +23,11 @@ from compas_cem.files.cad.rhino_geometry import (
     corners_or_curve,
     is_curve,
     mesh_of,
-    point_of,
     samples,
     surface_of,
 )
-from compas_cem.geometry import XYZ, as_direction, as_number, as_plane, as_point
+from compas_cem.geometry import XYZ, as_direction, as_number, as_plane
+from compas_cem.ghpython.casts import Wired, as_curve, is_plane, is_point, is_surface, mesh_for, plane_for, point_for
 from compas_cem.ghpython.values import AllOf, BarsItem, Drawn, EdgeItem, Link, NamedLoads, NodeItem, Target, Token
 from compas_cem.keys import is_key
 from compas_cem.loads import BarLoad, FaceLoad, NodeLoad
@@ -34,9 +36,8 @@ from compas_cem.notes import CEMError
 from compas_cem.optimization import Constraint, Parameter, Result
 from compas_cem.supports import NodeSupport
 from compas_cem.surfaces import Surface, as_surface, side_counts
+from compas_cem.wording import noun_for, shown
 
-# Whatever a user has wired in. Rhino's geometry is told by its members, which RhinoCommon and rhino3dm share.
-Wired = Any
 Reader = Callable[[Wired, str], object]
 
 # A target with more points is taken as a smooth curve.
@@ -62,11 +63,9 @@ def _boolean(value: object, what: str) -> bool:
 
 
 def _text(value: object, what: str) -> str:
+    if not isinstance(value, (str, Number, PathLike)):
+        raise CEMError(f"{what} is {noun_for(value)}. Give a text.")
     return str(value).strip()
-
-
-def _point(value: Wired, what: str) -> XYZ:
-    return as_point(point_of(value, what), what)
 
 
 def _is_line_or_curve(value: object) -> bool:
@@ -74,16 +73,19 @@ def _is_line_or_curve(value: object) -> bool:
 
 
 def _vector(value: Wired, what: str) -> XYZ:
-    """A line or a polyline stands for the vector from its start to its end."""
+    """A line or a polyline stands for the vector from its start to its end, and a plane for its normal."""
+    if is_plane(value):
+        return as_plane(value, what)[1]
+    value = as_curve(value)
     if _is_line_or_curve(value):
         points = corners(value, what)
         return [end - start for start, end in zip(points[0], points[-1])]
-    return _point(value, what)
+    return point_for(value, what)
 
 
 def _node(value: Wired, what: str) -> NodeItem:
     is_number = isinstance(value, (int, float)) or (isinstance(value, str) and value.strip().isdecimal())
-    return _integer(value, what) if is_number else _point(value, what)
+    return _integer(value, what) if is_number else point_for(value, what)
 
 
 def _edges(value: Wired, what: str) -> EdgeItem:
@@ -91,18 +93,22 @@ def _edges(value: Wired, what: str) -> EdgeItem:
     keys = [int(digits) for digits in re.findall(r"\d+", value)] if isinstance(value, str) else value
     if isinstance(keys, (tuple, list)) and len(keys) == 2 and all(map(is_key, keys)):
         return [(keys[0], keys[1])]
-    points = corners(value, what)
+    points = corners(as_curve(value), what)
     return [[start, end] for start, end in zip(points, points[1:])]
 
 
 def _target(value: Wired, what: str) -> Target:
-    if hasattr(value, "X") or hasattr(value, "Location") or isinstance(value, str):
-        return Target("point", _point(value, what))
-    if hasattr(value, "ZAxis"):
+    if is_point(value):
+        return Target("point", point_for(value, what))
+    if is_plane(value):
         return Target("plane", as_plane(value, what))
+    if is_surface(value):
+        return Target("mesh", mesh_for(value, what))
     if hasattr(value, "Faces"):
         return Target("mesh", mesh_of(value, what))
-    value = _as_curve(value)
+    value = as_curve(value)
+    if not _is_line_or_curve(value) and not isinstance(value, Iterable):
+        raise CEMError(f"{what} is {shown(value)}. Give a point, a plane, a curve, a surface or a mesh.")
     points = samples(value) if is_curve(value) else corners(value, what)
     if len(points) == 2:
         return Target("line", points)
@@ -111,7 +117,7 @@ def _target(value: Wired, what: str) -> Target:
 
 def _mesh(value: Wired, what: str) -> Surface:
     if not hasattr(value, "Faces"):
-        raise CEMError(f"{what} is no mesh. Connect the mesh that the edges were made from.")
+        raise CEMError(f"{what} is {shown(value)}, and no mesh. Connect the mesh that the edges were made from.")
     return as_surface(surface_of(value, what), what)
 
 
@@ -119,22 +125,17 @@ def _bars(value: Wired, what: str) -> BarsItem:
     return value if isinstance(value, Edge) else _segments(value, what)
 
 
-def _as_curve(value: Wired) -> Wired:
-    """A circle, an arc, a rectangle or a bare polyline as a curve; anything else as it is."""
-    return value.ToNurbsCurve() if hasattr(value, "ToNurbsCurve") and not _is_line_or_curve(value) else value
-
-
 def _segments(value: Wired, what: str) -> Drawn:
-    return surface_of(value, what) if hasattr(value, "Faces") else corners_or_curve(_as_curve(value), what)
+    return surface_of(value, what) if hasattr(value, "Faces") else corners_or_curve(as_curve(value), what)
 
 
 def _points(value: Wired, what: str) -> list[XYZ]:
     """A point itself, a curve's corners, or all vertices of a mesh."""
     if hasattr(value, "Faces"):
         return list(surface_of(value, what).vertices)
-    value = _as_curve(value)
+    value = as_curve(value)
     if not _is_line_or_curve(value):
-        return [_point(value, what)]
+        return [point_for(value, what)]
     points = corners(value, what)
     is_closed = math.dist(points[0], points[-1]) <= _CLOSED * math.dist(points[0], points[1])
     return unique_points(points[:-1] if is_closed else points)
@@ -158,7 +159,7 @@ def _boundary(value: Wired, what: str) -> list[XYZ]:
 def _state(value: object, what: str) -> int:
     word = str(value).strip().lower().removesuffix(".0")
     if word not in _STATES:
-        raise CEMError(f"{what} is {reprlib.repr(word)}. Give tension, compression or either; or 1, -1 or 0.")
+        raise CEMError(f"{what} is {shown(value)}. Give tension, compression or either; or 1, -1 or 0.")
     return _STATES[word]
 
 
@@ -168,7 +169,7 @@ def _directions(value: Wired, what: str) -> list[XYZ]:
 
 
 def _support(value: Wired, what: str) -> NodeSupport:
-    return value if isinstance(value, NodeSupport) else NodeSupport(_point(value, what))
+    return value if isinstance(value, NodeSupport) else NodeSupport(point_for(value, what))
 
 
 def _section(value: object, what: str) -> Sizing | float:
@@ -185,7 +186,8 @@ def _instance_of(*classes: type, source: str) -> Reader:
             return value
         if isinstance(value, Result) and issubclass(FormDiagram, classes):
             return value.form
-        raise CEMError(f"{what} got a {type(value).__name__}: {reprlib.repr(str(value))}. Connect {source}.")
+        got = shown(value) if isinstance(value, (str, Number)) else noun_for(value)
+        raise CEMError(f"{what} got {got}. Connect {source}.")
 
     return read
 
@@ -195,10 +197,10 @@ READERS: dict[str, Reader] = {
     "integer": _integer,
     "boolean": _boolean,
     "text": _text,
-    "point": _point,
+    "point": point_for,
     "vector": _vector,
-    "plane": as_plane,
-    "curve": corners_or_curve,
+    "plane": plane_for,
+    "curve": lambda value, what: corners_or_curve(as_curve(value), what),
     "node": _node,
     "edge": _edges,
     "target": _target,

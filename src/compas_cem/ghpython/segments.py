@@ -45,7 +45,7 @@ def segments_of(
 ) -> Items[list[Segment]]:
     """The segments of each item. A curve gets a corner where another item ends on it, or one of the ``others``."""
     found: Items[list[Segment]] = [
-        None if item is None or isinstance(item, Curve) else _straight(item) for item in items
+        None if item is None or isinstance(item, Curve) else straight_segments(item) for item in items
     ]
     curves = {place: item for place, item in enumerate(items) if isinstance(item, Curve)}
     lines = [[each.start, each.end] for segments in without_nulls(found) for each in segments] if curves else []
@@ -57,7 +57,8 @@ def segments_of(
     return found
 
 
-def _straight(item: list[XYZ] | Surface) -> list[Segment]:
+def straight_segments(item: list[XYZ] | Surface) -> list[Segment]:
+    """Those of a polyline, or the edges of a mesh."""
     if not isinstance(item, Surface):
         return list(map(Segment, item, item[1:]))
     ends = (sorted([item.vertices[u], item.vertices[v]]) for u, v in item.edges())

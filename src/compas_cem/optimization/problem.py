@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import reprlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,6 +11,7 @@ from compas_cem.notes import CEMError
 from compas_cem.optimization.constraints import Constraint
 from compas_cem.optimization.parameters import Parameter
 from compas_cem.optimization.short_bars import without_short_bars
+from compas_cem.wording import shown
 
 
 class Problem(Stored):
@@ -58,5 +58,5 @@ class Problem(Stored):
 def _check_types(items: Iterable[object], expected: type) -> None:
     for item in items:
         if not isinstance(item, expected):
-            found = f"{type(item).__name__} {reprlib.repr(item)}"
+            found = f"{type(item).__name__} {shown(item)}"
             raise CEMError(f"A problem was given the {found} in place of a {expected.__name__}. Check the order.")

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Callable
 
 from compas_cem.codes import Code
+from compas_cem.diagrams.elevation import first_among, naming_an_elevation
+from compas_cem.equilibrium.compile import is_network
 from compas_cem.notes import CEMError, collecting
 from compas_cem.optimization.as_bars import as_bars, start_from
 from compas_cem.optimization.constraints.gridshells import MeshAim
@@ -35,9 +37,11 @@ def solve(
     if not isinstance(problem, Problem):
         raise CEMError(f"optimize got a {type(problem).__name__}. Give it Problem(topology, constraints, parameters).")
     began = time.perf_counter()
-    if any(isinstance(constraint, MeshAim) for constraint in problem.constraints):
-        problem, start = _tethered(problem, settings, callback, unloads_auxiliary)
-    result = _solve(problem, settings, callback, unloads_auxiliary, start)
+    with naming_an_elevation(problem.topology) if is_network(problem.topology) else nullcontext([]) as warnings:
+        if any(isinstance(constraint, MeshAim) for constraint in problem.constraints):
+            problem, start = _tethered(problem, settings, callback, unloads_auxiliary)
+        result = _solve(problem, settings, callback, unloads_auxiliary, start)
+    result.form.notes = first_among(result.form.notes, warnings)
     result.duration = time.perf_counter() - began
     return result
 

@@ -67,6 +67,8 @@ def plot(*items: Stored, view: str | None = None, **labels: Keyword) -> Figure:
     panels = [panel for item in items for panel in _panels(item, labels)]
     drawings = [panel.drawing for panel in panels]
     shown = list(VIEWS[view or flat_view(drawings)])
+    if len(shown) == 3 and all(diagram_of(item).attributes.get("up") == "y" for item in items):
+        shown = [2, 0, 1]
     structures = [panel.drawing.points() for panel in panels if not panel.is_forces]
 
     figure = Figure(figsize=(_SIDE, _SIDE), dpi=150)

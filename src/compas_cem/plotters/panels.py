@@ -91,7 +91,7 @@ def paint_panel(axes: Axes, drawing: Drawing, shown: Sequence[int], limits: Floa
     extents = np.ptp(limits, axis=1)
     if isinstance(axes, Axes3D):
         azimuth = _AZIMUTH_ALONG_X if extents[0] >= extents[1] else _AZIMUTH_ALONG_Y
-        _paint(axes, shown, _towards_camera(azimuth), drawing)
+        _paint(axes, shown, list(np.array(_towards_camera(azimuth))[np.argsort(shown)]), drawing)
         _set_scales(axes, shown, limits, quantity, pad=-1)
         _style_3d(axes, extents, azimuth)
     else:

@@ -14,6 +14,7 @@ from compas_cem.arrays import Floats
 from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.attributes import BAR, BAR_VALUES, DEVIATION
+from compas_cem.diagrams.elevation import first_among, naming_an_elevation
 from compas_cem.diagrams.routes import Layout, layouts_of
 from compas_cem.equilibrium.messages import SAME_PLACE
 from compas_cem.keys import EdgeKey
@@ -44,7 +45,9 @@ def complete(given: TopologyDiagram, nearest: bool) -> TopologyDiagram:
     """A copy of a sketch with all its roles and values. With ``nearest``, it is first moved into equilibrium."""
     sketch = _without_stale_notes(given)
     sketch._remove_trails()
-    forces, is_balanced, notes = (None if nearest else balance_as_drawn(sketch)) or move_to_equilibrium(sketch)
+    with naming_an_elevation(sketch) as warnings:
+        forces, is_balanced, notes = (None if nearest else balance_as_drawn(sketch)) or move_to_equilibrium(sketch)
+    sketch.notes = first_among(sketch.notes, warnings)
     for row in sketch.edge_rows():
         if row.get("type") == BAR:  # The forces have its values in them now, and it needs a role.
             for name in ("type", *BAR_VALUES):

@@ -6,7 +6,6 @@ Throughout, ``what`` names a value for the user, in case it is wrong.
 from __future__ import annotations
 
 import re
-import reprlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +19,7 @@ from compas_cem.files.cad.meshes import welded
 from compas_cem.geometry import XYZ, as_polyline, as_xyz
 from compas_cem.notes import CEMError, Note, coordinates
 from compas_cem.surfaces import Surface
+from compas_cem.wording import shown
 
 # An object of RhinoCommon's or of rhino3dm's. Their stubs differ, and rhino3dm's lack most members.
 RhinoObject = Any
@@ -76,7 +76,7 @@ def samples(curve: RhinoObject) -> list[XYZ]:
 def corners(value: object, what: str) -> list[XYZ]:
     """The points of a line or a polyline. Raises ``CEMError`` for anything else."""
     if isinstance(value, str):
-        raise CEMError(f"{what} is the text {reprlib.repr(value)}. Give a line or a polyline.")
+        raise CEMError(f"{what} is the text {shown(value)}. Give a line or a polyline.")
     if not is_curve(value):
         return as_polyline(value, what)
     points = straight_corners(value)

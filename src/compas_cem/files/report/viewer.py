@@ -74,8 +74,10 @@ def _view(diagram: Diagram, drawing: Drawing | None = None) -> View:
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     size = float(np.ptp(points, axis=0).max()) or 1.0
 
+    axes = [2, 0, 1] if diagram.attributes.get("up") == "y" else [0, 1, 2]
+
     def placed(*ends: XYZ) -> list[float]:
-        return np.round((np.array(ends) - centre) / size, 5).ravel().tolist()
+        return np.round((np.array(ends) - centre)[:, axes] / size, 5).ravel().tolist()
 
     return {
         "bars": [

@@ -233,7 +233,7 @@ def wind(context: Context, vector: XYZ) -> Outputs:
 @component(
     "Supports",
     BUILD,
-    "S3 12,6 5,17 19,17 12,6; K2 2,21 22,21; K5 12,5",
+    "S8 12,11; S3 12,4 5,15 19,15 12,4; K2 2,16 22,16; K1 7,17 3,22; K1 12,17 8,22; K1 17,17 13,22; K1 22,17 18,22",
     [
         Input(
             "points", "boundary", "Points at the ends of edges; a polyline's corners; a mesh's boundary.", access=LIST

@@ -47,7 +47,7 @@ class _NodeGroup(NamedTuple):
         Input(
             "target",
             "target",
-            "Points, planes, lines (taken as endless), curves or meshes.",
+            "Points, planes, lines (taken as endless), curves, surfaces or meshes.",
             access=LIST,
             unwired="where the node is picked",
         ),

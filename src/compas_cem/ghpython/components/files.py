@@ -71,7 +71,7 @@ def save(
 
 
 @component(
-    "Load",
+    "Open File",
     FILES,
     "K2 3,14 3,21 21,21 21,14; T3 12,3 12,16; T3 7,8 12,3 17,8",
     [

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Callable, TypeVar
 
+import numpy as np
+
 from compas_cem.diagrams import Diagram, TopologyDiagram
+from compas_cem.files.cad.curves import Curve, Division, divide
 from compas_cem.geometry import XYZ
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.lists import Items, flattened, without_nulls
-from compas_cem.ghpython.values import EdgeItem, NodeItem
+from compas_cem.ghpython.segments import straight_segments
+from compas_cem.ghpython.values import Drawn, EdgeItem, NodeItem
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.notes import CEMError, Faults
 
@@ -40,6 +45,32 @@ def picked_edges(context: Context, diagram: Diagram, edges: Items[EdgeItem], aux
     if edges or "edges" in context.wired:
         return flattened(_find_all(diagram.find_edges, flattened(edges)))
     return diagram.edge_keys() if auxiliary else diagram.bars()
+
+
+def edges_along(diagram: Diagram, drawn: Drawn) -> list[EdgeKey]:
+    """The edges that a line, a curve or a mesh has become, in its order. Each points the way that it was drawn."""
+    if isinstance(drawn, Curve):
+        drawn = _corners_on(diagram, drawn)
+    edges = []
+    for start, end, *_ in straight_segments(drawn):
+        node = None
+        for edge in diagram.find_edges([start, end], "The curve"):
+            node = diagram.find_node(start) if node is None else node
+            edges.append(edge if edge[0] == node else (edge[1], edge[0]))
+            node = edges[-1][1]
+    return edges
+
+
+def _corners_on(diagram: Diagram, curve: Curve) -> list[XYZ]:
+    """A curve's ends and kinks, and where nodes were drawn on it that are joined to the one before."""
+    drawn = np.reshape(diagram.attributes.get("_drawn") or diagram.nodes_array("xyz"), (-1, 1, 3)).tolist()
+    ((points, _),) = divide([curve], drawn, Division(1), diagram.tolerance)
+    corners = points[:1]
+    for point in points[1:-1]:
+        with suppress(CEMError):  # The node of another line may only happen to be on it.
+            diagram.find_edges([corners[-1], point])
+            corners.append(point)
+    return [*corners, points[-1]]
 
 
 def require_trails(topology: TopologyDiagram, remedy: str) -> None:

@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import math
+
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.trails import find_trails
-from compas_cem.ghpython.components.picking import lines_of, picked_edges, picked_nodes, points_of, require_trails
+from compas_cem.ghpython.components.picking import (
+    edges_along,
+    lines_of,
+    picked_edges,
+    picked_nodes,
+    points_of,
+    require_trails,
+)
 from compas_cem.ghpython.components.ports import DIAGRAM, FORM, RESULTS, SIGN, SOME_EDGES, SOME_NODES, TOPOLOGY
 from compas_cem.ghpython.context import Context
 from compas_cem.ghpython.declaration import LIST, TREE, Input, Output, Outputs, component
 from compas_cem.ghpython.lists import Items
 from compas_cem.ghpython.values import (
+    Drawn,
     EdgeItem,
     NodeItem,
 )
 from compas_cem.optimization import Result
+from compas_cem.surfaces import Surface
 
 
 @component(
@@ -64,6 +75,35 @@ def form_results(context: Context, form: FormDiagram, nodes: Items[NodeItem], ed
         "densities": [force / length if length else None for force, length in zip(forces, lengths)],
         "meshes": surfaces,
         "deviations": [list(map(float, surface.deviations())) for surface in surfaces],
+    }
+
+
+@component(
+    "Curve Results",
+    RESULTS,
+    "G1.5 2,21 22,21; C5 3,17 7,9; C3.5 7,9 12,6 17,9; C5 17,9 21,17",
+    [FORM, Input("curves", "segments", "The lines, curves or meshes that you drew, in any tree.")],
+    [
+        Output("curves", "polyline", "Each curve in its found shape, in the same tree. A mesh gives a null."),
+        Output("force", "number", f"The largest force in each, in the same tree. {SIGN}"),
+        Output("lines", "line", "One branch for each curve: its bars, in order along it.", LIST),
+        Output("forces", "number", f"Likewise, their forces. {SIGN}", LIST),
+        Output("lengths", "number", "Likewise, their lengths.", LIST),
+    ],
+)
+def curve_results(context: Context, form: FormDiagram, curves: Drawn) -> Outputs:
+    """What became of the curves that you drew, in trees that match theirs: to pipe them, or to label them."""
+    # With one item at a time, it is Grasshopper that keeps the paths and the nulls.
+    edges = edges_along(form, curves)
+    if context.canvas.iteration() == 0:
+        context.notes += form.notes
+    lines, forces = lines_of(form, edges), [form.edge_force(edge) for edge in edges]
+    return {
+        "curves": None if isinstance(curves, Surface) else [lines[0][0], *(end for _, end in lines)],
+        "force": max(forces, key=abs),
+        "lines": lines,
+        "forces": forces,
+        "lengths": [math.dist(*line) for line in lines],
     }
 
 

@@ -34,14 +34,18 @@ ETA = Input("eta", "number", "Sweeps stop when the nodes move no more than this 
     [
         TOPOLOGY,
         Input("kmax", "integer", "The last sequence of trails to solve, to watch the form grow.", unwired="all"),
-        TMAX,
-        ETA,
+        SETTINGS,
     ],
     [Output("form", "object", "The form in equilibrium.")],
     previews=True,
+    former_inputs=[TMAX, ETA],
 )
-def form_find(context: Context, topology: TopologyDiagram, kmax: int | None, tmax: int, eta: float) -> Outputs:
+def form_find(
+    context: Context, topology: TopologyDiagram, kmax: int | None, settings: Keywords | None, tmax: int, eta: float
+) -> Outputs:
     """Finds the form in which a topology is in equilibrium, at once."""
+    if settings:
+        tmax, eta = settings["tmax"], settings["eta"]
     form = shared_client().static_equilibrium(topology, kmax, tmax, eta)
     context.notes += form.notes
     context.show(form)
@@ -133,7 +137,7 @@ def _progress(context: Context, solve: Solve[Result]) -> Outputs:
         TMAX,
         ETA,
     ],
-    [Output("settings", "object", "Settings, for Optimize.")],
+    [Output("settings", "object", "Settings, for Form-Find, Optimize and Explore.")],
 )
 def solver_settings(
     context: Context,
@@ -147,7 +151,7 @@ def solver_settings(
     tmax: int,
     eta: float,
 ) -> Outputs:
-    """How Optimize solves. The defaults suit most structures."""
+    """How to solve. Form-Find takes 'tmax' and 'eta' from it. The defaults suit most structures."""
     options: Keywords = {
         "keep_states": keep_states,
         "algorithm": algorithm,
