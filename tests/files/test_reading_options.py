@@ -226,3 +226,11 @@ def test_a_model_with_y_up_stands_upright_in_pictures_and_in_gltf(tmp_path):
     save(form, tmp_path / "vault.gltf")
     boxes = [box for box in json.loads((tmp_path / "vault.gltf").read_text())["accessors"] if box["type"] == "VEC3"]
     assert np.subtract(boxes[0]["max"], boxes[0]["min"]) == pytest.approx(np.ptp(positions(form), axis=0), abs=1e-4)
+
+
+def test_a_grid_of_whole_lines_is_told_to_join_its_crossings(tmp_path):
+    ends = [(0, 1), (3, 1), (0, 2), (3, 2), (1, 0), (1, 3), (2, 0), (2, 3)]
+    path = tmp_path / "grid.obj"
+    path.write_text("".join(f"v {x} {y} 0\n" for x, y in ends) + "l 1 2\nl 3 4\nl 5 6\nl 7 8\n")
+    assert "--join-crossings" in " ".join(load(path, supports="boundary", node_load=1).warnings)
+    assert len(load(path, supports="boundary", node_load=1, join_crossings=True).bars()) == 12

@@ -56,6 +56,8 @@ class Missing:
         weight = "--area-load 1 or --node-load 1" if topology.faces() else "--node-load 1"
         where = " but on the supports" if topology.nodes_array(LOAD).any() else ""
         prestress = "" if _states(topology) else " For a prestressed net, give --state tension."
+        if topology.number_of_support_nodes() == len(topology.node):
+            where += ", and every node is a support. If lines are to meet where they cross, give --join-crossings"
         text = f"No loads were found{where}. {naming}; or give a weight, as in {weight}.{prestress} {self._skipped}"
         return Note(text.strip(), level, code=Code.NO_LOADS)
 
