@@ -5,6 +5,7 @@ import json
 import os
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from grasshopper import decode
@@ -13,6 +14,7 @@ from matplotlib.image import imread
 
 import build_plugins
 from compas_cem.ghpython.declaration import COMPONENTS
+from compas_cem.install.plugin_files.examples import examples
 from compas_cem.install.plugin_files.userobjects import user_objects
 
 
@@ -55,6 +57,51 @@ def test_our_user_objects_have_the_structure_of_those_that_rhino_loads():
     for content in user_objects().values():
         assert shape(decode(content)) <= known | {NO_INPUTS}
         assert decode(content)[1]["BaseID", -1] == theirs[0][1]["BaseID", -1]
+
+
+# Rhino reads two forms of script component. This is the componentizer's, as in compas_fab's user objects.
+PORT = {"Description", "InstanceGuid", "Name", "NickName", "Optional", "ReverseData", "SimplifyData", "SourceCount"}
+COMPONENTIZER = {
+    "component": {"Description", "IconDisplay", "IconOverride", "MarshalGuids", "Name", "NickName"}
+    | {"UsingLibraryInputParam", "UsingScriptInputParam", "UsingStandardOutputParam"},
+    "InputParam": PORT
+    | {"AllowTreeAccess", "ScriptParamAccess", "ShowTypeHints", "ToolTip", "TypeHintID", "WireDisplay"},
+    "OutputParam": PORT | {"ToolTip"},
+    "Script": {"Text", "Title"},
+}
+# The other is the one that Rhino saves. Each such component in McNeel's test files has all of these, so one of ours
+# must have all or none.
+VERSION_3 = {
+    "component": {"ScriptComponentVersion", "GraftStandardOutputLines", "Tooltip", "UsingScriptOutputParam"},
+    "InputParam": {"ScriptParameterVersion"},
+    "OutputParam": {"ScriptParameterVersion", "ScriptParamAccess", "TypeHintID"},
+    "Script": {"MarshGuids", "MarshInputs", "MarshOutputs"},
+}
+
+
+def keys_in_user_objects():
+    for content in user_objects().values():
+        _, items, (parameters, script) = decode(decode(content)[1]["Object", -1][1])
+        for kind, values, _ in (("component", items, None), script, *parameters[2]):
+            yield kind, {name for name, _ in values}
+
+
+def keys_in_examples():
+    """Without those that any object has for its place in a definition."""
+    for content in examples().values():
+        for body in ElementTree.fromstring(content).iterfind(".//chunk[@name='Script']/../.."):
+            yield "component", {item.get("name") for item in body.find("items")} - {"Hidden", "InstanceGuid"}
+            for chunk in body.iter("chunk"):
+                if chunk.get("name") in COMPONENTIZER:
+                    yield chunk.get("name"), {item.get("name") for item in chunk.find("items")} - {"Source"}
+
+
+@pytest.mark.parametrize("keys_in", [keys_in_user_objects, keys_in_examples])
+def test_script_components_have_one_form_whole(keys_in):
+    found = list(keys_in())
+    assert {kind for kind, _ in found} == COMPONENTIZER.keys()
+    for kind, keys in found:
+        assert keys.isdisjoint(VERSION_3[kind]) and keys == COMPONENTIZER[kind]
 
 
 def test_each_component_has_its_own_icon_and_ids():

@@ -266,16 +266,7 @@ class Definition:
         component = COMPONENTS[key]
         owner = f"{self.name}/{len(self._objects)}"
         content = script_object(component, owner)
-        # Rhino saves a placed component with other items than a user object has.
-        del content.values["MarshalGuids"]
-        content.values |= {
-            "MarshGuids": True,
-            "MarshInputs": False,
-            "MarshOutputs": True,
-            "ScriptComponentVersion": 3,
-            "Hidden": hidden,
-        }
-        content.child("Script").child("LanguageSpec").values["Version"] = "3.*"
+        content.values["Hidden"] = hidden
 
         ports = content.child("ParameterData").chunks
         inputs = ports[: len(component.inputs)]
