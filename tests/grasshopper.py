@@ -15,6 +15,7 @@ import rhino3dm
 
 from compas_cem.files.cad.rhino_writing import to_mesh
 from compas_cem.ghpython import runner
+from compas_cem.ghpython.reminder import Reminder, State
 
 
 def point(xyz):
@@ -33,6 +34,74 @@ def xyz(value):
     return [value.X, value.Y, value.Z]
 
 
+# What another solution may do with the callback of the schedule that it erases. Grasshopper does not say.
+ERASURES = ("drops it", "calls it before", "calls it during", "calls it after", "keeps it for the next schedule")
+
+
+class Document:
+    """The solutions of a definition with one component, on a clock that only ``wait`` moves."""
+
+    def __init__(self, placed):
+        self.placed, self.condition, self.is_expired, self.solutions = placed, State.READY, False, 0
+        self.now, self.due, self.callbacks, self.timers = 0, None, [], []
+
+    @property
+    def pending(self):
+        return self.due is not None or bool(self.timers)
+
+    def state(self):
+        return self.condition if self.placed.is_placed else State.GONE
+
+    def schedule(self, milliseconds, callback):
+        self.due = self.now + milliseconds
+        self.callbacks.append(callback)
+
+    def start_timer(self, milliseconds, callback):
+        self.timers.append((self.now + milliseconds, callback))
+
+    def expire(self, recompute):
+        assert self.state() is State.READY
+        self.is_expired = True
+        if recompute:
+            self.due = None
+            self._solve()
+
+    def other_solution(self, erasure):
+        """A solution that something else on the canvas starts."""
+        self.due, callbacks = None, self.callbacks
+        if erasure != "keeps it for the next schedule":
+            self.callbacks = []
+        if erasure == "calls it before":
+            self._call(callbacks)
+        if erasure == "calls it during":
+            with mock.patch.object(self, "condition", State.SOLVING):
+                self._call(callbacks)
+        self._solve()
+        if erasure == "calls it after":
+            self._call(callbacks)
+
+    def wait(self, milliseconds):
+        for _ in range(milliseconds // 100):
+            self.now += 100
+            if self.due is not None and self.due <= self.now:
+                self.due, callbacks, self.callbacks = None, self.callbacks, []
+                self._call(callbacks)
+                self._solve()
+            ringing = [callback for due, callback in self.timers if due <= self.now]
+            self.timers = [timer for timer in self.timers if timer[0] > self.now]
+            self._call(ringing)
+
+    def _call(self, callbacks):
+        for callback in callbacks:
+            callback()
+
+    def _solve(self):
+        if self.is_expired and self.state() is State.READY:
+            self.is_expired = False
+            self.solutions += 1
+            self.placed.solve(**self.placed.wires)
+
+
 class Canvas:
     point = staticmethod(point)
     vector = staticmethod(lambda values: rhino3dm.Vector3d(*values))
@@ -44,6 +113,7 @@ class Canvas:
 
     def __init__(self, placed):
         self.placed = placed
+        self.reminder = Reminder(placed.document)
 
     def is_placed(self):
         return self.placed.is_placed
@@ -68,6 +138,7 @@ class Canvas:
 
     def solve_again(self, milliseconds):
         self.placed.wants_another_solution = True
+        self.reminder.request(milliseconds)
 
     def bake(self, items, group):
         self.placed.baked[group] = items
@@ -121,6 +192,7 @@ class Placed:
     def __init__(self, script, inputs, outputs):
         self.id, self.is_placed, self.tolerance, self.folder, self.baked = uuid.uuid4(), True, 1e-3, "", {}
         self.inputs, self.outputs = inputs, outputs  # inputs: name -> (access, whether its hint is Curve)
+        self.document = Document(self)
         modules = {name: mock.MagicMock() for name in ("Grasshopper", "Rhino", "System")}
         modules["Grasshopper"].Kernel.GH_ScriptInstance = object
         scope = {"ghenv": self}
@@ -144,6 +216,7 @@ class Placed:
         """One solution. Each wire carries a list."""
         assert wires.keys() <= self.inputs.keys()
         self.messages, self.wants_another_solution, arguments = [], False, []
+        self.wires = wires
         self.wired = [name in wires for name in self.inputs]
         for name, (access, is_curve) in self.inputs.items():
             items = wires.get(name, [])
@@ -156,7 +229,8 @@ class Placed:
         with mock.patch.object(runner, "canvas_type", lambda: Canvas):
             values = self.script.RunScript(*arguments)
         assert len(values) == len(self.outputs)
-        return SimpleNamespace(**dict(zip(self.outputs, values)))
+        self.latest = SimpleNamespace(**dict(zip(self.outputs, values)))
+        return self.latest
 
     def settle(self, **wires):
         """Solutions until the component asks for no further one."""

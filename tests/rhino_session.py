@@ -27,6 +27,7 @@ class Session:
         """``answers`` go to the prompts in turn, and ``options`` to whichever prompt offers them."""
         self.said, self.answers, self.options = [], list(answers), options
         succeeded = commands.run(name, self)
+        assert not [text for text in self.said if "compas_cem failed" in text]
         assert not succeeded or not (self.answers or self.options)
         return succeeded
 

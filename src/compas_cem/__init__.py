@@ -11,6 +11,7 @@ from compas_cem.colors import COLORS
 from compas_cem.notes import CEMError, CEMWarning
 from compas_cem.release import PROXY_PORT
 from compas_cem.release import __version__ as __version__
+from compas_cem.release import compas_fault as _compas_fault
 
 if TYPE_CHECKING:
     from compas_cem.equilibrium import static_equilibrium
@@ -35,6 +36,8 @@ __all__ = [
 __all_plugins__ = ["compas_cem.blender.scene", "compas_cem.rhino.native.scene"]
 if "Rhino" in sys.modules:  # Elsewhere, finding that it does not apply would load every component.
     __all_plugins__.append("compas_cem.ghpython.native.scene")
+    if _compas_fault():  # Another plugin's COMPAS would import them too, and their errors would break that plugin.
+        __all_plugins__.clear()
 
 # Imported on first use: COMPAS imports this package whenever it looks for plugins.
 _HOMES = {

@@ -3,16 +3,19 @@
 import ast
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
 from helpers import ROOT, run_python
 
-from compas_cem.cli import main
-from compas_cem.install import package_files, rhino
+from compas_cem import CEMError
+from compas_cem.cli import installing, main
+from compas_cem.install import package_files, rhino, rhino_folders
 from compas_cem.install.ledger import Ledger
 from compas_cem.install.plugin_files import commands
+from compas_cem.install.rhino_python import RhinoPython
 
 BASES = {"win32": "AppData/Roaming/McNeel/Rhinoceros", "darwin": "Library/Application Support/McNeel/Rhinoceros"}
 USER_OBJECTS = {
@@ -26,7 +29,7 @@ def account(request, tmp_path, monkeypatch):
     """A user's home, the folder of Rhino's settings in it, and that of Grasshopper's user objects."""
     home = tmp_path / "Zoë Müller"
     (home / BASES[request.param] / "7.0").mkdir(parents=True)
-    monkeypatch.setattr(rhino, "system", lambda: request.param)
+    monkeypatch.setattr(rhino_folders, "system", lambda: request.param)
     monkeypatch.setattr(Path, "home", lambda: home)
     monkeypatch.setenv("APPDATA", str(home / "AppData/Roaming"))
     return home, home / BASES[request.param] / "8.0", home / USER_OBJECTS[request.param]
@@ -57,10 +60,88 @@ def test_install_and_uninstall_are_repeatable_and_leave_the_rest(account, host_p
     assert contents(home) == before
 
 
+@pytest.fixture
+def few_files(monkeypatch):
+    """A small plugin, for tests of where things go."""
+    monkeypatch.setattr(rhino, "package_files", lambda: {"compas_cem/__init__.py": b""})
+    monkeypatch.setattr(rhino, "user_objects", lambda: {"cem_bars.ghuser": b"new"})
+    monkeypatch.setattr(rhino, "examples", lambda: {"arch.ghx": b""})
+    monkeypatch.setattr(rhino, "plugin", lambda: {"add_aliases.py": b""})
+
+
+@pytest.mark.parametrize("versions", [["9.0"], ["8.0", "9.0"]])
+def test_each_rhino_gets_the_plugin_and_its_own_step_for_the_aliases(account, few_files, versions):
+    home, eight, user_objects = account
+    for version in versions:
+        eight.with_name(version).mkdir()
+    before = contents(home)
+    said = rhino.install(None)
+    assert rhino.install(None) == said and "EditPythonScript" in said
+    for version in versions:
+        assert (eight.with_name(version) / "scripts/compas_cem/__init__.py").is_file()
+        assert Path(str(user_objects).replace("/8.0/", f"/{version}/"), "compas_cem/cem_bars.ghuser").is_file()
+        (aliases,) = eight.with_name(version).rglob("add_aliases.py")
+        assert f'_-ScriptEditor _R "{aliases}"' in said
+    number = sum(path.is_file() and path.name != "installed.json" for path in home.rglob("*"))
+    assert f"Removed {number} files" in rhino.uninstall(None) and contents(home) == before
+
+
+def install_as_released(eight, user_objects):
+    """Some files for Rhino 8, with a ledger in the words of release 1.0.0."""
+    extras = eight / "scripts/compas_cem_plugin"
+    files = [
+        eight / "scripts/compas_cem/gone.py",
+        *(user_objects / f"compas_cem/cem_{n}.ghuser" for n in ("bars", "x")),
+    ]
+    folders = {folder for path in (*files, extras / "ledger") for folder in path.parents if not folder.exists()}
+    for folder in folders:
+        folder.mkdir(parents=True, exist_ok=True)
+    for path in files:
+        path.write_text("old")
+    names = [[os.path.relpath(path, extras) for path in paths] for paths in (files, folders)]
+    (extras / "installed.json").write_text(json.dumps({"version": 1, "files": names[0], "folders": names[1]}))
+
+
+@pytest.mark.parametrize("then", ["nothing", "upgrade", "upgrade, and delete Rhino 8"])
+def test_what_the_release_installed_is_removed_after_rhino_9_has_come(account, few_files, then):
+    home, eight, user_objects = account
+    eight.with_name("9.0").mkdir()
+    before = contents(home)
+    eight.mkdir()
+    install_as_released(eight, user_objects)
+    if then != "nothing":
+        rhino.install(None)
+        assert [path.read_text() for path in user_objects.rglob("*.ghuser")] == ["new"]
+    if "delete" in then:
+        shutil.rmtree(eight)
+        rhino.install(None)
+    rhino.uninstall(None)
+    assert contents(home).keys() - {eight} == before.keys()
+
+
+def test_a_refusal_for_one_rhino_changes_neither(account, few_files):
+    home, eight, _ = account
+    eight.mkdir()
+    add_package(eight.with_name("9.0") / "scripts/compas_cem")
+    before = contents(home)
+    assert main(["install", "rhino"]) == 1 and contents(home) == before
+
+
+def add_package(folder, source=""):
+    folder.mkdir(parents=True)
+    (folder / "__init__.py").write_text(source)
+    return folder
+
+
+def test_hosts_get_every_file_of_the_report():
+    files = [path for path in (ROOT / "src/compas_cem/files").rglob("*.*") if "__pycache__" not in path.parts]
+    assert {path.relative_to(ROOT / "src").as_posix() for path in files} <= package_files().keys()
+
+
 def test_rhino_7_is_not_enough(account, capsys):
     before = contents(account[0])
-    assert main(["install", "rhino"]) == 1 and "Rhino 8 is needed. Only Rhino 7" in capsys.readouterr().err
-    assert main(["doctor"]) == 1 and "Rhino 8 is needed. Only Rhino 7" in capsys.readouterr().out
+    assert main(["install", "rhino"]) == 1 and "Rhino 8 or 9 is needed. Only Rhino 7" in capsys.readouterr().err
+    assert main(["doctor"]) == 1 and "Rhino 8 or 9 is needed. Only Rhino 7" in capsys.readouterr().out
     assert contents(account[0]) == before
 
 
@@ -174,6 +255,52 @@ def test_the_doctor_finds_each_broken_link(account, host_python, capsys):
     python = home / ".rhinocode/py39-rh8/python3.9"
     python.parent.mkdir(parents=True)
     provide_python("-S")
-    assert "No module named 'autograd'. Place any CEM component" in diagnosis()
+    assert "Rhino has none" in diagnosis()
     provide_python("")
-    assert diagnosis().startswith("ok      A solve from it")
+    assert diagnosis().startswith("ok      Other plugins' environments")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a shell script stands in for Rhino's Python")
+@pytest.mark.parametrize("account", ["darwin"], indirect=True)
+def test_the_doctor_looks_at_what_each_rhino_would_load_first(account, capsys, monkeypatch):
+    home, eight, _ = account
+    monkeypatch.setattr(rhino, "examples", dict)
+    monkeypatch.setattr(rhino, "user_objects", dict)
+    monkeypatch.setattr(installing, "_check_service", str)
+    runtimes = {"8.0": home / ".rhinocode/py39-rh8/python3.9", "9.0": home / ".rhinocode/py313-rh9/python3.13"}
+    for version, python in runtimes.items():
+        eight.with_name(version).mkdir()
+        python.parent.mkdir(parents=True)
+        python.write_text(f'#!/bin/sh\nexec "{sys.executable}" -S "$@"\n')
+        python.chmod(0o755)
+    theirs = add_package(home / ".rhinocode/py39-rh8/site-envs/default-a1/compas_cem")
+    old = add_package(home / ".rhinocode/py313-rh9/site-envs/default-b2/compas", '__version__ = "2.11.0"')
+    add_package(eight.with_name("9.0") / "scripts/compas", '__version__ = "2.15.0"')
+    assert f"Warning: Rhino 8 would load another compas_cem in place of this plugin's: {theirs}" in rhino.install(None)
+
+    def failures():
+        assert main(["doctor", "rhino"]) == 1
+        return [line for line in capsys.readouterr().out.splitlines() if line.startswith("FAILED")]
+
+    in_eight, in_nine = failures()
+    assert str(theirs) in in_eight and f"compas 2.11.0 from {old}." in in_nine
+
+    shutil.rmtree(old)
+    moved = add_package(home / "checkout/compas_cem")
+    shutil.rmtree(theirs)
+    (eight / "scripts/python-3_theirs.pth").write_text(f"{moved.parent}\n")
+    in_eight, in_nine = failures()
+    assert str(moved) in in_eight and "No module named 'autograd'. Place any CEM component" in in_nine
+
+
+def test_the_doctor_names_what_another_plugin_may_load_before_ours(account):
+    home, eight, _ = account
+    environments = home / ".rhinocode/py39-rh8/site-envs"
+    add_package(environments / "current-a1/compas", '__version__ = "2.14.1"')
+    python = RhinoPython(8, eight / "scripts")
+    assert python.check_other_environments() == "1 found, none in conflict"
+    old = add_package(environments / "timber-b2/compas", 'import os\n\n__version__ = "2.1.0"\n')
+    theirs = add_package(environments / "timber-b2/compas_cem")
+    with pytest.raises(CEMError) as refusal:
+        python.check_other_environments()
+    assert f"{old} is 2.1.0" in str(refusal.value) and str(theirs) in str(refusal.value)

@@ -38,7 +38,9 @@ def doctor(options: Namespace) -> int:
     for name in names:
         installer = INSTALLERS[name]
         if options.host or installer.is_present():
-            passed.append(run_checks(installer.checks(options.to)))
+            # Each version of Rhino has its own chain, so that a fault in one does not hide the other.
+            chains = rhino.checks(options.to) if name == "rhino" else [blender.checks(options.to)]
+            passed += map(run_checks, chains)
         else:
             print(f"skipped {name.capitalize()}: not found on this computer")
     return SUCCESS if all(passed) else CHECK_FAILED

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from compas_cem.colors import RGB
 from compas_cem.drawing import Drawing
+from compas_cem.ghpython.reminder import Reminder
 from compas_cem.marks.baking import Baked
 from compas_cem.surfaces import Surface
 
@@ -24,6 +25,8 @@ class ScriptEnvironment(Protocol):
 class Canvas(Protocol):
     """Grasshopper's side of one placed component."""
 
+    reminder: Reminder  # keeps the promise of ``solve_again``
+
     def __init__(self, ghenv: ScriptEnvironment) -> None: ...
 
     # The component and its documents
@@ -34,7 +37,7 @@ class Canvas(Protocol):
         ...
 
     def is_placed(self) -> bool:
-        """Whether the component is still in a definition."""
+        """Whether the component is still in an open definition."""
         ...
 
     def iteration(self) -> int:
@@ -60,7 +63,7 @@ class Canvas(Protocol):
         """Set the text under the component."""
 
     def solve_again(self, milliseconds: int) -> None:
-        """Ask for another solution after a delay."""
+        """Have the component run again after a delay, or as soon after that as Grasshopper allows."""
 
     def bake(self, items: Sequence[Baked], group: str) -> None:
         """Put objects into the Rhino document, in place of those that were baked as that group before."""

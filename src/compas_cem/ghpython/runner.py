@@ -14,6 +14,7 @@ from compas_cem.ghpython.declaration import FAULTS, ITEM, LIST, Component, Input
 from compas_cem.ghpython.lists import Items, without_nulls
 from compas_cem.ghpython.readers import READERS, Wired
 from compas_cem.notes import ERROR, CEMError, Faults, Note, collecting, count
+from compas_cem.release import failure_text
 
 MOST_MESSAGES = 12
 
@@ -33,6 +34,11 @@ class PlacedComponent:
     def __init__(self, canvas: Canvas) -> None:
         self.canvas = canvas
         self.memories: defaultdict[int, Memory] = defaultdict(Memory)
+        canvas.reminder.on_gone = _forget_deleted_components
+
+    def run(self, key: str, outputs: Sequence[str], inputs: Mapping[str, Wired]) -> object:
+        """Run one iteration. The arguments and the answer are those of ``ghpython.run``."""
+        return _run_component(self, key, outputs, inputs)
 
 
 _placed: dict[str, PlacedComponent] = {}  # by ``Canvas.identity``
@@ -54,11 +60,11 @@ def _forget_deleted_components() -> None:
             memory.solver.drop()
 
 
-def run_component(placed: PlacedComponent, key: str, outputs: Sequence[str], inputs: Mapping[str, Wired]) -> object:
-    """Run one iteration of a component. The arguments and the answer are those of ``ghpython.run``."""
+def _run_component(placed: PlacedComponent, key: str, outputs: Sequence[str], inputs: Mapping[str, Wired]) -> object:
     canvas = placed.canvas
     context = Context(canvas, placed.memories[canvas.iteration()])
     if canvas.iteration() == 0:
+        canvas.reminder.fulfil()
         canvas.clear()
         canvas.caption("")
 
@@ -70,8 +76,7 @@ def run_component(placed: PlacedComponent, key: str, outputs: Sequence[str], inp
     except CEMError as error:
         context.notes += error.notes
     except Exception as error:
-        text = f"compas_cem failed ({type(error).__name__}: {error}). Run 'compas-cem doctor'."
-        context.notes.append(Note(text, code=Code.INTERNAL_ERROR))
+        context.notes.append(Note(failure_text(error), code=Code.INTERNAL_ERROR))
     if not results:
         context.memory.solver.drop()  # A solve in the background must not outlive its input.
 

@@ -117,6 +117,7 @@ class Solve(Generic[Outcome]):
         result: The outcome, once the task has succeeded.
         error: Why the task failed, if it did.
         last_optimum: The result of this optimization, or else of the latest earlier one that was not cancelled.
+        is_abandoned: Whether it was told to stop because nobody had waited for it in a long time.
     """
 
     def __init__(self, task: Task[Outcome], previous: Solve[object] | None = None) -> None:
@@ -126,6 +127,7 @@ class Solve(Generic[Outcome]):
         self.result: Outcome | None = None
         self.error: CEMError | None = None
         self.last_optimum: Result | None = None
+        self.is_abandoned = False
         self._is_cancelled = False
         self._is_dropped = False
         self._done = threading.Event()
@@ -161,7 +163,9 @@ class Solve(Generic[Outcome]):
     def on_iteration(self, done: int) -> bool:
         """For the task: record how many iterations or variants are done. Returns whether it should stop."""
         self.iteration = done
-        return self._is_cancelled or time.monotonic() - self._waited_at > ABANDONED_SECONDS
+        if time.monotonic() - self._waited_at > ABANDONED_SECONDS:
+            self.is_abandoned = True
+        return self._is_cancelled or self.is_abandoned
 
     def wait(self, seconds: float) -> bool:
         """Wait for at most that long. Returns whether the solve has ended."""

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 
 import Rhino
 import System
-from compas_rhino.conversions import line_to_rhino, point_to_rhino
 from Rhino.DocObjects import (
     ObjectAttributes,
     ObjectDecoration,
@@ -14,7 +13,7 @@ from Rhino.DocObjects import (
     ObjectPlotWeightSource,
     RhinoObject,
 )
-from Rhino.Geometry import Mesh, MeshNgon
+from Rhino.Geometry import Line, Mesh, MeshNgon, Point3d, Vector3d
 from System.Collections.Generic import List
 from System.Drawing import Color
 
@@ -22,6 +21,21 @@ from compas_cem.colors import RGB
 from compas_cem.drawing import facets_of
 from compas_cem.marks.baking import MARKED, RESULT, Baked, is_replaceable
 from compas_cem.surfaces import Surface
+
+
+def to_point(xyz: Sequence[float]) -> Point3d:
+    """Rhino's point."""
+    return Point3d(float(xyz[0]), float(xyz[1]), float(xyz[2]))
+
+
+def to_vector(xyz: Sequence[float]) -> Vector3d:
+    """Rhino's vector."""
+    return Vector3d(float(xyz[0]), float(xyz[1]), float(xyz[2]))
+
+
+def to_line(ends: Sequence[Sequence[float]]) -> Line:
+    """Rhino's line between two points."""
+    return Line(to_point(ends[0]), to_point(ends[1]))
 
 
 def to_color(rgb: RGB) -> Color:
@@ -34,7 +48,7 @@ def to_mesh(surface: Surface) -> Mesh:
     mesh = Mesh()
     mesh.Vertices.UseDoublePrecisionVertices = True
     for vertex in surface.vertices:
-        mesh.Vertices.Add(point_to_rhino(vertex))
+        mesh.Vertices.Add(to_point(vertex))
     facets, ngons = facets_of(*surface)
     for facet in facets:
         mesh.Faces.AddFace(*facet)
@@ -85,13 +99,13 @@ def _add(document: Rhino.RhinoDoc, item: Baked, layer: int) -> System.Guid:
     for key, value in item.text.items():
         attributes.SetUserString(key, value)
     if item.label:
-        return document.Objects.AddTextDot(item.label, point_to_rhino(item.points[0]), attributes)
+        return document.Objects.AddTextDot(item.label, to_point(item.points[0]), attributes)
     if item.faces:
         return document.Objects.AddMesh(to_mesh(Surface(item.points, item.faces)), attributes)
     if len(item.points) == 1:
-        return document.Objects.AddPoint(point_to_rhino(item.points[0]), attributes)
+        return document.Objects.AddPoint(to_point(item.points[0]), attributes)
     if item.is_arrow:
         attributes.ObjectDecoration = ObjectDecoration.EndArrowhead
     attributes.PlotWeightSource = ObjectPlotWeightSource.PlotWeightFromObject
     attributes.PlotWeight = item.print_width
-    return document.Objects.AddLine(line_to_rhino(item.points), attributes)
+    return document.Objects.AddLine(to_line(item.points), attributes)

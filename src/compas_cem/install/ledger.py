@@ -64,14 +64,27 @@ class Ledger:
         if path.exists():
             self._load()
 
-    def install(self, files: dict[Path, bytes]) -> None:
-        """Write files, given with their content, and remove what is left of an earlier installation."""
-        for path in files.keys() - self.files:
-            if os.path.lexists(path):
+    def require_room(self, paths: Iterable[Path], partners: Collection[Ledger] = ()) -> None:
+        """Raise a ``CEMError`` if a file is in the way that neither this ledger nor a partner has installed."""
+        ours = self.files.union(*(partner.files for partner in partners))
+        for path in paths:
+            if path not in ours and os.path.lexists(path):
                 raise CEMError(f"{path} is there already, and is not ours. Move it away, and install again.")
+
+    def install(self, files: dict[Path, bytes], partners: Collection[Ledger] = ()) -> None:
+        """Write files, and remove what is left of an earlier installation.
+
+        Args:
+            files: Each file's content, by its path.
+            partners: Ledgers that may have some of the same files. Each lists those, so any one can remove them.
+        """
+        self.require_room(files, partners)
+        parents = {folder for path in (*files, self.path) for folder in path.parents}
+        for partner in partners:
+            self._folders |= partner._folders & parents
         outdated = self.files - files.keys()
         self.files |= files.keys()
-        self._folders |= {folder for path in (*files, self.path) for folder in path.parents if not folder.exists()}
+        self._folders |= {folder for folder in parents if not folder.exists()}
         self._save()  # First, so that an interrupted installation can be repeated or removed.
         for path, content in files.items():
             disk.write_bytes(path, content)

@@ -9,18 +9,20 @@ from compas_cem.rpc.process import RECORDED_PYTHON
 from compas_cem.rpc.service import warm_up
 
 PACKAGE = Path(__file__).parent.parent
-# All the rest is shipped, the solver too: the service may be run from a host's copy.
+ASSETS = PACKAGE / "files/report/assets"
+# All the rest is shipped, the solver and the report's assets too: the service may be run from a host's copy.
 NOT_SHIPPED = ("install", "cli", "__main__.py")
 
 
 def package_files() -> dict[str, bytes]:
-    """The modules that a host needs, and a file that names this Python as the one to run its service.
+    """The modules and assets that a host needs, and a file that names this Python as the one to run its service.
 
     Returns:
         Each file's content, by its path from the folder that holds the package, such as ``compas_cem/notes.py``.
     """
     modules = [path for path in PACKAGE.rglob("*.py") if path.relative_to(PACKAGE).parts[0] not in NOT_SHIPPED]
-    files = {path: path.read_bytes() for path in modules}
+    assets = [path for path in ASSETS.rglob("[!.]*") if path.is_file()]
+    files = {path: path.read_bytes() for path in (*modules, *assets)}
     files[RECORDED_PYTHON] = sys.executable.encode()
     return {path.relative_to(PACKAGE.parent).as_posix(): content for path, content in files.items()}
 

@@ -1,81 +1,33 @@
-"""Rhino 8: the package goes where its Python looks for modules, and the user objects where Grasshopper does."""
+"""Rhino 8 and 9: the package goes where their Pythons look for modules, and the user objects where Grasshopper does."""
 
 from __future__ import annotations
 
-import os
-import subprocess
 import sys
 from pathlib import Path
-from typing import Callable, NamedTuple
 
-from compas_cem.hosts.checks import MOST_OUTPUT, TIMEOUT_SECONDS, Check
-from compas_cem.install.ledger import Ledger
+from compas_cem.hosts.checks import Check
 from compas_cem.install.package import package_files
-from compas_cem.install.plugin_files.commands import PLUGIN_FOLDER, plugin
+from compas_cem.install.plugin_files.commands import plugin
 from compas_cem.install.plugin_files.examples import examples
 from compas_cem.install.plugin_files.userobjects import user_objects
+from compas_cem.install.rhino_folders import VERSIONS, Folders, folders_in, no_rhino, own_folders, started_versions
+from compas_cem.install.rhino_python import RhinoPython
 from compas_cem.notes import CEMError
 from compas_cem.release import __version__
-from compas_cem.rpc.process import child_environment
 
-GRASSHOPPER = "Grasshopper (b45a29b1-4343-4035-989e-044e8580d9cf)"
 REINSTALL = "Run 'compas-cem install rhino'."
-
-
-class Folders(NamedTuple):
-    """Where an installation goes."""
-
-    scripts: Path  # on the search path of Rhino's Python
-    user_objects: Path  # Grasshopper's
-    plugins: Path  # Rhino's Python plugins
-
-    @property
-    def extras(self) -> Path:
-        """The folder of the examples and the ledger."""
-        return self.scripts / "compas_cem_plugin"
-
-    @property
-    def commands(self) -> Path:
-        """The folder of the commands' scripts and the self-test."""
-        return self.plugins / PLUGIN_FOLDER / "dev"
-
-    @property
-    def ledger(self) -> Ledger:
-        """The record of what is installed."""
-        return Ledger(self.extras / "installed.json")
-
-
-def system() -> str:
-    """The platform, which decides the layout of Rhino's folders."""
-    return sys.platform
-
-
-def _base() -> Path:
-    """The folder that has a folder of settings for each version of Rhino."""
-    if system() == "win32":
-        return Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming", "McNeel/Rhinoceros")
-    return Path.home() / "Library/Application Support/McNeel/Rhinoceros"
 
 
 def is_present() -> bool:
     """Whether any Rhino has been started on this account."""
-    return any(_base().glob("*.0"))
+    return bool(started_versions())
 
 
-def find_folders(to: Path | None) -> Folders:
-    """Rhino 8's own folders; or, with ``to``, stand-ins for them inside that folder."""
+def _targets(to: Path | None) -> dict[str, Folders]:
+    """Where to install, by a name for the user."""
     if to is not None:
-        to = Path(os.path.abspath(to))
-        return Folders(to / "scripts", to / "UserObjects", to / "PythonPlugIns")
-    version = _base() / "8.0"
-    if not version.is_dir():
-        others = " and ".join(sorted(f"Rhino {path.stem}" for path in _base().glob("*.0")))
-        found = f"Only {others} was found" if others else f"No Rhino was found in {_base()}"
-        raise CEMError(f"Rhino 8 is needed. {found}. Install Rhino 8 and start it once, or choose a folder with --to.")
-    grasshopper = version / "Plug-ins" / GRASSHOPPER
-    if system() == "win32":  # There, all versions share one folder, directly in APPDATA.
-        grasshopper = _base().parent.parent / "Grasshopper"
-    return Folders(version / "scripts", grasshopper / "UserObjects", version / "Plug-ins/PythonPlugIns")
+        return {"Rhino": folders_in(to)}
+    return {f"Rhino {version}": folders for version, folders in own_folders().items()}
 
 
 def _files(folders: Folders) -> dict[Path, bytes]:
@@ -88,73 +40,82 @@ def _files(folders: Folders) -> dict[Path, bytes]:
 
 
 def install(to: Path | None) -> str:
-    """Install or upgrade the plugin, in Rhino's folders or inside ``to``. Returns a message for the user."""
-    folders = find_folders(to)
-    folders.ledger.install(_files(folders))
+    """Install or upgrade the plugin, for each Rhino or inside ``to``. Returns a message for the user."""
+    targets = _targets(to)
+    if not targets:
+        raise no_rhino()
+    planned = [(folders.ledger, _files(folders)) for folders in targets.values()]
+    ledgers = [ledger for ledger, _ in planned]
+    for ledger, files in planned:  # A refusal must not leave the versions with different releases.
+        ledger.require_room(files, ledgers)
+    for ledger, files in planned:
+        ledger.install(files, ledgers)
+
+    lines = [_next_steps(name, folders) for name, folders in targets.items()]
+    lines += [
+        "The first time, Rhino downloads compas and autograd, which takes a minute or two.",
+        f"The service will be run by {sys.executable}: if you move or delete that, install again.",
+    ]
+    if to is None:
+        shadows = [RhinoPython(version, folders.scripts).shadow() for version, folders in own_folders().items()]
+        lines += [f"Warning: {shadow}" for shadow in shadows if shadow]
+    return "\n".join(lines)
+
+
+def _next_steps(name: str, folders: Folders) -> str:
     return (
         f"Installed the components in {folders.user_objects}, and the package in {folders.scripts}.\n"
-        f"The service will be run by {sys.executable}: if you move or delete that, install again.\n"
-        f"Restart Rhino, and open an example in Grasshopper: {folders.extras / 'examples'}\n"
-        f"The commands start with CEM. The self-test is in {folders.commands}\n"
-        "The first time, Rhino downloads compas and autograd, which takes a minute or two."
+        f"Next, in {name}:\n"
+        f"  1. Restart it, and open an example in Grasshopper: {folders.extras / 'examples'}\n"
+        "  2. For the commands, which start with CEM, paste this on its command line once. It adds them as aliases:\n"
+        f'     _-ScriptEditor _R "{folders.commands / "add_aliases.py"}"\n'
+        '     Without the aliases, Rhino may answer "Unknown command" until you run EditPythonScript and restart it.\n'
+        f"  3. To test the installation, run selftest.py from the same folder in the same way.\n"
     )
 
 
 def uninstall(to: Path | None) -> str:
     """Undo ``install``. Returns a message for the user."""
-    number = 0
-    if to or (_base() / "8.0").is_dir():
-        number = find_folders(to).ledger.uninstall()
-    return f"Removed {number} files. Restart Rhino." if number else "compas_cem is not installed for Rhino."
+    ledgers = [folders.ledger for folders in _targets(to).values()]
+    number = len({path for ledger in ledgers for path in ledger.files})
+    for ledger in ledgers:
+        ledger.uninstall()
+    if not number:
+        return "compas_cem is not installed for Rhino."
+    return f"Removed {number} files. Restart Rhino. If you added the CEM aliases, delete them in its Options > Aliases."
 
 
-def _runtime() -> Path:
-    """The folder of Rhino's own Python."""
-    return Path.home() / ".rhinocode/py39-rh8"
+def checks(to: Path | None) -> list[list[Check]]:
+    """The doctor's checks: a chain for each Rhino, in which each check relies on those before it."""
+    if to is not None:
+        folders = folders_in(to)
+        versions = [version for version in VERSIONS if RhinoPython(version, folders.scripts).is_set_up()]
+        return [_chain(version, folders) for version in versions or VERSIONS[:1]]
+    return [_chain(version, folders) for version, folders in own_folders().items()] or [[("Rhino", _report_no_rhino)]]
 
 
-def _rhino_python() -> str:
-    for name in ("python.exe", "python3.9"):
-        if (_runtime() / name).exists():
-            return str(_runtime() / name)
-    raise CEMError(f"There is none in {_runtime()}. Run the command ScriptEditor in Rhino 8 once, which sets it up.")
+def _report_no_rhino() -> str:
+    raise no_rhino()
 
 
-def _in_rhino_python(folders: Folders, code: str, remedy: str) -> str:
-    """Runs code in Rhino's own Python, with the search path that it has in Rhino."""
-    python = _rhino_python()
-    paths = os.pathsep.join(map(str, [*sorted(_runtime().glob("site-envs/default*")), folders.scripts]))
-    environment = {**child_environment(python), "PYTHONPATH": paths}
-    done = subprocess.run(
-        [python, "-c", code], env=environment, cwd=folders.extras, capture_output=True, timeout=TIMEOUT_SECONDS
-    )
-    if done.returncode:
-        reason = done.stderr.decode(errors="replace").strip().rpartition("Error: ")[2][-MOST_OUTPUT:]
-        raise CEMError(f"{reason.rstrip('.')}. {remedy}")
-    return done.stdout.decode(errors="replace").strip()
+def _check_files(folders: Folders) -> str:
+    stale = [path for path, content in _files(folders).items() if not path.exists() or path.read_bytes() != content]
+    if stale:
+        raise CEMError(f"{stale[0]} is missing, or from another installation. {REINSTALL}")
+    return f"version {__version__}, with {len(user_objects())} components"
 
 
-def checks(to: Path | None) -> list[Check]:
-    """The doctor's checks of an installation, each of which relies on those before it."""
-
-    def installed() -> str:
-        folders = find_folders(to)
-        stale = [path for path, content in _files(folders).items() if not path.exists() or path.read_bytes() != content]
-        if stale:
-            raise CEMError(f"{stale[0]} is missing, or from another installation. {REINSTALL}")
-        return f"version {__version__}, with {len(user_objects())} components"
-
-    def in_rhino(code: str, remedy: str) -> Callable[[], str]:
-        return lambda: _in_rhino_python(find_folders(to), code, remedy)
-
-    packages = "import autograd, compas; print('compas', compas.__version__)"
-    ours = "import compas_cem.ghpython.components as c; print(c.__path__[0])"
+def _chain(version: int, folders: Folders) -> list[Check]:
+    python = RhinoPython(version, folders.scripts)
+    load = "import autograd, compas_cem.ghpython.components as c; print(len(c.COMPONENTS), 'load')"
     solve = "from compas_cem.hosts import checks, shared_client; print(checks.solve_strut(shared_client()))"
     return [
-        ("Rhino 8", lambda: str(find_folders(to).scripts.parent)),
-        ("Installed files", installed),
-        ("Rhino's Python", _rhino_python),
-        ("Its packages", in_rhino(packages, "Place any CEM component while online: Rhino then installs them.")),
-        ("compas_cem in it", in_rhino(ours, f"Remove any older compas_cem from {_runtime() / 'site-envs'}.")),
-        ("A solve from it", in_rhino(solve, "")),
+        (f"Rhino {version}", lambda: str(folders.scripts.parent)),
+        ("Installed files", lambda: _check_files(folders)),
+        ("Rhino's Python", python.executable),
+        ("compas_cem in it", python.check_our_package),
+        ("Its COMPAS", python.check_compas),
+        ("The components", lambda: python.run(load, "Place any CEM component while online: Rhino then installs it.")),
+        ("A solve from it", lambda: python.run(solve)),
+        ("Other plugins' environments", python.check_other_environments),
     ]

@@ -71,7 +71,8 @@ def switched_solve(
         return solve
     if solve is None:
         return memory.solver.start(task)
-    if was_stopped and (solve.result is None or is_cancelled(solve.result)):
+    # A solve is abandoned if Grasshopper's solver stays disabled for long.
+    if (was_stopped or solve.is_abandoned) and (solve.result is None or is_cancelled(solve.result)):
         return memory.solver.start(task)
     return solve
 

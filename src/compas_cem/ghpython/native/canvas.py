@@ -6,11 +6,10 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+import Grasshopper
 import Rhino
-from compas_ghpython.sets import list_to_ghtree
-from compas_ghpython.timer import update_component
-from compas_rhino.conversions import line_to_rhino, point_to_rhino, vector_to_rhino
 from Grasshopper.Kernel import GH_RuntimeMessageLevel, IGH_PreviewArgs
+from Grasshopper.Kernel.Data import GH_Path
 from Rhino.Geometry import BoundingBox, Polyline, PolylineCurve
 
 from compas_cem.drawing import Drawing
@@ -18,6 +17,8 @@ from compas_cem.ghpython.canvas import ScriptEnvironment
 from compas_cem.ghpython.declaration import FAULTS
 from compas_cem.ghpython.native.dotnet import concrete
 from compas_cem.ghpython.native.preview import Preview
+from compas_cem.ghpython.native.solutions import GrasshopperSolutions
+from compas_cem.ghpython.reminder import Reminder, State
 from compas_cem.hosts import rhinocommon
 from compas_cem.marks.baking import Baked
 from compas_cem.notes import ERROR, REMARK, WARNING
@@ -34,16 +35,17 @@ _LEVELS = {
 class GrasshopperCanvas:
     """Grasshopper's side of one placed component. ``Canvas`` explains the methods."""
 
-    point = staticmethod(point_to_rhino)
-    vector = staticmethod(vector_to_rhino)
-    line = staticmethod(line_to_rhino)
+    point = staticmethod(rhinocommon.to_point)
+    vector = staticmethod(rhinocommon.to_vector)
+    line = staticmethod(rhinocommon.to_line)
     mesh = staticmethod(rhinocommon.to_mesh)
     color = staticmethod(rhinocommon.to_color)
 
     def __init__(self, ghenv: ScriptEnvironment) -> None:
-        self._ghenv = ghenv
         self._component = ghenv.Component
+        self._solutions = GrasshopperSolutions(ghenv.Component)
         self._previews: list[Preview] = []
+        self.reminder = Reminder(self._solutions)
 
     @staticmethod
     def identity(ghenv: ScriptEnvironment) -> str:
@@ -52,7 +54,7 @@ class GrasshopperCanvas:
         return f"{document.RuntimeID if document else ''}/{component.InstanceGuid}"
 
     def is_placed(self) -> bool:
-        return self._component.OnPingDocument() is not None
+        return self._solutions.state() is not State.GONE
 
     def iteration(self) -> int:
         return max(0, self._component.RunCount - 1)
@@ -75,7 +77,7 @@ class GrasshopperCanvas:
         self._component.Message = text
 
     def solve_again(self, milliseconds: int) -> None:
-        update_component(self._ghenv, milliseconds)
+        self.reminder.request(milliseconds)
 
     def polyline(self, points: Sequence[Sequence[float]]) -> object:
         polyline = Polyline()
@@ -84,7 +86,13 @@ class GrasshopperCanvas:
         return PolylineCurve(polyline)
 
     def tree(self, branches: list[list[object]]) -> object:
-        return list_to_ghtree(branches, none_and_holes=True)
+        tree = Grasshopper.DataTree[object]()  # pyright: ignore[reportAttributeAccessIssue]  # Stubs lack generics.
+        for index, branch in enumerate(branches):
+            path = GH_Path(0).AppendElement(index)
+            tree.EnsurePath(path)  # An empty branch keeps its place.
+            for item in branch:
+                tree.Add(item, path)
+        return tree
 
     def bake(self, items: Sequence[Baked], group: str) -> None:
         document = Rhino.RhinoDoc.ActiveDoc

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
-from compas_rhino.conversions import line_to_rhino, point_to_rhino
 from Rhino.Display import DisplayMaterial, DisplayPipeline, PointStyle
 from Rhino.Geometry import BoundingBox, Line
 from System.Collections.Generic import List
 
 from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, Arrow, Bar, Drawing
-from compas_cem.hosts.rhinocommon import to_color, to_mesh
+from compas_cem.hosts.rhinocommon import to_color, to_line, to_mesh, to_point
 
 DASHES = 0xF0F0  # one bit for each pixel along a line
 DOT_RADIUS = 4  # in pixels
@@ -21,7 +20,7 @@ def _lines(items: Iterable[Bar | Arrow]) -> Iterable[Line]:
     """A .NET list, which Rhino can draw in one call."""
     lines = List[Line]()  # pyright: ignore[reportInvalidTypeArguments]
     for item in items:
-        lines.Add(line_to_rhino((item.start, item.end)))
+        lines.Add(to_line((item.start, item.end)))
     return lines
 
 
@@ -44,12 +43,12 @@ class Preview:
 
         self._bars = [(_lines(items), to_color(color), width, dashed) for (color, width, dashed), items in bars.items()]
         self._arrows = [(_lines(items), to_color(color)) for color, items in arrows.items()]
-        self._dots = [(point_to_rhino(dot.xyz), to_color(dot.color)) for dot in drawing.dots]
-        self._labels = [(point_to_rhino(xyz), text) for xyz, text in drawing.labels]
+        self._dots = [(to_point(dot.xyz), to_color(dot.color)) for dot in drawing.dots]
+        self._labels = [(to_point(xyz), text) for xyz, text in drawing.labels]
         self._meshes = list(map(to_mesh, drawing.surfaces))
         self._material = DisplayMaterial(to_color(LAYERS[FACES]), 1 - FACE_OPACITY)
         points = drawing.points()
-        self.box = BoundingBox(point_to_rhino(points.min(axis=0).tolist()), point_to_rhino(points.max(axis=0).tolist()))
+        self.box = BoundingBox(to_point(points.min(axis=0).tolist()), to_point(points.max(axis=0).tolist()))
 
     def draw(self, display: DisplayPipeline) -> None:
         """Draw it in one viewport."""

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from compas.plugins import plugin
-from compas.scene import register
-from compas_ghpython.scene import GHSceneObject
-from compas_rhino.conversions import line_to_rhino, point_to_rhino
+from compas.scene import SceneObject, register
 from Rhino.Geometry import Line, Mesh, Point3d
 
 from compas_cem.diagrams import Diagram
 from compas_cem.drawing import FACES, LAYERS
-from compas_cem.hosts.rhinocommon import to_color, to_mesh
+from compas_cem.hosts.rhinocommon import to_color, to_line, to_mesh, to_point
 from compas_cem.hosts.scene import DiagramInScene
 
 
-class GrasshopperDiagramObject(DiagramInScene, GHSceneObject):
+class GrasshopperDiagramObject(DiagramInScene, SceneObject):
     """A diagram as Rhino's lines, points and meshes, for a script's output."""
 
     def draw(self) -> list[Line | Point3d | Mesh]:
@@ -24,8 +22,8 @@ class GrasshopperDiagramObject(DiagramInScene, GHSceneObject):
         self.colors = [to_color(item.color) for item in (*lines, *drawing.dots)]
         self.colors += [to_color(LAYERS[FACES])] * len(drawing.surfaces)
         self._guids = [
-            *(line_to_rhino((line.start, line.end)) for line in lines),
-            *(point_to_rhino(dot.xyz) for dot in drawing.dots),
+            *(to_line((line.start, line.end)) for line in lines),
+            *(to_point(dot.xyz) for dot in drawing.dots),
             *map(to_mesh, drawing.surfaces),
         ]
         return self._guids

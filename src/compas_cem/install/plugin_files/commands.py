@@ -7,7 +7,7 @@ import inspect
 import json
 
 from compas_cem.install.plugin_files.archive import stable_id
-from compas_cem.install.plugin_files.userobjects import REQUIREMENTS
+from compas_cem.install.plugin_files.preamble import REQUIREMENTS, guarded_import
 from compas_cem.release import __version__
 from compas_cem.rhino.commands import COMMANDS
 
@@ -27,7 +27,7 @@ def RunCommand(is_interactive):
     return 0 if Rhino.RhinoApp.RunScript('_-ScriptEditor _R "' + script + '"', False) else 1
 """
 _ALIASES = '''#! python 3
-"""Run this once in ScriptEditor if Rhino doesn't know the CEM commands. It adds them as aliases."""
+"""Run this once in each Rhino. It adds the CEM commands as aliases, so that Rhino need not find them itself."""
 
 from pathlib import Path
 
@@ -35,13 +35,29 @@ from Rhino.ApplicationSettings import CommandAliasList
 
 for script in sorted(Path(__file__).with_name("commands").glob("CEM*.py")):
     CommandAliasList.Delete(script.stem)
-    CommandAliasList.Add(script.stem, f'_-ScriptEditor _R "{script}"')
-    print("Added", script.stem)
+    is_added = CommandAliasList.Add(script.stem, f'_-ScriptEditor _R "{script}"')
+    print("Added" if is_added else "Rhino refused the alias", script.stem)
 '''
-_SELFTEST = """from compas_cem.ghpython.native.selftest import grasshopper_checks
-from compas_cem.rhino.native.selftest import main
+_COMMAND = '''{requirements}"""{description}"""
 
-main(grasshopper_checks())
+import Rhino
+
+{imports}
+if FAULT:
+    Rhino.RhinoApp.WriteLine("Error: " + FAULT)
+else:
+    run_command("{name}")
+'''
+_SELFTEST = """{requirements}
+{imports}
+FAULT = FAULT or compas_fault()
+if FAULT:
+    print("FAILED ", FAULT)
+else:
+    from compas_cem.ghpython.native.selftest import grasshopper_checks
+    from compas_cem.rhino.native.selftest import main
+
+    main(grasshopper_checks())
 """
 _LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24" fill="none" stroke-linecap="round">\
 <path d="M3 20 6 10 12 5 18 10 21 20" stroke="#0c78b8" stroke-width="3"/>\
@@ -86,10 +102,13 @@ def _project() -> str:
 def scripts() -> dict[str, bytes]:
     """The files of the folder ``rhino_plugin``, by their paths in it."""
     files = {"compas_cem.rhproj": _project(), "add_aliases.py": _ALIASES}
+    imports = guarded_import("from compas_cem.rhino import run_command")
     for name, function in COMMANDS.items():
-        body = f'from compas_cem.rhino import run_command\n\nrun_command("{name}")\n'
-        files[f"commands/{name}.py"] = f'{REQUIREMENTS}"""{inspect.getdoc(function)}"""\n\n{body}'
-    files["selftest.py"] = REQUIREMENTS + _SELFTEST
+        files[f"commands/{name}.py"] = _COMMAND.format(
+            requirements=REQUIREMENTS, description=inspect.getdoc(function), imports=imports, name=name
+        )
+    imports = guarded_import("from compas_cem.release import compas_fault")
+    files["selftest.py"] = _SELFTEST.format(requirements=REQUIREMENTS, imports=imports)
     return {name: text.encode() for name, text in files.items()}
 
 

@@ -1,4 +1,8 @@
-"""A declared component as a Rhino 8 script component, and as a .ghuser file."""
+"""A declared component as a script component of Rhino 8 and 9, and as a .ghuser file.
+
+It has the form that COMPAS's componentizer writes, which Rhino upgrades as it reads. That form has no
+``ScriptComponentVersion``: with that key, a component would need all the others of its version too.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +14,10 @@ from compas_cem.ghpython.components import COMPONENTS
 from compas_cem.ghpython.declaration import ITEM, LIST, Component, Input, Output
 from compas_cem.install.plugin_files.archive import Chunk, Typed, Values, stable_id, to_binary
 from compas_cem.install.plugin_files.icons import png
+from compas_cem.install.plugin_files.preamble import REQUIREMENTS, guarded_import
 
 SCRIPT_COMPONENT = UUID("c9b2d725-6f87-4b07-af90-bd9aefef68eb")
 SCRIPT_PARAMETER = UUID("08908df5-fa14-4982-9ab2-1aa0927566aa")
-# Rhino installs these itself. Never name compas_cem here: on PyPI that is the authors' package.
-REQUIREMENTS = "#! python 3\n# r: compas>=2.12\n# r: autograd\n"
 
 
 class Hint(NamedTuple):
@@ -39,29 +42,24 @@ import Grasshopper
 import Rhino
 import System
 
-try:
-    from compas_cem import ghpython
-except ImportError as error:
-    ghpython = None
-    MISSING = f"compas_cem cannot be loaded ({{error}}). Run 'compas-cem install rhino', and restart Rhino."
-
+{imports}
 
 class Component(Grasshopper.Kernel.GH_ScriptInstance):
     def RunScript({signature}):
         outputs = {outputs}
-        if ghpython is None:
-            ghenv.Component.AddRuntimeMessage(Grasshopper.Kernel.GH_RuntimeMessageLevel.Error, MISSING)
+        if FAULT:
+            ghenv.Component.AddRuntimeMessage(Grasshopper.Kernel.GH_RuntimeMessageLevel.Error, FAULT)
             return (None,) * len(outputs)
-        return ghpython.run({arguments})
+        return run_component({arguments})
 '''
 _PREVIEW = """
     def DrawViewportWires(self, args):
-        if ghpython:
-            ghpython.draw(ghenv, args)
+        if not FAULT:
+            draw(ghenv, args)
 
     @property
     def ClippingBox(self):
-        return ghpython.clipping_box(ghenv) if ghpython else Rhino.Geometry.BoundingBox.Empty
+        return Rhino.Geometry.BoundingBox.Empty if FAULT else clipping_box(ghenv)
 """
 
 
@@ -88,6 +86,7 @@ def script(component: Component) -> str:
     code = _SCRIPT.format(
         requirements=REQUIREMENTS,
         name=component.name,
+        imports=guarded_import("from compas_cem.ghpython import clipping_box, draw, run as run_component"),
         signature=", ".join(["self", *map(_annotated, component.inputs)]),
         outputs=[port.name for port in component.outputs],
         arguments=", ".join(["ghenv", repr(component.key), "outputs", *inputs]),

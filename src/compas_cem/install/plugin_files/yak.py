@@ -8,6 +8,7 @@ from compas_cem.install.plugin_files.icons import png
 from compas_cem.install.plugin_files.userobjects import user_objects
 from compas_cem.release import __version__
 
+# The tag names the oldest Rhino that the package is for.
 NAME = f"compas_cem-{__version__}-rh8-any.yak"
 _MANIFEST = f"""name: compas_cem
 version: {__version__}

@@ -6,6 +6,7 @@ from typing import Callable
 
 from compas_cem.codes import Code
 from compas_cem.notes import CEMError
+from compas_cem.release import failure_text
 from compas_cem.rhino.commands.session import Cancelled, Session
 
 MOST_ERRORS = 10
@@ -39,5 +40,8 @@ def run(name: str, session: Session) -> bool:
             session.say(f"Error: {note.text}")
         if rest := error.notes[MOST_ERRORS:]:
             session.say(f"And {len(rest)} more errors.")
+        return False
+    except Exception as error:
+        session.say(f"Error: {failure_text(error)}")
         return False
     return True

@@ -8,7 +8,6 @@ from operator import or_
 from typing import Any, Union
 
 import Rhino
-from compas_rhino.conversions import point_to_rhino
 from Rhino.Commands import Result
 from Rhino.DocObjects import ObjectType, RhinoObject
 from Rhino.Geometry import Curve
@@ -26,6 +25,7 @@ from Rhino.Input.Custom import (
 from Rhino.UI import OpenFileDialog, SaveFileDialog
 
 from compas_cem.geometry import XYZ, as_xyz
+from compas_cem.hosts.rhinocommon import to_point
 from compas_cem.rhino.commands.session import CURVES, MESHES, POINTS, Cancelled, Options
 
 # The objects through which Rhino hands back the options' values, by the options' names. A choice needs none.
@@ -104,7 +104,7 @@ def pick_point(prompt: str, base: XYZ | None = None) -> XYZ | None:
     getter.SetCommandPrompt(prompt)
     getter.AcceptNothing(True)
     if base:
-        getter.DrawLineFromPoint(point_to_rhino(base), True)
+        getter.DrawLineFromPoint(to_point(base), True)
     result = getter.Get()
     if result not in (GetResult.Point, GetResult.Nothing):
         raise Cancelled

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+import compas
 import Rhino
 from compas_rhino.conversions import polyline_to_rhino_curve
 
@@ -74,6 +75,7 @@ def _check_commands() -> str:
 def main(further_checks: Iterable[Check] = ()) -> bool:
     """Run Rhino's checks and then any further ones, such as Grasshopper's. Returns whether all passed."""
     print(f"compas_cem {__version__}, Rhino {Rhino.RhinoApp.Version}, Python {sys.version.split()[0]}")
+    print(f"compas {compas.__version__}, from {compas.__file__}")
     checks = [
         ("The service", lambda: solve_strut(shared_client())),
         ("Reading geometry", _check_reading),

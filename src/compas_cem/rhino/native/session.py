@@ -16,7 +16,7 @@ from compas_cem.marks.baking import Baked
 from compas_cem.rhino.commands import run
 from compas_cem.rhino.commands.session import Options
 from compas_cem.rhino.document import Shape
-from compas_cem.rhino.native import prompts
+from compas_cem.rhino.native import command_line, prompts
 
 
 def _shape(item: RhinoObject) -> Shape:
@@ -27,6 +27,7 @@ def _shape(item: RhinoObject) -> Shape:
 class RhinoSession:
     """Rhino's command line and a document, by default the active one. ``Session`` explains the methods."""
 
+    say = staticmethod(command_line.say)
     ask = staticmethod(prompts.ask)
     ask_path = staticmethod(prompts.ask_path)
     pick_point = staticmethod(prompts.pick_point)
@@ -34,9 +35,6 @@ class RhinoSession:
 
     def __init__(self, document: Rhino.RhinoDoc | None = None) -> None:
         self._document = document or Rhino.RhinoDoc.ActiveDoc
-
-    def say(self, text: str) -> None:
-        Rhino.RhinoApp.WriteLine(text)
 
     def pick(self, prompt: str, kind: str, options: Options) -> list[Shape]:
         picked = list(map(_shape, prompts.pick(prompt, kind, options)))
