@@ -30,7 +30,8 @@ def test_released_components_keep_their_inputs_and_outputs():
     """Placed components call by these names. The file only ever grows."""
     released = json.loads((DATA / "components.json").read_text())
     for key, names in released.items():
-        assert set(names["inputs"]) <= {port.name for port in COMPONENTS[key].inputs}
+        inputs = (*COMPONENTS[key].inputs, *COMPONENTS[key].former_inputs)
+        assert set(names["inputs"]) <= {port.name for port in inputs}
         assert set(names["outputs"]) <= {port.name for port in COMPONENTS[key].outputs}
         assert not [port for port in COMPONENTS[key].inputs if port.is_required and port.name not in names["inputs"]]
     assert released.keys() == COMPONENTS.keys()
