@@ -1,5 +1,5 @@
 #! python 3
-"""Run this once in ScriptEditor if Rhino doesn't know the CEM commands. It adds them as aliases."""
+"""Run this once in each Rhino. It adds the CEM commands as aliases, so that Rhino need not find them itself."""
 
 from pathlib import Path
 
@@ -7,5 +7,5 @@ from Rhino.ApplicationSettings import CommandAliasList
 
 for script in sorted(Path(__file__).with_name("commands").glob("CEM*.py")):
     CommandAliasList.Delete(script.stem)
-    CommandAliasList.Add(script.stem, f'_-ScriptEditor _R "{script}"')
-    print("Added", script.stem)
+    is_added = CommandAliasList.Add(script.stem, f'_-ScriptEditor _R "{script}"')
+    print("Added" if is_added else "Rhino refused the alias", script.stem)

@@ -3,6 +3,21 @@
 # r: autograd
 """Sizes the last form's members, and puts each section on its line as user text. WallRatio 2 is a solid bar."""
 
-from compas_cem.rhino import run_command
+import Rhino
 
-run_command("CEMSize")
+FAULT = None
+try:
+    from compas_cem.rhino import run_command
+except Exception as error:
+    from importlib.util import find_spec
+
+    FAULT = "compas_cem is not installed for this Rhino. Run 'compas-cem install rhino', and restart Rhino."
+    OTHER = getattr(find_spec("compas_cem"), "origin", None)
+    if OTHER:
+        FAULT = f"Another compas_cem is loaded in place of this plugin's: {OTHER} ({error}). "
+        FAULT += "Remove its folder, run 'compas-cem install rhino', and restart Rhino."
+
+if FAULT:
+    Rhino.RhinoApp.WriteLine("Error: " + FAULT)
+else:
+    run_command("CEMSize")

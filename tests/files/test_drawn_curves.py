@@ -87,6 +87,10 @@ def test_every_kind_of_dxf_curve_keeps_its_shape(sheet):
     for entity, drawn in zip(found, block):
         path = make_path(drawn).transform(reference.matrix44())
         outline = np.array([point.xyz for point in path.flattening(0.001, 400)])
+        if drawn.dxftype() == "SPLINE":  # The path of ezdxf 1.4.0 misses a spline's own fit points.
+            outline = np.array(
+                list(reference.matrix44().transform_vertices(drawn.construction_tool().approximate(1200)))
+            )
         assert len(entity.points) > 10 and has(entity.points, path.start.xyz) and has(entity.points, path.end.xyz)
         assert max(np.linalg.norm(outline - point, axis=1).min() for point in entity.points) < 0.03
     assert lengths(found[0].points)[0] == pytest.approx(6)  # The straight leg stays whole.
