@@ -13,7 +13,9 @@ import bpy
 import numpy as np
 
 from compas_cem import demos, load
-from compas_cem.blender import attributes, latest, panel, solving
+from compas_cem.blender import attributes, latest, overlay, panel, solving
+from compas_cem.hosts import shared_client
+from compas_cem.marks.mark import FREEDOMS, TARGETS
 
 cem = bpy.ops.cem
 
@@ -77,6 +79,14 @@ def reaching_arch():
 
 def drawn():
     return {obj["cem_layer"]: obj for obj in bpy.data.objects if "cem_layer" in obj}
+
+
+def greyed():
+    """The layers that are marked as out of date, which must be those that look grey."""
+    layers = {layer for layer, obj in drawn().items() if "cem_out_of_date" in obj}
+    for layer, obj in drawn().items():
+        assert obj.material_slots[0].material.name == ("CEM Out of date" if layer in layers else f"CEM {layer}")
+    return layers
 
 
 def settle():
@@ -197,10 +207,55 @@ def live_mode_follows_edits(folder):
     bmesh.update_edit_mesh(obj.data)
     settle()
     close(latest(obj).form.edge_force((0, 2)), -0.5)
+    before = [tuple(vertex.co) for vertex in drawn()["Compression"].data.vertices]
+    assert not greyed()
+
     choose([1])
     cem.unmark(elements="VERTICES")
     settle()
-    assert not drawn() and "no support" in solving.work_of(obj).lines[0]
+    assert "no support" in solving.work_of(obj).lines[0] and greyed() == drawn().keys()
+    assert before == [tuple(vertex.co) for vertex in drawn()["Compression"].data.vertices]
+    cem.mark_support()
+    settle()
+    assert drawn() and not greyed()
+
+    # A drag changes the model before every tick, and the form must follow while it lasts.
+    shown, deadline = solving.work_of(obj).shown, time.monotonic() + 60
+    while solving.work_of(obj).shown is shown:
+        assert time.monotonic() < deadline
+        goal.location.x += 1e-4
+        bpy.context.view_layer.update()
+        solving.tick()
+        time.sleep(0.01)
+    settle()
+
+    obj.data.cem.live = False
+    for shift, is_old in ((1, True), (0, False)):
+        obj.location.z = shift
+        settle()
+        assert bool(greyed()) == is_old
+    failed_solves_keep_the_form(folder)
+
+
+def failed_solves_keep_the_form(folder):
+    """This one fails in the service, and not as the model is read."""
+    obj = new_mesh([(-2, 0, 0), (0, 0, 1), (2, 0, 0)], [(0, 1), (1, 2)])
+    choose([0, 2])
+    cem.mark_support()
+    choose([1])
+    cem.mark_load()
+    cem.form_find()
+    choose(edges=[0])
+    cem.mark_bar(state="TENSION", density=1)
+    choose(edges=[1])
+    cem.mark_bar(state="COMPRESSION", density=1)
+    refused(cem.form_find, "densit")
+    assert "Compression" in greyed() and greyed() == drawn().keys()
+    refused(cem.export, "has not been solved", filepath=f"{folder}/old.json")
+    refused(cem.size, "has not been solved")
+    obj.data.cem.thickness = 2
+    settle()
+    assert greyed() == drawn().keys() and not Path(folder, "old.json").exists()
 
 
 def a_failed_check_selects(folder):
@@ -217,6 +272,14 @@ def a_failed_check_selects(folder):
     cem.check()
     assert "Origins" in drawn()
     refused(cem.optimize, "Nothing is free")
+
+    obj, rim, _ = loaded_grid()
+    choose(rim)
+    cem.mark_support()
+    choose(range(81))
+    cem.mark_shift()  # Bars have none, which is an error at each vertex.
+    refused(cem.check, "And 80 more like it")
+    assert len(solving.work_of(obj).lines) == 1
 
 
 def undo_works(folder):
@@ -276,32 +339,185 @@ def a_long_solve_can_be_cancelled(folder):
     assert latest(obj).status == "cancelled"
 
 
-def the_panels_name_what_exists(folder):
-    """There is no window to draw in, so a stand-in layout checks each operator, property and icon."""
-    icons = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items.keys()
-    obj, seen = reaching_arch()[0], []
+def drawn_ui(cls):
+    """What a panel or a menu shows. With no window, a stand-in layout checks each operator, property and icon."""
+    functions = bpy.types.UILayout.bl_rna.functions
+    icons = functions["label"].parameters["icon"].enum_items.keys()
+    items = []
 
     class Layout:
         def __getattr__(self, name):
-            assert name in bpy.types.UILayout.bl_rna.functions
-
             def call(*arguments, **options):
                 assert options.get("icon", "NONE") in icons
-                assert set(options) <= set(bpy.types.UILayout.bl_rna.functions[name].parameters.keys())
-                if name.startswith("operator"):
-                    seen.append(getattr(cem, arguments[0].removeprefix("cem.")).get_rna_type())
-                elif name == "prop":
-                    seen.append(arguments[0].bl_rna.properties[arguments[1]])
+                assert set(options) <= set(functions[name].parameters.keys())
+                item = SimpleNamespace(call=name, text=options.get("text", ""), name="")
+                items.append(item)
+                if name == "operator":
+                    item.name = getattr(cem, arguments[0].removeprefix("cem.")).get_rna_type().identifier
+                    return item
+                if name == "prop":
+                    item.name = arguments[0].bl_rna.properties[arguments[1]].identifier
+                elif name == "menu":
+                    item.name = getattr(bpy.types, arguments[0]).__name__
                 return self
 
             return call
 
+    stand_in = SimpleNamespace(layout=Layout())
+    stand_in.draw_model = lambda obj: cls.draw_model(stand_in, obj)
+    cls.draw(stand_in, bpy.context)
+    return items
+
+
+def sidebar():
+    """The names and the texts on the CEM tab."""
+    panels = [cls for cls in panel.CLASSES if issubclass(cls, bpy.types.Panel) and cls.poll(bpy.context)]
+    return {word for cls in panels for item in drawn_ui(cls) for word in (item.name, item.text) if word}
+
+
+def the_panels_name_what_exists(folder):
+    obj, goal = reaching_arch()
     cem.optimize()
     for obj.data.cem.active_rule in range(3):
-        for cls in panel.CLASSES[1:]:
-            assert cls.poll(bpy.context)
-            cls.draw(SimpleNamespace(layout=Layout()), bpy.context)
-    assert len(seen) > 60
+        assert {"rise", "crossings", "pressure", "show_faces", "CEM_MT_add_rule", "CEM_OT_preset"} < sidebar()
+
+    menu = drawn_ui(panel.CEM_MT_add_rule)
+    entries = [item for item in menu if item.call == "operator"]
+    assert sorted(item.kind for item in entries) == sorted([*TARGETS, *FREEDOMS])
+    assert len({item.text for item in entries}) == len(entries) and not any("arget" in item.text for item in entries)
+    assert [item.call for item in menu].count("label") == 5
+
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for active in (goal, drawn()["Compression"]):
+        bpy.context.view_layer.objects.active = active
+        assert {"Model: Model", "CEM_OT_optimize"} < sidebar() and cem.optimize() == {"FINISHED"}
+    bpy.ops.object.mode_set(mode="EDIT")  # of the result, as Tab does
+    refused(cem.form_find, "is in Edit Mode")
+    cem.edit()
+    assert bpy.context.object == obj and obj.mode == "EDIT" and "The grey form is out of date" in sidebar()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for active in (new_object("Other"), None):
+        bpy.context.view_layer.objects.active = active
+        assert "Select a mesh" in " ".join(sidebar()) and not cem.form_find.poll()
+    marks_show_as_they_are_set()
+
+
+def marks_show_as_they_are_set():
+    assert len(overlay._handlers) == 2
+    for mode in ("EDIT", "OBJECT"):
+        obj = new_mesh([(-2, 0, 0), (0, 0, 1), (2, 0, 0)], [(0, 1), (1, 2), (0, 2)])
+        bpy.ops.object.mode_set(mode=mode)
+        bpy.context.tool_settings.mesh_select_mode = (False, True, False)
+        layers = set()
+        for layer, verts, edges, operator, options in (
+            ("Supports", [0], [], cem.mark_support, {}),
+            ("Rollers", [2], [], cem.mark_support, {"free": (True, False, False)}),
+            ("Loads", [1], [], cem.mark_load, {}),
+            ("Compression", [], [0], cem.mark_bar, {"state": "COMPRESSION"}),
+            ("Tension", [], [2], cem.mark_deviation, {"force": 1}),
+        ):
+            choose(verts, edges)
+            operator(**options)
+            layers.add(layer)
+            assert overlay.symbols_of(obj).strokes.keys() == layers
+        assert overlay.symbols_of(obj).left_out == 1 and "leaves out" in " ".join(sidebar()) and not drawn()
+        obj.location.z = 5
+        bpy.context.view_layer.update()
+        close(overlay.symbols_of(obj).strokes["Loads"][0, 1], [0, 0, 6])
+        bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def heights(obj):
+    return latest(obj).form.nodes_array("xyz")[:, 2]
+
+
+def one_click(folder):
+    new_mesh([], [])
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=4, y_subdivisions=4, size=8)
+    obj = bpy.context.object
+    obj.display_type, settings = "SOLID", obj.data.cem
+    cem.preset(kind="VAULT")
+    settle()
+    close([settings.rise, heights(obj).max(), settings.version], [2, 2, 2])
+    assert len(list(latest(obj).form.support_nodes())) == 16 and "Tension" not in drawn() and "Faces" in drawn()
+    assert len(solving.work_of(obj).lines) == 1
+    settings.rise, settings.show_faces = 3, False
+    settle()
+    close(heights(obj).max(), 3)
+    assert "Faces" not in drawn()
+    cem.export(filepath=f"{folder}/vault.json", what="MODEL")
+    close(shared_client().optimize(load(f"{folder}/vault.json")).form.nodes_array("xyz")[:, 2].max(), 3)
+
+    cem.preset(kind="NET")
+    cem.form_find()
+    close(heights(obj).min(), -3)
+    assert obj.display_type == "WIRE" and obj.hide_render and "Compression" not in drawn()
+    settings.wire = False
+    assert obj.display_type == "SOLID" and not obj.hide_render and not obj.show_in_front
+    assert not any(vertex.co.z for vertex in obj.data.vertices)
+
+    choose(edges=[0])
+    cem.mark_bar(density=5)
+    refused(cem.preset, "replaces 40 edge marks")
+    assert obj.data.attributes["cem_density"].data[0].value == 5
+    choose(range(25))
+    cem.unmark(elements="VERTICES")
+    choose([0, 4, 20, 24])
+    cem.mark_support()
+    settings.area_load = (0, 0, -1)
+    cem.preset(kind="VAULT", replace=True)
+    settle()
+    close(heights(obj).max(), 3)
+    assert len(list(latest(obj).form.support_nodes())) == 4 and not any(
+        item.vector.length for item in obj.data.attributes["cem_load"].data
+    )
+    assert len(overlay.symbols_of(obj).strokes["Loads"]) == 5 * 16
+
+    for add, words in (
+        (bpy.ops.mesh.primitive_cube_add, "no boundary"),
+        (bpy.ops.mesh.primitive_plane_add, "Subdivide"),
+    ):
+        add()
+        refused(cem.preset, words)
+        assert not bpy.context.object.data.cem.version and "cem_role" not in bpy.context.object.data.attributes
+    crossings_can_be_joined()
+    a_file_of_the_first_release_opens_whole()
+
+
+def crossings_can_be_joined():
+    obj = new_mesh([(-1, 0, 0), (1, 0, 0), (0, -1, 0), (0, 1, 0)], [(0, 1), (2, 3)])
+    choose(range(4))
+    cem.mark_support()
+    assert solving.read_problem(obj).topology.number_of_edges() == 2 and obj.data.cem.version == 1
+    obj.data.cem.crossings = True
+    cem.form_find()
+    assert latest(obj).number_of_edges() == 4 and obj.data.cem.version == 2
+
+
+def a_file_of_the_first_release_opens_whole():
+    """The first release saved it in Blender 4.5, after it had optimized ``reaching_arch`` with these settings."""
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).with_name("release_1.blend")))
+    obj = bpy.context.object
+    settings = obj.data.cem
+    assert [rule.name for rule in settings.rules] == ["Target point", "Free length", "Free force"]
+    assert (settings.thickness, settings.keep_states, settings.rules[0].weight, settings.rules[2].below) == (
+        2,
+        True,
+        3,
+        5,
+    )
+    assert len(drawn()) == 4 and not greyed() and "Supports" in overlay.symbols_of(obj).strokes
+    for height in (0, 1, 0):
+        obj.location.z = height
+        solving.notify_change()
+        settle()
+        assert bool(greyed()) == bool(height)
+    cem.optimize()
+    close(latest(obj).form.edge_force((0, 2)), -2)
+    assert len(bpy.data.objects) == 6 and settings.version == 1
+    settings.rise = 1
+    assert settings.version == 2
+    refused(cem.form_find, "Rise is for bars")
 
 
 def automatic_trails(folder):
@@ -453,8 +669,6 @@ def check_faces(client):
 
 def a_scene_draws_and_renders(folder):
     from compas.scene import Scene
-
-    from compas_cem.hosts import shared_client
 
     new_mesh([], [])
     scene = Scene()

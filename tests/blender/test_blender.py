@@ -47,6 +47,7 @@ def blender(tmp_path_factory):
         "solve_save_and_reopen",
         "transforms_count",
         "automatic_trails",
+        "one_click",
         "a_grid_rises_into_a_vault",
         "a_net_hangs_and_follows_its_support",
         "a_roller_loads_the_tie",
@@ -91,10 +92,11 @@ def test_install_doctor_and_uninstall(tmp_path, monkeypatch, capsys):
 
 def test_without_blender_the_zip_is_still_built(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(installer, "_candidates", list)
-    assert main(["install", "blender"]) == 1 and "Blender 4.5 or later is needed" in capsys.readouterr().err
+    assert main(["install", "blender"]) == 1 and "Blender 4.2 or later is needed" in capsys.readouterr().err
     assert (
         main(["install", "blender", "--to", str(tmp_path)]) == main(["doctor", "blender", "--to", str(tmp_path)]) == 0
     )
     with zipfile.ZipFile(tmp_path / installer.ZIP) as archive:
         assert len(archive.namelist()) == 6 and "blender_manifest.toml" in archive.namelist()
+        assert b'blender_version_min = "4.2.0"' in archive.read("blender_manifest.toml")
     assert main(["uninstall", "blender", "--to", str(tmp_path)]) == 0 and not list(tmp_path.iterdir())

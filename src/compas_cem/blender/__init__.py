@@ -1,7 +1,8 @@
 """The Blender extension.
 
 ``attributes`` and ``properties`` store the model in a mesh, and ``model`` reads it. ``solving`` runs the service, and
-``display`` draws. ``operators`` and ``panel`` are the user's side. They need ``bpy``, so they load on first use.
+``display`` draws the form, and ``overlay`` the marks. ``operators`` and ``panel`` are the user's side. They need
+``bpy``, so they load on first use. ``report``, ``rise``, ``rule_names``, ``symbols`` and ``tubes`` are plain Python.
 """
 
 from __future__ import annotations
@@ -40,7 +41,7 @@ def latest(obj: bpy.types.Object) -> Solved:
         obj: The object that has the marked mesh.
 
     Returns:
-        A ``FormDiagram`` after form-finding, or a ``Result`` after an optimization.
+        A ``FormDiagram`` after form-finding, or a ``Result`` after an optimization or with a rise.
 
     Raises:
         CEMError: If the model has not been solved as it is now.

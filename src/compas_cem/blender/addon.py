@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bpy
 
+from compas_cem.blender import overlay
 from compas_cem.blender.operators import CLASSES as OPERATORS
 from compas_cem.blender.panel import CLASSES as PANELS
 from compas_cem.blender.properties import CEMModel, CEMRule
@@ -20,18 +21,20 @@ _HANDLERS = (
 
 
 def register() -> None:
-    """Add the classes, the property ``cem`` of each mesh, and the handlers."""
+    """Add the classes, the property ``cem`` of each mesh, the handlers and the overlay."""
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     bpy.types.Mesh.cem = bpy.props.PointerProperty(type=CEMModel)
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
+    overlay.register()
 
 
 def unregister() -> None:
     """Take all that away again, and end the solves and the service."""
     for handlers, handler in _HANDLERS:
         handlers.remove(handler)
+    overlay.unregister()
     stop_all()
     shared_client().close()
     del bpy.types.Mesh.cem

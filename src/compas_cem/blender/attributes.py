@@ -18,7 +18,7 @@ from compas_cem.optimization.picks import NODE
 
 # A mesh gets the lowest version of the stored format that holds its model.
 VERSION = 1
-NEWEST_VERSION = 2  # of one that has a bar, a roller, or a load or an aim on faces
+NEWEST_VERSION = 2  # of one that has a bar, a roller, a rise, joined crossings, or a load or an aim on faces
 
 VERTS, EDGES = "verts", "edges"  # the domains, by their names in a BMesh
 INT, FLOAT, VECTOR = "int", "float", "float_vector"  # the types, by their names in a BMesh's layers
@@ -94,16 +94,21 @@ def _ensure_layer(mesh: bmesh.types.BMesh, attribute: Attribute) -> bmesh.types.
     return layers.get(attribute.name) or layers.new(attribute.name)
 
 
-def uses_faces(settings: bpy.types.PropertyGroup) -> bool:
-    """Whether a mesh's settings have a load or an aim on its faces."""
-    has_load = any((*settings.area_load, *settings.projected_load, settings.pressure))
-    return has_load or any(rule.kind in MESH_AIMS for rule in settings.rules)
+def has_face_loads(settings: bpy.types.PropertyGroup) -> bool:
+    """Whether a mesh's settings have a load on its faces."""
+    return any((*settings.area_load, *settings.projected_load, settings.pressure))
+
+
+def needs_newest_version(settings: bpy.types.PropertyGroup) -> bool:
+    """Whether a mesh has a setting or a rule that the first release would ignore, and so solve another model."""
+    has_aim = any(rule.kind in MESH_AIMS for rule in settings.rules)
+    return has_aim or has_face_loads(settings) or settings.rise > 0 or settings.crossings
 
 
 def stamp_version(obj: bpy.types.Object, mesh: bmesh.types.BMesh) -> None:
     """Give an object the version that its opened mesh needs. That of a later release stays."""
     is_new = BAR in values_of(mesh, EDGE_ROLE) or any(values_of(mesh, VERTEX_ROLLER))
-    version = NEWEST_VERSION if is_new or uses_faces(obj.data.cem) else VERSION
+    version = NEWEST_VERSION if is_new or needs_newest_version(obj.data.cem) else VERSION
     if obj.data.cem.version != version and obj.data.cem.version <= NEWEST_VERSION:
         obj.data.cem.version = version
 
@@ -127,19 +132,25 @@ def marked_elements(mesh: bmesh.types.BMesh, attribute: Attribute) -> list[Eleme
 def set_on_selected(obj: bpy.types.Object, domain: str, values: Mapping[Attribute, Value]) -> int:
     """Set attributes of one domain on its selected elements. Returns how many those are."""
     with opened(obj, changing=True) as mesh:
-        elements = getattr(mesh, domain)
-        number = sum(1 for element in elements if element.select)
-        if not number:
+        indices = [index for index, element in enumerate(getattr(mesh, domain)) if element.select]
+        if not indices:
             raise CEMError(f"No {'vertices' if domain == VERTS else 'edges'} are selected. Select some in Edit Mode.")
-        for attribute, value in values.items():
-            if value == attribute.unset and attribute.name not in _layers(mesh, attribute):
-                continue
-            layer = _ensure_layer(mesh, attribute)  # A new layer invalidates elements, so none is kept in a list.
-            for element in elements:
-                if element.select:
-                    element[layer] = value
+        set_on(mesh, indices, values)
         stamp_version(obj, mesh)
-        return number
+        return len(indices)
+
+
+def set_on(mesh: bmesh.types.BMesh, indices: Iterable[int], values: Mapping[Attribute, Value]) -> None:
+    """Set attributes of one domain on some elements of an opened mesh."""
+    indices = list(indices)
+    for attribute, value in values.items():
+        if value == attribute.unset and attribute.name not in _layers(mesh, attribute):
+            continue
+        layer = _ensure_layer(mesh, attribute)  # A new layer invalidates elements, so they go by their indices.
+        elements = getattr(mesh, attribute.domain)
+        elements.ensure_lookup_table()
+        for index in indices:
+            elements[index][layer] = value
 
 
 def make_unmarked_edges_automatic(obj: bpy.types.Object) -> None:

@@ -47,6 +47,22 @@ from compas_cem.marks.writing import relative
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
 
+# The settings that change a form and are in no mark, apart from the wind
+_FORM_SETTINGS = (
+    "rise",
+    "crossings",
+    "tolerance",
+    "auxiliary_trails",
+    "nearest",
+    "weight_per_length",
+    "unit_weight",
+    "strength",
+    "algorithm",
+    "iters",
+    "keep_states",
+    "warm_start",
+)
+
 
 def as_typed(value: float) -> float:
     """Blender stores single precision. This gives back the 0.1 that was typed, not 0.10000000149."""
@@ -62,15 +78,30 @@ def read_problem(obj: bpy.types.Object) -> Problem:
     load_values = [settings.weight_per_length, settings.unit_weight, settings.strength, *settings.wind]
     loads = bar_loads(dict(zip(BAR_LOADS, map(as_typed, load_values))))
     complete = partial(proposing.completed, nearest=settings.nearest)
-    return problem_from_marks(marks, as_typed(settings.tolerance), Units(), settings.auxiliary_trails, loads, complete)
+    tolerance = as_typed(settings.tolerance)
+    return problem_from_marks(
+        marks, tolerance, Units(), settings.auxiliary_trails, loads, complete, crossings=settings.crossings
+    )
+
+
+def snapshot(obj: bpy.types.Object) -> list[object]:
+    """All that a form depends on, to compare with later. Unlike the problem, it never needs the service."""
+    settings = obj.data.cem
+    return [read_marks(obj), tuple(settings.wind), *(getattr(settings, name) for name in _FORM_SETTINGS)]
+
+
+def check_version(obj: bpy.types.Object) -> None:
+    """Refuse the model of a later release."""
+    settings = obj.data.cem
+    if settings.version > NEWEST_VERSION:
+        text = f"This model is of format version {settings.version}. Update the compas_cem extension."
+        raise CEMError(text, code=Code.NEWER_FORMAT)
 
 
 def read_marks(obj: bpy.types.Object) -> list[Mark]:
     """A mark for each marked edge and vertex, and for each element of each rule. Its source is that element."""
     settings = obj.data.cem
-    if settings.version > NEWEST_VERSION:
-        text = f"This model is of format version {settings.version}. Update the compas_cem extension."
-        raise CEMError(text, code=Code.NEWER_FORMAT)
+    check_version(obj)
     with opened(obj) as mesh:
         positions = vertex_positions(obj, mesh)
         lines = [[positions[end.index] for end in edge.verts] for edge in mesh.edges]

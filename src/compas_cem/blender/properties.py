@@ -15,26 +15,12 @@ from bpy.props import (
     StringProperty,
 )
 
-from compas_cem.blender.attributes import NEWEST_VERSION, uses_faces
+from compas_cem.blender.attributes import NEWEST_VERSION, needs_newest_version
+from compas_cem.blender.display import show_mesh_as_set
 from compas_cem.blender.solving import notify_change
-from compas_cem.marks.mark import FREEDOMS, TARGETS
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
 
 EnumItems = list[tuple[str, str, str]]  # each choice's identifier, label and tooltip
-
-_PARAMETER_TITLES = {
-    "free_length": "Free length",
-    "free_force": "Free force",
-    "free_x": "Free origin x",
-    "free_y": "Free origin y",
-    "free_z": "Free origin z",
-    "free_qx": "Free load x",
-    "free_qy": "Free load y",
-    "free_qz": "Free load z",
-}
-# What each kind of rule is called in the panel
-TITLES = {name: name.replace("_", " ").capitalize() for name in TARGETS}
-TITLES |= {name: _PARAMETER_TITLES[name] for name in FREEDOMS}
 
 
 def choices(*labels: str) -> EnumItems:
@@ -51,11 +37,17 @@ def _on_update(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> Non
     notify_change()
 
 
-def _on_face_load(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
-    """An earlier release would solve the mesh without this load, so it must refuse it."""
-    if uses_faces(self):
+def _on_new_setting(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    """An earlier release would solve the mesh without this setting, so it must refuse it."""
+    if needs_newest_version(self):
         self.version = max(self.version, NEWEST_VERSION)
     notify_change()
+
+
+def _on_wire(self: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    for obj in bpy.data.objects:
+        if obj.data == self.id_data:
+            show_mesh_as_set(obj)
 
 
 class CEMRule(bpy.types.PropertyGroup):
@@ -140,11 +132,32 @@ class CEMModel(bpy.types.PropertyGroup):
     )
     strength: FloatProperty(name="Strength", description="The stress in such bars", min=0, update=_on_update)
     wind: FloatVectorProperty(name="Wind", description="Its length is the load per length of bar", update=_on_update)
-    area_load: FloatVectorProperty(name="Per area", description="On all faces, as cladding is", update=_on_face_load)
+    area_load: FloatVectorProperty(name="Per area", description="On all faces, as cladding is", update=_on_new_setting)
     projected_load: FloatVectorProperty(
-        name="Projected", description="Per area as seen along it, as snow is", update=_on_face_load
+        name="Projected", description="Per area as seen along it, as snow is", update=_on_new_setting
     )
-    pressure: FloatProperty(name="Pressure", description="Along the faces' normals", update=_on_face_load)
+    pressure: FloatProperty(name="Pressure", description="Along the faces' normals", update=_on_new_setting)
     thickness: FloatProperty(
         name="Thickness", description="Scales the drawn bars", default=1.0, min=0.01, update=_on_update
+    )
+    rise: FloatProperty(
+        name="Rise",
+        description="How far the crown is above the supports, or a net's lowest point below them. 0 leaves it open",
+        min=0,
+        step=5,
+        subtype="DISTANCE",
+        update=_on_new_setting,
+    )
+    crossings: BoolProperty(
+        name="Join crossings", description="Edges that cross with no vertex get a node there", update=_on_new_setting
+    )
+    show_marks: BoolProperty(
+        name="Marks", description="Show supports, loads and states on the mesh", default=True, update=_on_update
+    )
+    show_faces: BoolProperty(name="Faces", description="Shade the form's faces", default=True, update=_on_update)
+    wire: BoolProperty(
+        name="Mesh as wire",
+        description="Once it has a form, show the mesh as wire and leave it out of renders, so that it hides nothing",
+        default=True,
+        update=_on_wire,
     )

@@ -66,26 +66,39 @@ def _with_trails(topology: TopologyDiagram, options: Options) -> TopologyDiagram
 
 
 def _rise_constraints(topology: TopologyDiagram, options: Options) -> list[PlaneConstraint]:
-    """Hold the crown of the unconstrained form at the rise, measured vertically from the supports' mean plane."""
     if not topology.has_bars():
         raise CEMError("--rise is for bars, and this model has trails. Leave it out, or --trails.")
     with collecting():
         form = static_equilibrium(topology)
-    nodes, up = form.real_nodes(), "xyz".index(options.vertical)
+    if not list(form.support_nodes()):
+        raise CEMError("--rise is measured from the supports, and there are none. Add some, or leave it out.")
+    constraints = crown_constraints(form, options.rise, options.vertical)
+    if not constraints:
+        causes = [note.text for note in topology.notes if note.code == Code.NO_LOADS and note.level != REMARK]
+        raise CEMError(*causes, "The form is flat, so it has no crown for --rise. Give it a load across its plane.")
+    return constraints
+
+
+def crown_constraints(form: FormDiagram, rise: float, vertical: str = "z", side: int = 0) -> list[PlaneConstraint]:
+    """Hold the crown of an unconstrained form at the rise, measured vertically from the supports' mean plane.
+
+    The crown is the node furthest from that plane: on either side, or above it for a ``side`` of 1 and below for -1.
+    It solves nothing, so a host can call it. A form that is flat, or has no supports, has no crown to hold.
+    """
+    nodes, up = form.real_nodes(), "xyz".index(vertical)
     xyz = form.nodes_array("xyz", nodes)
     is_support = np.isin(nodes, list(form.support_nodes()))
     if not is_support.any():
-        raise CEMError("--rise is measured from the supports, and there are none. Add some, or leave it out.")
+        return []
     offsets = xyz - xyz[is_support].mean(axis=0)
     plan = np.delete(offsets, up, axis=1)
     slopes = np.linalg.lstsq(plan[is_support], offsets[is_support, up], rcond=1e-6)[0]
     heights = np.where(is_support, 0.0, offsets[:, up] - plan @ slopes)
-    highest = heights[np.abs(heights).argmax()]
+    highest = heights[(side * heights if side else np.abs(heights)).argmax()]
     if abs(highest) <= _FLAT * np.abs(offsets).max():
-        causes = [note.text for note in topology.notes if note.code == Code.NO_LOADS and note.level != REMARK]
-        raise CEMError(*causes, "The form is flat, so it has no crown for --rise. Give it a load across its plane.")
+        return []
 
     normal = np.eye(3)[up]
     crowns = np.flatnonzero(heights / highest > 1 - _LEVEL)
-    targets = xyz[crowns] + (np.sign(highest) * options.rise - heights[crowns])[:, None] * normal
+    targets = xyz[crowns] + (np.sign(highest) * rise - heights[crowns])[:, None] * normal
     return [PlaneConstraint(nodes[crown], (target, normal)) for crown, target in zip(crowns, targets.tolist())]

@@ -16,7 +16,7 @@ from compas_cem.release import __version__
 from compas_cem.rpc import home
 from compas_cem.rpc.process import child_environment
 
-OLDEST = (4, 5)
+OLDEST = (4, 2)
 ZIP = f"compas_cem-{__version__}.zip"
 
 
@@ -64,7 +64,7 @@ def find_blender() -> str:
         if version and (int(version[1]), int(version[2])) >= OLDEST:
             return blender
     found = "Only an older one was found" if is_present() else "None was found"
-    raise CEMError(f"Blender 4.5 or later is needed. {found}: install it, or set COMPAS_CEM_BLENDER to its program.")
+    raise CEMError(f"Blender 4.2 or later is needed. {found}: install it, or set COMPAS_CEM_BLENDER to its program.")
 
 
 def _ledger(to: Path | None) -> Ledger:

@@ -20,7 +20,7 @@ name = "compas_cem"
 tagline = "Form-finding of tension-compression structures"
 maintainer = "The compas_cem contributors"
 type = "add-on"
-blender_version_min = "4.5.0"
+blender_version_min = "4.2.0"
 license = ["SPDX:MIT"]
 wheels = {wheels}
 
