@@ -93,7 +93,7 @@ class CEM_PT_marks(Sidebar, bpy.types.Panel):
     def draw_model(self, obj: bpy.types.Object) -> None:
         if obj.mode != "EDIT":
             self.layout.operator("cem.edit", icon="EDITMODE_HLT")
-        grid = self.layout.grid_flow(row_major=True, columns=2, align=True)
+        grid = self.layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         for name in ("mark_support", "mark_load", "mark_bar", "unmark", "mark_trail", "mark_deviation", "mark_shift"):
             _for_selection(grid, obj).operator(f"cem.{name}")
         grid.operator("cem.auto_trails")
