@@ -4,15 +4,28 @@ import os
 import runpy
 import sys
 import traceback
+from pathlib import Path
 
 import bpy
+
+
+def load_preferences():
+    """The module starts with factory settings; the program doesn't."""
+    if bpy.app.version >= (4, 3):
+        bpy.ops.wm.read_userpref()
+        return
+    # That call crashes the module of 4.2, with or without our extension. So enable whatever is installed.
+    import addon_utils
+
+    for manifest in Path(bpy.utils.user_resource("EXTENSIONS")).glob("user_default/*/blender_manifest.toml"):
+        addon_utils.enable(f"bl_ext.user_default.{manifest.parent.name}", default_set=True)
 
 
 def main(arguments):
     if arguments == ["--version"]:
         print("Blender", bpy.app.version_string)
         return 0
-    bpy.ops.wm.read_userpref()  # The module starts with factory settings; the program doesn't.
+    load_preferences()
     if arguments[:2] == ["--command", "extension"]:
         from bl_pkg.bl_extension_cli import cli_extension_handler
 
