@@ -48,6 +48,12 @@ def network_warnings(compiled: Compiled[Network], shape: Shape) -> list[Note]:
     notes = inherited_warnings(compiled.topology)
     for code, text, edges in findings:
         notes += compiled.notes_on_edges(code, text, edges, WARNING)
+    if review.misses_its_loads(network, shape) and all(note.code != Code.NO_LOADS for note in notes):
+        text = (
+            "No loads were found, so only prestress holds this form. "
+            "Add loads; or, for a prestressed net, mark its bars as tension and draw it between its supports."
+        )
+        notes.append(Note(text, WARNING, code=Code.NO_LOADS))
     return notes
 
 
@@ -56,6 +62,7 @@ def plain_obstacles(compiled: Compiled[Network]) -> list[Note]:
     network, notes = compiled.structure, []
     for nodes, resultant in obstacles.unheld_parts(network):
         text = (
+            f"{'' if network.is_support.any() else 'No supports were found. '}"
             f"The loads on the part with {{nodes}} add up to {coordinates(resultant)}, and no support takes that. "
             "Add a support, or fix a roller."
         )

@@ -1,15 +1,16 @@
-"""What is wrong with a network's shape. Each answer has one entry for each of its m edges."""
+"""What is wrong with a network's shape. A mask has one entry for each of its m edges."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from compas_cem.arrays import Bools, norms
+from compas_cem.arrays import Bools, Floats, norms
 from compas_cem.solver.networks.network import Network, Shape
 
 COLLAPSED, VANISHED = 2e-2, 1e-2  # of the drawn length
 STACKED = 1e-2  # of the shortest drawn length
+FLAT = 1e-2  # of a shape's size
 SLACK = 1e-3  # of the mean force
 
 
@@ -57,6 +58,24 @@ def changed_state(network: Network, start: Shape, shape: Shape) -> Bools:
     """Whether a bar carries force in both shapes, but pulls in one and pushes in the other."""
     before, after = network.forces_in(start), network.forces_in(shape)
     return (before * after < 0) & (np.minimum(np.abs(before), np.abs(after)) > SLACK * np.abs(after).mean())
+
+
+def misses_its_loads(network: Network, shape: Shape) -> bool:
+    """Whether nothing but prestress holds a shape on its supports, and that is unlikely to be meant.
+
+    It is all in compression, or has lost the depth that was drawn, or is a flat plan with no marked state.
+    """
+    if not network.is_scale_free or not network.is_pinned.any() or network.is_between_pins.all():
+        return False
+    drawn, found, supports = map(_dimensions, (network.xyz, shape.xyz, network.xyz[network.is_support]))
+    is_plan = drawn == supports == 2 and not network.states.any()
+    return found < drawn or is_plan or bool((network.states[~network.is_between_pins] < 0).all())
+
+
+def _dimensions(points: Floats) -> int:
+    """1 for (k, 3) points on a line, 2 for those in a plane, and so on."""
+    extents = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    return int(np.count_nonzero(extents > FLAT * extents[0]))
 
 
 def has_lost_its_stress(network: Network, shape: Shape, force_scale: float) -> bool:
