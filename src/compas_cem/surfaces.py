@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from compas_cem.arrays import Floats, Ints
+from compas_cem.arrays import Floats, Ints, norms
 from compas_cem.geometry import XYZ, Unchecked, as_point
 from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
@@ -40,6 +40,13 @@ def by_size(faces: Sequence[Face]) -> list[tuple[Ints, Ints]]:
     return [(rows, np.array([faces[row] for row in rows.tolist()])) for rows in places]
 
 
+def mean_normals(polygons: Floats) -> Floats:
+    """(k, s, 3) corners to (k, 3) unit normals, by Newell's method; zero for a polygon without area."""
+    spokes = polygons - polygons[:, :1]
+    areas = np.cross(spokes, np.roll(spokes, -1, axis=1)).sum(axis=1)
+    return areas / np.maximum(norms(areas), 1e-300)[:, None]
+
+
 class Surface(NamedTuple):
     """A mesh's vertices, and its faces as indices into them."""
 
@@ -58,11 +65,9 @@ class Surface(NamedTuple):
         """(f,) how far each face's furthest corner is from the face's mean plane."""
         deviations, vertices = np.zeros(len(self.faces)), np.array(self.vertices)
         for rows, corners in by_size(self.faces):
-            spokes = vertices[corners] - vertices[corners].mean(axis=1, keepdims=True)
-            normals = np.cross(spokes, np.roll(spokes, -1, axis=1)).sum(axis=1, keepdims=True)
-            normals /= np.linalg.norm(normals, axis=2, keepdims=True).clip(np.finfo(float).tiny)
             if corners.shape[1] > 3:
-                deviations[rows] = np.abs((spokes * normals).sum(axis=2)).max(axis=1)
+                spokes = vertices[corners] - vertices[corners].mean(axis=1, keepdims=True)
+                deviations[rows] = np.abs((spokes * mean_normals(spokes)[:, None]).sum(axis=2)).max(axis=1)
         return deviations
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compas_cem.arrays import Floats, Ints, norms
+from compas_cem.arrays import Floats, Ints
 from compas_cem.geometry import XYZ
-from compas_cem.surfaces import Face, by_size
+from compas_cem.surfaces import Face, by_size, mean_normals
 
 _STRAIGHT = 1e-9  # A corner that turns by less, as a share of its face's area, is none to cut off.
 
@@ -60,20 +60,13 @@ def normals_of(vertices: Sequence[XYZ], faces: Sequence[Face]) -> Floats:
     xyz = np.asarray(vertices, float)
     normals = np.zeros((len(faces), 3))
     for indices, corners in by_size(faces):
-        normals[indices] = _normals(xyz[corners])
+        normals[indices] = mean_normals(xyz[corners])
     return normals
-
-
-def _normals(polygons: Floats) -> Floats:
-    """(k, n, 3) to (k, 3), by Newell's method."""
-    spokes = polygons - polygons[:, :1]
-    areas = np.cross(spokes, np.roll(spokes, -1, axis=1)).sum(axis=1)
-    return areas / np.maximum(norms(areas), 1e-300)[:, None]
 
 
 def _flattened(polygons: Floats) -> Floats:
     """(k, n, 3) to (k, n, 2): each as seen against its normal, so anticlockwise, with its first corner at zero."""
-    normals = _normals(polygons)
+    normals = mean_normals(polygons)
     across = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
     return (polygons - polygons[:, :1]) @ np.stack([across, np.cross(normals, across)], axis=2)
 

@@ -23,6 +23,18 @@ SAME_PLACE = 1e-3  # A node that is nearer than this share of a typical bar to w
 # These say that proposed trails don't stand alone on the drawn supports, which an optimization can mend.
 _ON_PROPOSED_TRAILS = (Code.DRAWING_UNBALANCED, Code.FORM_OFF_DRAWING)
 
+# By the kind of load that has grown without limit
+_RUNAWAY_TEXTS = {
+    SelfWeight: (
+        "The structure cannot carry its own weight: the forces grow without limit, most at {nodes}. "
+        "Use a stronger or lighter material, or shorter bars."
+    ),
+    FaceLoad: (
+        "The loaded faces grow without limit, and their load with them, most at {nodes}. "
+        "Lower that load, or raise the forces of the deviation edges."
+    ),
+}
+
 
 def no_equilibrium(compiled: Compiled[Structure], attempt: Equilibrium) -> EquilibriumError:
     """The error that says where a failed form-finding is out of balance."""
@@ -34,20 +46,10 @@ def no_equilibrium(compiled: Compiled[Structure], attempt: Equilibrium) -> Equil
 
     unbalanced = review.unbalanced_forces(structure, state)
     worst = int(np.argmax(unbalanced))
-    has_weight = any(isinstance(load, SelfWeight) for load in structure.follower_loads)
-    if has_weight and review.have_follower_loads_run_away(structure, state):
-        text = (
-            "The structure cannot carry its own weight: the forces grow without limit, most at {nodes}. "
-            "Use a stronger or lighter material, or shorter bars."
-        )
-        return EquilibriumError(compiled.note_on_nodes(Code.TOO_HEAVY, text, [worst]))
-    has_face_loads = any(isinstance(load, FaceLoad) for load in structure.follower_loads)
-    if has_face_loads and review.have_follower_loads_run_away(structure, state):
-        text = (
-            "The loaded faces grow without limit, and their load with them, most at {nodes}. "
-            "Lower that load, or raise the forces of the deviation edges."
-        )
-        return EquilibriumError(compiled.note_on_nodes(Code.TOO_HEAVY, text, [worst]))
+    for kind, text in _RUNAWAY_TEXTS.items():
+        has_kind = any(isinstance(load, kind) for load in structure.follower_loads)
+        if has_kind and review.have_follower_loads_run_away(structure, state):
+            return EquilibriumError(compiled.note_on_nodes(Code.TOO_HEAVY, text, [worst]))
     text = (
         f"No equilibrium was found: an unbalanced force of {unbalanced[worst]:.3g} is left at {{nodes}}. "
         "Raise tmax, weaken the indirect deviation edges, or shift trails so that those edges become direct."

@@ -16,7 +16,7 @@ from compas_cem.diagrams.builder import weld
 from compas_cem.diagrams.graph import check_size
 from compas_cem.elements import Bar, DeviationEdge, Edge, TrailEdge
 from compas_cem.geometry import as_direction
-from compas_cem.loads import BarLoad, FaceLoad, Load, NodeLoad
+from compas_cem.loads import BarLoad, Load, NodeLoad
 from compas_cem.marks.bars import bars_of, roller_directions, state_of
 from compas_cem.marks.faces import face_loads_of
 from compas_cem.marks.mark import (
@@ -76,7 +76,7 @@ def problem_from_marks(
     tolerance: float,
     units: Units,
     auxiliary_trails: bool = True,
-    bar_loads: Sequence[BarLoad | FaceLoad] = (),
+    bar_loads: Sequence[BarLoad] = (),
     complete: Completion = completed,
     bars: bool = False,
     crossings: bool = False,
@@ -89,7 +89,7 @@ def problem_from_marks(
         tolerance: Ends that are closer than this are one node, in the drawing's unit of length.
         units: The model's units, into which values that state their own are converted.
         auxiliary_trails: Whether a node on no trail gets an auxiliary one, or is an error.
-        bar_loads: Loads that follow the form, beside those that meshes are marked with.
+        bar_loads: Loads on all bars.
         complete: Proposes whatever is marked as automatic.
         bars: Whether automatic edges are bars, and nothing is proposed. They are anyway if any curve is a bar.
         crossings: Whether lines that cross are joined there.
@@ -156,7 +156,7 @@ class _Reader:
         self._has_bars = (bars and is_open) or any(role_of(mark.values) == BAR for mark in marks)
         self._is_sketch = is_open and not self._has_bars
 
-    def problem(self, tolerance: float, auxiliary_trails: bool, bar_loads: Sequence[BarLoad | FaceLoad]) -> Problem:
+    def problem(self, tolerance: float, auxiliary_trails: bool, bar_loads: Sequence[BarLoad]) -> Problem:
         topology = self._welded(tolerance, bar_loads)
         if self._is_sketch:
             self._faults.raise_any()
@@ -196,7 +196,7 @@ class _Reader:
     def _vector(self, mark: Mark, name: str, dimension: str) -> list[float]:
         return self._units.vector(mark.values[name], dimension, PREFIX + name)
 
-    def _welded(self, tolerance: float, bar_loads: Sequence[BarLoad | FaceLoad]) -> TopologyDiagram:
+    def _welded(self, tolerance: float, bar_loads: Sequence[BarLoad]) -> TopologyDiagram:
         """The edges, loads and supports as one topology, which has no trails yet."""
         check_size(0, sum(len(mark.points) - 1 for mark in self._marks_with(*OF_EDGES)))
         edges: list[Edge] = []

@@ -10,7 +10,7 @@ from compas_cem.diagrams.builder import weld
 from compas_cem.elements import Edge
 from compas_cem.files.cad.layers import meaning_of
 from compas_cem.files.cad.places import nodes_at
-from compas_cem.files.cad.tidying import describes_bars
+from compas_cem.files.cad.tidying import describes_bars, holds_node
 from compas_cem.files.options import Options, Pick, flag_of
 from compas_cem.geometry import XYZ
 from compas_cem.marks import Mark, Units
@@ -18,11 +18,6 @@ from compas_cem.marks.mark import AUTO, BAR, role_of
 from compas_cem.notes import CEMError, Faults, coordinates, count
 
 _ON_FACES = {"area_load": "area_load", "snow": "projected_load", "pressure": "pressure"}  # options, as a mesh's values
-
-
-def holds_node(mark: Mark) -> bool:
-    """Whether it may be a support of any kind."""
-    return "support" in mark.values or "roller" in mark.values
 
 
 class Choices:
@@ -94,19 +89,16 @@ class Choices:
 
     def _add_face_load(self, name: str) -> None:
         # The model's own faces, so that a face that is drawn twice is loaded once
-        faces = list({frozenset(face): face for face in self._lines.faces()}.values())
+        faces = self._lines.faces()
         if not faces:
             raise CEMError(f"{flag_of(name)} acts on faces, and the model has none. Draw a mesh, or give --node-load.")
         if name == "pressure":
             value = self._units.number(self._options.pressure, "pressure", flag_of(name))
         else:
             value = self._vector(name, "pressure")
-        if len(faces) == len(self._lines.faces()):
-            meshes = self._lines.surfaces()
-        else:
-            places = {node: place for place, node in enumerate(self._lines.node)}
-            meshes = [(self._lines.nodes_array("xyz").tolist(), [[places[node] for node in face] for face in faces])]
-        self.marks += [Mark(vertices, {_ON_FACES[name]: value}, None, faces) for vertices, faces in meshes]
+        self.marks += [
+            Mark(mesh.vertices, {_ON_FACES[name]: value}, None, mesh.faces) for mesh in self._lines.surfaces()
+        ]
         size = coordinates(value) if isinstance(value, list) else f"{value:g}"
         unit = f"{self._units.force}/{self._units.length}2" if self._units.length else f"{self._units.force} per area"
         self.said.append(f"{name.replace('_', ' ')} of {size} {unit} on {count(len(faces), 'face')}")

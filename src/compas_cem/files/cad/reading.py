@@ -10,11 +10,11 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.elevation import flat_elevation
 from compas_cem.files.bare.contents import UNUSED_VERTEX, BareContent
 from compas_cem.files.cad import telling, upright
-from compas_cem.files.cad.choices import Choices, holds_node
+from compas_cem.files.cad.choices import Choices
 from compas_cem.files.cad.entities import Content
 from compas_cem.files.cad.missing import Missing
 from compas_cem.files.cad.sorting import Sorted
-from compas_cem.files.cad.tidying import Tidier, describes_bars
+from compas_cem.files.cad.tidying import Tidier, describes_bars, holds_node
 from compas_cem.files.options import STATES, Options
 from compas_cem.marks import Mark, Units, problem_from_marks
 from compas_cem.marks.mark import AUTO, BAR, role_of

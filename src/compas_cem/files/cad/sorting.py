@@ -13,12 +13,12 @@ from compas_cem.files.cad.tidying import PLAIN
 from compas_cem.files.options import Options
 from compas_cem.geometry import XYZ, is_finite
 from compas_cem.marks import Mark
-from compas_cem.marks.mark import AUTO, FACE_LOADS, PREFIX
+from compas_cem.marks.mark import AUTO, FACE_LOADS, MESH_AIMS, PREFIX
 from compas_cem.notes import CEMError, Faults, some
 
 # The layers of a written form that are read back, and the names that they are read under
 _RESULT_LAYERS = {TENSION: TENSION, COMPRESSION: COMPRESSION, UNLOADED: "Bars", SUPPORTS: SUPPORTS, ROLLERS: SUPPORTS}
-_OF_FACES = (*FACE_LOADS, "target_flat_faces", "target_smooth")  # and whatever starts with them, such as a weight
+_OF_FACES = (*FACE_LOADS, *MESH_AIMS)  # and whatever starts with them, such as a weight
 _MOST_LAYERS = 20  # that an error lists
 
 

@@ -25,6 +25,11 @@ def describes_bars(mark: Mark) -> bool:
     return not _OF_BARS.isdisjoint(mark.values)
 
 
+def holds_node(mark: Mark) -> bool:
+    """Whether it may be a support of any kind."""
+    return "support" in mark.values or "roller" in mark.values
+
+
 def _of_layer(curve: Mark) -> dict[str, str]:
     return meaning_of(curve.source).on_curve({})
 
@@ -109,7 +114,7 @@ class Tidier:
         if not plain or not marks:
             return []
         marked = {self._node_at(point): point for mark in marks for point in mark.points}
-        supported = self._nodes_of(mark for mark in marks if "support" in mark.values or "roller" in mark.values)
+        supported = self._nodes_of(filter(holds_node, marks))
         corners = {self._node_at(point): point for curve in plain for point in curve.points}
         others = {node: point for node, point in corners.items() if node not in marked}
 

@@ -12,7 +12,7 @@ from compas_cem.loads import BarLoad, SelfWeight
 from compas_cem.marks import Mark, Units
 from compas_cem.marks.mark import PREFIX
 from compas_cem.notes import WARNING, CEMError, Note
-from compas_cem.surfaces import side_counts
+from compas_cem.surfaces import Surface
 
 _FLAT = 1e-3  # of the drawing's size
 
@@ -48,7 +48,7 @@ def with_loads_along_y(marks: Sequence[Mark], units: Units) -> list[Mark] | None
 def seems_y_up(topology: TopologyDiagram) -> Note | None:
     """A warning if a model stands on a plane of constant y. For formats that many programs write with y up."""
     supports = list(topology.support_nodes())
-    rim = [node for edge, number in side_counts(topology.faces()).items() if number == 1 for node in edge]
+    rim = Surface((), topology.faces()).boundary()
     if not supports:
         return None
     xyz = topology.nodes_array("xyz")
