@@ -1,17 +1,21 @@
-"""A small function of some nodes or edges, with its sparse Jacobian by autograd."""
+"""A small function of some nodes or edges, with its sparse Jacobian by automatic differentiation."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Any, Callable, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Callable, NamedTuple, Protocol
 
 import numpy as np
 from autograd import make_vjp
 
 from compas_cem.arrays import Floats, Ints
+from compas_cem.solver.tape import Symbol, Tape
 from compas_cem.solver.views import View
+
+if TYPE_CHECKING:
+    from compas_cem.solver.playback import Playback
 
 # Takes a view of k elements, and any further arrays of k rows. Returns shape (k,) or (k, r).
 ElementFunction = Callable[..., Floats]
@@ -41,7 +45,8 @@ class _Copies(NamedTuple):
 class Formula:
     """A function of k elements that gives r numbers for each, in which no element depends on another.
 
-    Its Jacobian is therefore k small blocks, and one reverse pass over r copies of the elements gives them all.
+    Its Jacobian is therefore k small blocks. If a tape can record the function, compiled code gives its values and
+    those blocks. Otherwise NumPy gives the values, and one reverse pass of autograd over r copies gives the blocks.
     """
 
     def __init__(
@@ -53,20 +58,51 @@ class Formula:
         self._function = function
         self._data = data
         self._slots: dict[Hashable, Ints] = {}
-        # One trial finds out what the function reads, and how many numbers it gives.
+        # Recording, or else one trial, finds out what the function reads, and how many numbers it gives.
         with np.errstate(all="ignore"):
-            self.width: int = self(structure.given).shape[1]
+            self._playback = self._recorded()
+            self.width: int = self._playback.width if self._playback else self(structure.given).shape[1]
+
+    def _recorded(self) -> Playback | None:
+        """None if the function does something that a tape cannot hold."""
+        from compas_cem.solver.playback import Playback
+
+        tape = Tape(len(self._picks))
+        symbols: dict[Hashable, Any] = {}
+
+        def read(name: Hashable) -> Floats:
+            if name not in symbols:
+                symbols[name] = tape.read(self._locate(name))
+            return symbols[name]
+
+        try:
+            result = self._function(self._view(self._structure, self._picks, read), *self._data)
+        except Exception:  # If the fault is the function's own, the trial with plain arrays raises it again.
+            return None
+        return Playback(result) if isinstance(result, Symbol) else None
+
+    def _locate(self, name: Hashable) -> Ints:
+        if name not in self._slots:
+            self._slots[name] = self._view.locate(self._structure, self._picks, name)
+        return self._slots[name]
 
     def __call__(self, state: Floats) -> Floats:
         """(k, r) the function's values in a flat state."""
+        if self._playback:
+            return self._playback.values(state)
+        view = self._view(self._structure, self._picks, lambda name: state.take(self._locate(name)))
+        return np.reshape(self._function(view, *self._data), (len(self._picks), -1))
 
-        def read(name: Hashable) -> Floats:
-            if name not in self._slots:
-                self._slots[name] = self._view.locate(self._structure, self._picks, name)
-            return state.take(self._slots[name])
+    @cached_property
+    def columns(self) -> Ints:
+        """(k * r, w) the w slots of the flat state that each of the values depends on."""
+        count = len(self._picks)
+        blocks = [np.empty((count, 0), int), *(slots.reshape(count, -1) for slots in self._slots.values())]
+        return np.concatenate(blocks, axis=1).repeat(self.width, axis=0)
 
-        values = self._function(self._view(self._structure, self._picks, read), *self._data)
-        return np.reshape(values, (len(self._picks), -1))
+    def derivatives(self, state: Floats) -> Floats:
+        """(k * r, w) each value's derivative with respect to each of its ``columns``."""
+        return self._playback.derivatives(state) if self._playback else self._by_autograd(state)
 
     @cached_property
     def _copies(self) -> _Copies:
@@ -77,16 +113,7 @@ class Formula:
             np.tile(np.eye(self.width), (len(self._picks), 1)),
         )
 
-    @cached_property
-    def columns(self) -> Ints:
-        """(k * r, w) the w slots of the flat state that each of the values depends on."""
-        rows = len(self._copies.picks)
-        return np.hstack(
-            [np.empty((rows, 0), int), *(slots.reshape(rows, -1) for slots in self._copies.slots.values())]
-        )
-
-    def derivatives(self, state: Floats) -> Floats:
-        """(k * r, w) each value's derivative with respect to each of its ``columns``."""
+    def _by_autograd(self, state: Floats) -> Floats:
         picks, slots, data, seeds = self._copies
         names = list(slots)
 

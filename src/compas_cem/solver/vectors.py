@@ -1,4 +1,4 @@
-"""Operations on stacks of vectors that autograd can differentiate, also where a vector is zero."""
+"""Operations on stacks of vectors that autograd and tapes can differentiate, also where a vector is zero."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from autograd.extend import defvjp, primitive
 from autograd.tracer import getval
 
 from compas_cem.arrays import Floats, norms
+from compas_cem.solver.tape import HOLD, RECIPROCAL, Symbol
 
 # Autograd makes its functions at import, so a type checker cannot see them.
 anp: Any = autograd.numpy
@@ -23,12 +24,16 @@ def _differentiable(function: Function) -> Function:
 
 
 def constant(values: Floats) -> Floats:
-    """The same numbers, which autograd no longer follows."""
+    """The same numbers, whose derivatives are taken to be zero."""
+    if isinstance(values, Symbol):
+        return values.tape.apply(HOLD, values)  # pyright: ignore[reportReturnType]
     return getval(values)
 
 
 def _reciprocal(sizes: Floats) -> Floats:
     """One over each size, and zero for a size of zero."""
+    if isinstance(sizes, Symbol):
+        return sizes.tape.apply(RECIPROCAL, sizes)  # pyright: ignore[reportReturnType]
     return (sizes > 0) / np.where(sizes > 0, sizes, 1.0)
 
 

@@ -143,7 +143,7 @@ class FlatFaces(MeshAim):
     def residual(corner: Nodes, _: Floats) -> Floats:
         # Each corner's height over its face's mean plane, for (k, s, 3) positions
         normal = unit(anp.sum(fan_areas(corner.xyz), axis=1))
-        return anp.einsum("ksi,ki->ks", corner.xyz - anp.mean(corner.xyz, axis=1, keepdims=True), normal)
+        return anp.sum((corner.xyz - anp.mean(corner.xyz, axis=1, keepdims=True)) * normal[:, None], axis=2)
 
     def _review(self, form: FormDiagram) -> list[Note]:
         faces = self.faces_in(form)

@@ -30,8 +30,7 @@ def trail_segment(edge: TrailEdges, unloaded_direction: Floats, negligible: Floa
     """(k, 3) length_ij * unit(t_i): from each node to its successor. Below a negligible force, t has no direction."""
     t = edge.trail_vector
     is_unloaded = (norms(constant(t)) <= negligible)[:, None]
-    direction = anp.where(is_unloaded, unloaded_direction, unit(t)) if is_unloaded.any() else unit(t)
-    return scaled(edge.value, direction)
+    return scaled(edge.value, anp.where(is_unloaded, unloaded_direction, unit(t)))
 
 
 def parallel_planes(structure: Structure, state: State) -> Bools:
