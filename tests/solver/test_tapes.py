@@ -82,4 +82,5 @@ def test_the_formulas_of_whole_solves(monkeypatch):
     assert unrecorded == {"PolylineConstraint", "CoplanarConstraint", "_distance_to"}
     for formula in formulas:
         state = np.random.default_rng(0).normal(size=len(formula._structure.given))
-        assert formula.derivatives(state) == pytest.approx(formula._by_autograd(state), rel=1e-10, abs=1e-12)
+        with np.errstate(invalid="ignore"):  # Some take the logarithm of what is now negative.
+            assert formula.derivatives(state) == pytest.approx(formula._by_autograd(state), rel=1e-10, abs=1e-12)
