@@ -222,6 +222,8 @@ class WarmStart(NamedTuple):
     @classmethod
     def of(cls, earlier: Result | Sequence[Any]) -> WarmStart:
         """From a result, or from this tuple as JSON gives it back."""
+        if isinstance(earlier, WarmStart):
+            return earlier
         if isinstance(earlier, Result):
             form = earlier.form
             if not form.has_bars():

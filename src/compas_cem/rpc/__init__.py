@@ -1,7 +1,7 @@
 """The solver as a COMPAS RPC service on loopback, and its client.
 
-A host runs ``client``, ``connection`` and ``process``. The service is ``service``, ``server``, ``calls``, ``jobs`` and
-``warm_up``. Both use ``wire`` and ``home``.
+A host runs ``client``, ``sending``, ``connection`` and ``process``. The service is ``service``, ``server``, ``calls``,
+``resolving``, ``jobs`` and ``warm_up``. Both use ``wire``, ``changes``, ``answers``, ``kept`` and ``home``.
 """
 
 from compas_cem.rpc.client import Client

@@ -27,6 +27,7 @@ from compas_cem.proposal.api import completed, nearest_equilibrium
 from compas_cem.release import __version__
 from compas_cem.rpc.home import log_path
 from compas_cem.rpc.jobs import JobProgress, Jobs, ProgressCallback
+from compas_cem.rpc.resolving import Resolver
 from compas_cem.rpc.wire import PackedEquilibrium, Payload, ServiceError, pack_equilibrium, pack_error, unpack_structure
 from compas_cem.solver.trails.form_finding import equilibrate
 
@@ -101,6 +102,7 @@ class Calls:
 
     def __init__(self) -> None:
         self._jobs = Jobs()
+        resolver = Resolver(self._jobs, _optimization_task)
         self._started = time.monotonic()
         self._table: dict[str, Callable[..., object]] = {
             "status": self._status,
@@ -108,6 +110,8 @@ class Calls:
             "sweep": _sweep,
             "optimize": _optimize,
             "start": self._start_optimization,
+            "solve_whole": resolver.solve_whole,
+            "solve_changed": resolver.solve_changed,
             "start_study": self._start_study,
             "start_check": self._start_check,
             **_CHECKS,

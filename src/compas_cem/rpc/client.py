@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import threading
+import time
 import weakref
 from typing import Callable
 
@@ -16,16 +17,28 @@ from compas_cem.exploration import Study
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Progress, Result
 from compas_cem.optimization.result import WarmStart
+from compas_cem.rpc.answers import unpack_form, unpack_result
 from compas_cem.rpc.connection import Connection, Dropped, Unanswered, encode
 from compas_cem.rpc.home import log_path, token
 from compas_cem.rpc.process import ServiceProcess, service_python
+from compas_cem.rpc.sending import Options, Sender, Sent
 from compas_cem.rpc.wire import Payload, ServiceError, pack_structure, unpack_equilibrium
 from compas_cem.solver.trails.structure import Equilibrium, Structure
 
 POLL_SECONDS = 0.1
+_POLL_SHARE = 0.02  # Polls that begin more often slow down to this share of the time that has passed.
 _ANY_PORT = 0
 _LAST_PORT = 65535
 _DEFAULT_VARIANTS = 50  # as in ``explore``
+
+Callback = Callable[[Progress], object]
+
+
+def _is_sound(problem: object) -> bool:
+    """Whether it is a problem, and still of the parts that one has. The service says what is wrong with any other."""
+    if not isinstance(problem, Problem) or not isinstance(problem.topology, TopologyDiagram):
+        return False
+    return isinstance(problem.constraints, list) and isinstance(problem.parameters, list)
 
 
 class Client:
@@ -60,6 +73,7 @@ class Client:
         self._process: ServiceProcess | None = None  # if this client started the service
         self._stop_process: Callable[[], object] = lambda: None
         self._idle: Connection | None = None  # kept for the next call, which then needs no handshake
+        self._sender = Sender()
 
     def __enter__(self) -> Client:
         return self
@@ -92,7 +106,7 @@ class Client:
             CEMError: If the topology is not valid, or no equilibrium is found.
         """
         if is_network(topology):
-            return self.call("static_equilibrium", topology)
+            return self._form_of_bars(topology)
 
         def solve(structure: Structure) -> Equilibrium:
             return unpack_equilibrium(structure, self.call("sweep", pack_structure(structure), tmax, eta))
@@ -116,9 +130,7 @@ class Client:
         Raises:
             CEMError: If the problem or an option is not valid.
         """
-        if options.get("start") is not None:
-            options["start"] = WarmStart.of(options["start"])
-        return self._wait_for(self.call("start", problem, **options), callback)
+        return self._optimize(problem, callback, options, POLL_SECONDS)
 
     def explore(
         self, problem: Problem, callback: Callable[[int, int], object] | None = None, **options: Payload
@@ -176,20 +188,52 @@ class Client:
         """
         return self._send(encode(name, args, kwargs), may_start=True)
 
+    # Solves of a problem that the service keeps
+
+    def _form_of_bars(self, topology: TopologyDiagram) -> FormDiagram:
+        with self._sender.solving(self.call, Problem(topology), None, POLL_SECONDS) as sent:
+            if sent is None:
+                return self.call("static_equilibrium", topology)
+            return unpack_form(self._wait_for(sent.answer["job"], None, sent.answer), sent.topology)
+
+    def _optimize(self, problem: Problem, callback: Callback | None, options: Options, seconds: float) -> Result:
+        """As ``optimize``, with so many seconds between the first calls of the callback."""
+        if options.get("start") is not None:
+            options = {**options, "start": WarmStart.of(options["start"])}
+        if _is_sound(problem):
+            with self._sender.solving(self.call, problem, options, seconds) as sent:
+                if sent:
+                    return self._result_of(sent, callback, seconds)
+        return self._wait_for(self.call("start", problem, **options), callback, seconds=seconds)
+
+    def _result_of(self, sent: Sent, callback: Callback | None, seconds: float) -> Result:
+        def on_progress(progress: Progress) -> object:
+            return callback and callback(progress._replace(form=lambda: unpack_form(progress.form(), sent.topology)))
+
+        result = unpack_result(self._wait_for(sent.answer["job"], on_progress, sent.answer, seconds), sent.topology)
+        sent.note_result(result)
+        return result
+
     # Jobs
 
-    def _wait_for(self, job: str, callback: Callable[[Progress], object] | None) -> Payload:
-        """Poll a job until it has its result. Whatever interrupts that cancels the job."""
+    def _wait_for(
+        self, job: str, callback: Callback | None, answer: Payload = None, seconds: float = POLL_SECONDS
+    ) -> Payload:
+        """Poll a job until it has its result, unless a first answer has that. Whatever interrupts this cancels it."""
+        began = time.monotonic()
+
+        def poll() -> Payload:
+            interval = min(max(seconds, _POLL_SHARE * (time.monotonic() - began)), POLL_SECONDS)
+            return self._call_on_job("poll", job, interval)
+
         try:
-            while True:
-                answer = self._call_on_job("poll", job, POLL_SECONDS)
-                if answer["result"] is not None:
-                    return answer["result"]
-                if callback is None or answer["objective"] is None:
-                    continue
+            answer = answer or poll()
+            while answer["result"] is None:
                 progress = Progress(answer["iteration"], answer["objective"], lambda: self._call_on_job("peek", job))
-                if callback(progress) is True:
+                if callback and progress.objective is not None and callback(progress) is True:
                     self._call_on_job("cancel", job)
+                answer = poll()
+            return answer["result"]
         except BaseException:
             with contextlib.suppress(CEMError):
                 self._call_on_job("cancel", job)

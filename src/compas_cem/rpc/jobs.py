@@ -8,10 +8,9 @@ import time
 from concurrent.futures import Future, wait
 from typing import Callable, NamedTuple, TypedDict, Union
 
-from compas_cem.data import Stored
 from compas_cem.diagrams import FormDiagram
 from compas_cem.optimization import Progress
-from compas_cem.rpc.wire import ServiceError
+from compas_cem.rpc.wire import Payload, ServiceError
 
 MOST_RUNNING = 16
 MOST_KEPT = 64  # finished jobs whose results nobody has fetched
@@ -27,7 +26,7 @@ class JobProgress(NamedTuple):
     form: Callable[[], FormDiagram] | None = None
 
 
-Outcome = Stored  # a result, a study or the answer of a check
+Outcome = Payload  # a result, a study or the answer of a check; or a packed form or result
 ProgressCallback = Callable[[Union[Progress, JobProgress]], bool]  # True cancels
 Task = Callable[[ProgressCallback], Outcome]
 
@@ -49,6 +48,10 @@ class Job:
         self.last_asked = time.monotonic()
         self.future: Future[Outcome] = Future()
         threading.Thread(target=self._run, args=[task], daemon=True).start()
+
+    def wait(self, seconds: float) -> bool:
+        """Wait for at most that long. Returns whether it has ended."""
+        return bool(wait([self.future], min(max(float(seconds), 0.0), LONGEST_POLL_SECONDS)).done)
 
     def _run(self, task: Task) -> None:
         try:
@@ -88,13 +91,20 @@ class Jobs:
     def poll(self, job: str, seconds: float = 0.0) -> PollAnswer:
         """How far a job is, after waiting some seconds for its end. Its result or its error is given once."""
         found = self._find(job)
-        wait([found.future], min(max(float(seconds), 0.0), LONGEST_POLL_SECONDS))
-        progress = found.progress
+        return self._answer(job, found, has_ended=found.wait(seconds))
+
+    def poll_unless_failed(self, job: str, seconds: float) -> PollAnswer:
+        """As ``poll``, but an error stays for the next one."""
+        found = self._find(job)
+        return self._answer(job, found, has_ended=found.wait(seconds) and found.future.exception() is None)
+
+    def _answer(self, name: str, job: Job, has_ended: bool) -> PollAnswer:
+        progress = job.progress
         result = None
-        if found.future.done():
+        if has_ended:
             with self._lock:
-                self._jobs.pop(job, None)
-            result = found.future.result()
+                self._jobs.pop(name, None)
+            result = job.future.result()
         return {"iteration": progress.iteration, "objective": progress.objective, "result": result}
 
     def peek(self, job: str) -> FormDiagram | None:

@@ -63,7 +63,7 @@ def unpack_error(answer: Mapping[str, Payload]) -> CEMError:
 # Arrays
 
 _FLOAT = "<f8"
-_INDEX = "<i4"
+INDEX = "<i4"
 _FLAG = "?"
 
 
@@ -76,13 +76,13 @@ class _Layout(NamedTuple):
 _STRUCTURE = {
     "xyz": _Layout(_FLOAT, "nodes", (3,)),
     "loads": _Layout(_FLOAT, "nodes", (3,)),
-    "sequence": _Layout(_INDEX, "nodes"),
-    "tails": _Layout(_INDEX, "edges"),
-    "heads": _Layout(_INDEX, "edges"),
+    "sequence": _Layout(INDEX, "nodes"),
+    "tails": _Layout(INDEX, "edges"),
+    "heads": _Layout(INDEX, "edges"),
     "values": _Layout(_FLOAT, "edges"),
     "is_trail": _Layout(_FLAG, "edges"),
     "is_auxiliary": _Layout(_FLAG, "edges"),
-    "planar": _Layout(_INDEX, "planes"),
+    "planar": _Layout(INDEX, "planes"),
     "planes": _Layout(_FLOAT, "planes", (2, 3)),
 }
 
@@ -102,7 +102,7 @@ def pack(array: ArrayLike, dtype: str = _FLOAT) -> str:
 def unpack(text: str, dtype: str = _FLOAT, row: tuple[int, ...] = ()) -> NDArray[Any]:
     """The inverse of ``pack``: a new array of shape (n, *row). Indices get the 64 bits that the solver expects."""
     array = np.frombuffer(base64.b64decode(text), dtype).reshape(-1, *row)
-    return array.astype(np.int64 if dtype == _INDEX else dtype)
+    return array.astype(np.int64 if dtype == INDEX else dtype)
 
 
 def pack_equilibrium(structure: Structure, equilibrium: Equilibrium) -> PackedEquilibrium:

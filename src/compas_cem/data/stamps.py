@@ -1,0 +1,51 @@
+"""Stamps: bytes that change whenever a value does, however deep within it. They are compared, and never decoded."""
+
+from __future__ import annotations
+
+import json
+import marshal
+from collections.abc import Iterable, Sequence
+from itertools import compress, count, repeat
+from operator import ne
+from typing import Any
+
+from compas.data import Data, DataEncoder
+
+# Later versions depend on which objects happen to be shared. This one is five times as fast as JSON.
+_MARSHAL_VERSION = 2
+
+
+def _content(item: object) -> object:
+    """What an object holds, without its identity."""
+    if isinstance(item, Data):
+        return type(item).__module__, type(item).__name__, item.__data__
+    return DataEncoder().default(item)
+
+
+_as_json = json.JSONEncoder(default=_content).encode
+
+
+def stamp(value: Any) -> bytes:
+    """The stamp of plain values and COMPAS data."""
+    try:
+        return marshal.dumps(value, _MARSHAL_VERSION)
+    except ValueError:  # It holds an object.
+        return _as_json(value).encode()
+
+
+def stamps(values: Sequence[Any]) -> list[bytes]:
+    """The stamp of each value."""
+    try:
+        return list(map(marshal.dumps, values, repeat(_MARSHAL_VERSION)))
+    except ValueError:
+        return list(map(stamp, values))
+
+
+def stamps_of_objects(items: Iterable[Data]) -> list[bytes]:
+    """As ``stamps``, and faster for objects whose data is plain."""
+    return stamps([_content(item) if isinstance(item, Data) else item for item in items])
+
+
+def differing(before: Sequence[object], after: Sequence[object]) -> list[int]:
+    """The indices at which two lists of one length differ."""
+    return [] if before == after else list(compress(count(), map(ne, before, after)))

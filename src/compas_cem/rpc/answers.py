@@ -1,0 +1,135 @@
+"""Forms and results as arrays. A diagram is sent as the numbers in which it differs from the problem's topology."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import repeat
+from typing import TypeVar
+
+import numpy as np
+
+from compas_cem.data.stamps import stamp
+from compas_cem.data.stored import as_key
+from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
+from compas_cem.diagrams.attributes import FOUND_DENSITY, LOAD, REACTION
+from compas_cem.diagrams.graph import column
+from compas_cem.diagrams.reading import read_notes
+from compas_cem.elements import Attributes
+from compas_cem.optimization import Result
+from compas_cem.optimization.result import ConstraintOutcome, Outcome, ParameterOutcome
+from compas_cem.rpc.wire import INDEX, Payload, pack, unpack
+
+DiagramType = TypeVar("DiagramType", bound=Diagram)
+PackedColumns = dict[str, tuple[str, str]]  # under an attribute: the rows that differ, and their values
+
+# All that a solve writes into its copies of a topology
+_NODE_NUMBERS = ("x", "y", "z", *LOAD, *REACTION)
+_EDGE_NUMBERS = ("force", "length", "density", FOUND_DENSITY)
+_DRAWN = "_drawn"
+
+_PLAIN_FIELDS = ("status", "message", "objective", "history", "gradient_norm", "duration")
+
+
+def pack_result(result: Result, given: TopologyDiagram) -> dict[str, Payload]:
+    """The result of a problem that has this topology."""
+    return {
+        **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        "form": pack_diagram(result.form, given),
+        "topology": pack_diagram(result.topology, given),
+        "errors": _pack_outcomes(result.errors),
+        "parameters": _pack_outcomes(result.parameters),
+        "changed_edges": result.changed_edges,
+        "gradient": pack(result.gradient),
+    }
+
+
+def unpack_result(data: Mapping[str, Payload], given: TopologyDiagram) -> Result:
+    """The inverse of ``pack_result``. The result shares nothing with the topology."""
+    return Result(
+        **{name: data[name] for name in _PLAIN_FIELDS},
+        form=unpack_form(data["form"], given),
+        topology=_unpack_diagram(data["topology"], given, TopologyDiagram),
+        errors=_unpack_outcomes(data["errors"], ConstraintOutcome),
+        parameters=_unpack_outcomes(data["parameters"], ParameterOutcome),
+        changed_edges=list(map(tuple, data["changed_edges"])),
+        gradient=unpack(data["gradient"]).tolist(),
+    )
+
+
+def pack_diagram(diagram: Diagram, given: TopologyDiagram) -> Payload:
+    """What a solve has made of a topology. If it had to build or remove trails first, that is the whole diagram."""
+    if not _differs_in_numbers_alone(diagram, given):
+        return diagram
+    return {
+        "nodes": _pack_columns(list(diagram.node.values()), list(given.node.values()), _NODE_NUMBERS),
+        "edges": _pack_columns(diagram.edge_rows(), given.edge_rows(), _EDGE_NUMBERS),
+        "attributes": list(diagram.attributes),
+        "notes": diagram.notes,
+        "codes": [note.code.value for note in diagram.notes],
+    }
+
+
+def unpack_form(data: Payload, given: TopologyDiagram) -> FormDiagram:
+    """The inverse of ``pack_diagram``, for a form."""
+    return _unpack_diagram(data, given, FormDiagram)
+
+
+def _unpack_diagram(data: Payload, given: TopologyDiagram, cls: type[DiagramType]) -> DiagramType:
+    if isinstance(data, cls):
+        return data
+    diagram = given.copy(cls)  # pyright: ignore[reportArgumentType]
+    if _DRAWN in data["attributes"]:
+        diagram._remember_drawn()
+    diagram.attributes = {name: diagram.attributes[name] for name in data["attributes"]}
+    _write_columns(list(diagram.node.values()), data["nodes"])
+    _write_columns(diagram.edge_rows(), data["edges"])
+    diagram.notes = read_notes(data["notes"], data["codes"])
+    return diagram  # pyright: ignore[reportReturnType]
+
+
+def _differs_in_numbers_alone(diagram: Diagram, given: TopologyDiagram) -> bool:
+    def is_as_given(name: str, value: object) -> bool:
+        if name not in given.attributes:
+            return name == _DRAWN
+        return value is given.attributes[name] or stamp(value) == stamp(given.attributes[name])
+
+    rows, given_rows = list(diagram.node.values()), list(given.node.values())
+    return (
+        diagram.adjacency == given.adjacency
+        and all(column(rows, name) == column(given_rows, name) for name in ("_k", "type"))
+        and all(map(is_as_given, diagram.attributes, diagram.attributes.values()))
+    )
+
+
+def _pack_columns(rows: list[Attributes], given_rows: list[Attributes], names: Sequence[str]) -> PackedColumns:
+    """A value that a row no longer has is NaN."""
+    packed = {}
+    for name in names:
+        values, given = column(rows, name), column(given_rows, name)
+        if values != given:
+            numbers = np.array(values, float)
+            # By their bits, so that NaN equals NaN
+            indices = np.flatnonzero(numbers.view(np.int64) != np.array(given, float).view(np.int64))
+            packed[name] = pack(indices, INDEX), pack(numbers[indices])
+    return packed
+
+
+def _write_columns(rows: list[Attributes], packed: PackedColumns) -> None:
+    for name, (packed_indices, packed_values) in packed.items():
+        indices, values = unpack(packed_indices, INDEX), unpack(packed_values)
+        for index, value in zip(indices.tolist(), values.tolist()):
+            rows[index][name] = value
+        for index in indices[np.isnan(values)].tolist():
+            del rows[index][name]
+
+
+def _pack_outcomes(outcomes: Sequence[Outcome]) -> list[Payload]:
+    """As columns. One of floats is an array, which is much faster to write and to read than their digits."""
+    return [pack(values) if set(map(type, values)) == {float} else values for values in zip(*outcomes)]
+
+
+def _unpack_outcomes(packed: list[Payload], outcome_type: type[Outcome]) -> list[Outcome]:
+    if not packed:
+        return []
+    kinds, keys, *others = (unpack(values).tolist() if isinstance(values, str) else values for values in packed)
+    return list(map(tuple.__new__, repeat(outcome_type), zip(kinds, map(as_key, keys), *others)))
