@@ -8,17 +8,13 @@ import numpy as np
 import pytest
 from generator import random_problem, random_topology, tower
 from helpers import ROOT, arch, bar, positions, topology_of, unbalanced
-from hypothesis import given
-from hypothesis import strategies as st
 from problems import reach
-from scipy import sparse
 
 from compas_cem import CEMError, Problem, demos, optimize, static_equilibrium
 from compas_cem import optimization as opt
 from compas_cem.diagrams import build_topology, graph
 from compas_cem.elements import DeviationEdge
 from compas_cem.notes import EquilibriumError
-from compas_cem.solver.factorization.multifrontal import Multifrontal
 from compas_cem.solver.trails.form_finding import TrailSystem
 from compas_cem.supports import NodeSupport
 
@@ -165,33 +161,22 @@ def test_a_compromise_says_why():
     assert "none is free" in causes([far], [])[0].text
 
 
-@given(st.integers(0, 1000), st.sampled_from([0.002, 0.01, 0.05]))
-def test_multifrontal_factors_solve_any_quasi_definite_system(seed, density):
-    rng, size = np.random.default_rng(seed), 250
-    coupling = sparse.random(size, size, density, random_state=seed).tolil()
-    coupling[seed % size] = rng.normal(size=size)  # a hub
-    matrix = sparse.bmat([[sparse.diags(rng.uniform(0.1, 1, size)), coupling], [coupling.T, -sparse.identity(size)]])
-    upper, right = sparse.triu(matrix, format="csc"), rng.normal(size=2 * size)
-    factors = Multifrontal(upper)
-    factors.update(2 * upper)
-    assert 2 * matrix @ factors.solve(right) == pytest.approx(right, abs=1e-8)
-
-
 def test_nothing_compiles_after_the_warm_up():
     code = """if True:
         from compas_cem.rpc.service import warm_up
         from compas_cem import demos, optimize
         from generator import random_problem, tower
-        from compas_cem.solver.trails import sweep
-        from compas_cem.solver.factorization import dissection, multifrontal
+        import sys
         def loaded():
-            items = [item for module in (sweep, dissection, multifrontal) for item in vars(module).values()]
-            return [len(getattr(item, "signatures", ())) for item in items]
+            modules = [module for name, module in sys.modules.items() if name.startswith("compas_cem.solver")]
+            items = {item for module in modules for item in vars(module).values() if hasattr(item, "py_func")}
+            return {item.__name__: len(item.signatures) for item in items if item.signatures}
         warm_up()
         before = loaded()
-        for problem in (demos.staircase(), demos.wheel(), random_problem(3), tower(30, 20)):
+        of_trails = demos.staircase(), demos.wheel(), random_problem(3), tower(30, 20)
+        for problem in (*of_trails, demos.vault(), demos.sail()):
             optimize(problem)
-        assert loaded() == before and sum(before) >= 5
+        assert loaded() == before and len(before) >= 8, (before, loaded())
     """
     subprocess.run([sys.executable, "-c", code], cwd=ROOT / "benchmarks", check=True)
 

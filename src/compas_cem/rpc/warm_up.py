@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
-from scipy import sparse
-
 from compas_cem.data import codec
 from compas_cem.demos import bridge, vault
 from compas_cem.optimization import optimize
-from compas_cem.solver.factorization.multifrontal import Multifrontal
 from compas_cem.solver.least_squares import nlopt_descent  # noqa: F401  The solve below does not import it.
 
 
 def warm_up() -> None:
     """Compile or load the sweep, and import all that a solve needs, so that the user's first is like any other."""
-    # The kernels for large structures, on the smallest matrix that uses them all
-    Multifrontal(sparse.csc_matrix(3 * np.eye(200) + np.eye(200, k=1))).solve(np.ones(200))
     problem = bridge(4)
     problem.topology.shift_trail(next(problem.topology.origin_nodes()), 1)
     codec.dumps(optimize(codec.loads(codec.dumps(problem)), iters=2))
-    optimize(vault(2), iters=2)
+    optimize(vault(10), iters=2)  # large enough for the supernodal factorization

@@ -9,7 +9,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from compas_cem.arrays import Floats, Ints
-from compas_cem.solver.factorization.multifrontal import Multifrontal
+from compas_cem.solver.factorization.analysis import analyse
+from compas_cem.solver.factorization.supernodal import Supernodal
 
 Solve = Callable[[Floats], Floats]  # from a right-hand side (d,) to the solution
 
@@ -35,7 +36,7 @@ class Factorizer:
 
     def __init__(self) -> None:
         self._cells: Ints = np.zeros(0, np.int64)  # of all upper triangles so far: column * d + row, sorted
-        self._factors: Multifrontal | None = None
+        self._factors: Supernodal | None = None
 
     def solver_if_definite(self, matrix: sparse.csc_matrix) -> Solve | None:
         """As the function of this name. The answer holds until the next call."""
@@ -51,7 +52,8 @@ class Factorizer:
         padded = sparse.csc_matrix((values, self._cells % size, starts), (size, size))
         with np.errstate(all="ignore"):  # An indefinite matrix may have a pivot of zero.
             if self._factors is None:
-                self._factors = Multifrontal(padded)
+                # Three rows in turn are those of one node, unless a roller has come before them.
+                self._factors = Supernodal(padded, analyse(padded, np.arange(size) // 3))
             else:
                 self._factors.update(padded)
         return self._factors.solve if (self._factors.pivots() > 0).all() else None

@@ -1,6 +1,6 @@
 """LDL' factors of a sparse quasi-definite matrix, which need no pivoting.
 
-qdldl is the fastest on small systems. On a large shell its time grows 100 times for 10 times the nodes, and SuperLU's
-25 times even with a good ordering. CHOLMOD's supernodal code is under the GPL. Hence ``multifrontal``, which
-eliminates in the order of ``dissection``. ``factors`` chooses between the two.
+qdldl is the fastest on small or very sparse systems. On a net or a shell, ``supernodal`` is several times as fast, and
+no library that suits our licence and platforms comes near it (see docs/performance.md). It eliminates in the order
+that ``analysis`` gets from qdldl. ``factors`` chooses between the two.
 """

@@ -7,10 +7,11 @@ from typing import Protocol
 import qdldl
 from scipy import sparse
 
-from compas_cem.arrays import Floats
-from compas_cem.solver.factorization.multifrontal import Multifrontal
+from compas_cem.arrays import Floats, Ints
+from compas_cem.solver.factorization.analysis import analyse
+from compas_cem.solver.factorization.supernodal import Supernodal
 
-MOST_SIMPLICIAL_ROWS = 8000
+MOST_SIMPLICIAL_ROWS = 800
 
 
 class Factors(Protocol):
@@ -36,6 +37,8 @@ class _Simplicial:
         self._solver.update(upper, upper=True)
 
 
-def factorize(upper: sparse.csc_matrix) -> Factors:
-    """The factors of the matrix with this upper triangle."""
-    return Multifrontal(upper) if len(upper.indptr) > MOST_SIMPLICIAL_ROWS else _Simplicial(upper)
+def factorize(upper: sparse.csc_matrix, groups: Ints | None = None) -> Factors:
+    """The factors of the matrix with this upper triangle. The (n,) ``groups`` are as in ``analyse``."""
+    if groups is None or len(groups) <= MOST_SIMPLICIAL_ROWS:
+        return _Simplicial(upper)
+    return Supernodal(upper, analyse(upper, groups))

@@ -39,6 +39,7 @@ BARRIER_SHARE, LATER_BARRIER_SHARE = 0.1, 1e-3
 SLOWEST_FADING, FASTEST_FADING = 0.7, 0.05  # its factor from one step to the next
 # Gauss-Newton leaves out the equations' curvature. A share of a diagonal bound on it stops steps from zigzagging.
 LEAST_CURVATURE, FIRST_CURVATURE, MOST_CURVATURE = 1e-3, 0.02, 0.05
+STEP_TOLERANCE = 1e-8  # of the linear solve. The next step makes up for what that leaves.
 _SIDES = np.array([[1.0], [-1.0]])  # how the distances to the lower and to the upper bound change with a variable
 
 
@@ -131,7 +132,7 @@ class InteriorPoint(LevenbergMarquardt):
         relaxation = np.ones(len(current.errors))
         relaxation[len(subproblem.weights) :] = subproblem.relaxation
         if self._step_solver is None:
-            self._step_solver = StepSolver(model.matrix, bounded)
+            self._step_solver = StepSolver(model.matrix, bounded, self._jacobian.groups, STEP_TOLERANCE)
         solver, curvature = self._step_solver, self._curvature(model)
 
         growth = 4.0

@@ -13,6 +13,9 @@ vectors are projected on the null space of dF instead.
 
 from __future__ import annotations
 
+from copy import copy
+
+import numba
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
@@ -40,6 +43,15 @@ class Jacobian:
     def of(self, objective: Objective) -> Jacobian:
         """The same kind of Jacobian, of another objective."""
         raise NotImplementedError
+
+    @property
+    def groups(self) -> Ints | None:
+        """(p + s + r + s,) the node of each column, and then of each row, which guides the factorization."""
+        nodes, of_residuals = self.objective.system.nodes, np.full(len(self.objective.residuals), -1)
+        if nodes is None or not len(self.unknowns):
+            return None
+        of_columns = nodes[self.objective.design.slots], nodes[self.unknowns]
+        return np.concatenate([*of_columns, of_residuals, nodes[self.equations]])
 
     def pull_back(self, model: sparse.csr_matrix, adjoints: Floats) -> Floats:
         """(r,) to (p,): the transposed reduced Jacobian times a vector, in the user's units. The adjoint method."""
@@ -130,7 +142,7 @@ class ExactJacobian(Jacobian):
         is_dropped = np.zeros(len(system.equations.rows), bool)
         is_dropped[: len(system.equations.unknowns)] = ~self._is_needed[system.equations.unknowns]
         self.equations = system.equations.rows[~is_dropped]
-        self._shape = height, width = len(residuals) + len(self.equations), len(design) + len(self.unknowns)
+        height, width = len(residuals) + len(self.equations), len(design) + len(self.unknowns)
 
         # Each slot's row and column in the model, or -1
         row_of, column_of = np.full((2, len(system.scales)), -1)
@@ -152,8 +164,9 @@ class ExactJacobian(Jacobian):
 
         # The entry of the compressed rows that each adds to
         entries, self._entry_of = np.unique(rows * width + columns, return_inverse=True)
-        self._indices = (entries % width).astype(np.int32)
-        self._pointers = np.searchsorted(entries, width * np.arange(height + 1)).astype(np.int32)
+        pointers = np.searchsorted(entries, width * np.arange(height + 1))
+        pattern = (entries % width).astype(np.int32), pointers.astype(np.int32)
+        self._pattern = sparse.csr_matrix((np.zeros(len(entries)), *pattern), shape=(height, width))
 
     def of(self, objective: Objective) -> Jacobian:
         return ExactJacobian(objective)
@@ -162,10 +175,21 @@ class ExactJacobian(Jacobian):
         with np.errstate(all="ignore"):
             of_residuals = self.objective.residuals.derivatives(iterate.state)
             of_equations = self.objective.system.equations.derivatives(iterate.state, self._is_needed)
-        derivatives = np.concatenate([of_residuals, of_equations])[self._kept] * self._factors
-        data = np.bincount(self._entry_of, derivatives, len(self._indices)).astype(float, copy=False)
-        data[~np.isfinite(data)] = 0.0
-        return sparse.csr_matrix((data, self._indices, self._pointers), shape=self._shape)
+        derivatives = np.concatenate([of_residuals, of_equations])
+        model = copy(self._pattern)  # SciPy's constructor would check the pattern again.
+        model.data = _scattered(derivatives, self._kept, self._factors, self._entry_of, len(model.data))
+        return model
+
+
+@numba.njit(cache=True, nogil=True)
+def _scattered(derivatives: Floats, kept: Ints, factors: Floats, entry_of: Ints, size: int) -> Floats:
+    """(size,) the sums of the kept derivatives, each times its factor. One that is not finite counts as zero."""
+    entries = np.zeros(size)
+    for index in range(len(kept)):
+        value = derivatives[kept[index]] * factors[index]
+        if np.isfinite(value):
+            entries[entry_of[index]] += value
+    return entries
 
 
 def _needed_slots(objective: Objective) -> Bools:

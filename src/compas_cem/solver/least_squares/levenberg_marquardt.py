@@ -101,7 +101,7 @@ class LevenbergMarquardt:
         relaxation = np.ones(len(current.errors))
         relaxation[len(subproblem.weights) :] = subproblem.relaxation
         if self._step_solver is None:
-            self._step_solver = StepSolver(model.matrix, len(model.lower))
+            self._step_solver = StepSolver(model.matrix, len(model.lower), self._jacobian.groups)
         solver = self._step_solver
 
         growth = 4.0

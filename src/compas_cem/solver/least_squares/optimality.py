@@ -43,7 +43,7 @@ def is_stationary(jacobian: Jacobian, model: sparse.csr_matrix, iterate: Iterate
     b = np.concatenate([weights * errors, np.zeros(equations)])
     damping = np.concatenate([np.ones(len(design)), np.full(len(jacobian.unknowns), 1e-3)])
     bounds = (design.lower - iterate.x) / design.scales, (design.upper - iterate.x) / design.scales
-    solver = StepSolver(model, len(design))
+    solver = StepSolver(model, len(design), jacobian.groups)
     for _ in range(3):
         matrix = _with_rows_weighted(model, np.concatenate([np.where(is_held, 1.0, weights), np.ones(equations)]))
         solver.set_model(matrix, damping, np.concatenate([~is_held, np.zeros(equations)]))

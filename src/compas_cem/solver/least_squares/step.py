@@ -10,6 +10,9 @@ as the structure:
 
 from __future__ import annotations
 
+from typing import cast
+
+import numba
 import numpy as np
 from scipy import sparse
 
@@ -20,23 +23,53 @@ from compas_cem.solver.factorization.factors import Factors, factorize
 # is regularized, and iterative refinement takes the regularization out again.
 STABILITY = 1e-13
 LEAST_REGULARIZATION, MOST_REGULARIZATION = 1e-12, 1e-3
-MOST_REFINEMENTS = 4
+MOST_REFINEMENTS, TOLERANCE = 4, 1e-11
 MOST_EXCHANGES = 25
 EXCHANGES_WITHOUT_PROGRESS = 3
 ON_LOWER, FREE, ON_UPPER = -1, 0, 1
+
+CompressedRows = tuple[Floats, Ints, Ints]  # entries, their columns, and where each row begins
+
+
+@numba.njit(cache=True, nogil=True)
+def _left_over(
+    matrix: CompressedRows, diagonal: Floats, is_free: Bools, b: Floats, unknowns: Floats
+) -> tuple[Floats, Floats, float]:
+    """For d and y in one vector: what the KKT system has left, the model's gradient, and the largest of the former."""
+    entries, columns, pointers = matrix
+    width = len(is_free)
+    left, gradient = np.empty(len(unknowns)), np.empty(width)
+    for column in range(width):
+        gradient[column] = diagonal[column] * unknowns[column]
+    for row in range(len(b)):
+        y = unknowns[width + row]
+        total = b[row] + diagonal[width + row] * y
+        for entry in range(np.uint64(pointers[row]), np.uint64(pointers[row + 1])):
+            column = np.uint32(columns[entry])
+            total += entries[entry] * unknowns[column]
+            gradient[column] += entries[entry] * y
+        left[width + row] = -total
+    for column in range(width):
+        left[column] = -gradient[column] if is_free[column] else 0.0
+    largest = 0.0
+    for value in left:
+        largest = max(largest, abs(value))
+    return left, gradient, largest
 
 
 class StepSolver:
     """For matrices A of one pattern, (rows, columns). It remembers their ordering, and the last step's active set."""
 
-    def __init__(self, pattern: sparse.csr_matrix, bounded: int) -> None:
-        """The first ``bounded`` entries of a step have bounds."""
+    def __init__(
+        self, pattern: sparse.csr_matrix, bounded: int, groups: Ints | None = None, tolerance: float = TOLERANCE
+    ) -> None:
+        """The first ``bounded`` entries of a step have bounds. ``groups`` has the node of each column, then row."""
+        self._groups, self._tolerance = groups, tolerance
         # A's compressed rows are the compressed columns of the upper triangle, once each has a diagonal entry.
         height, width = pattern.shape  # pyright: ignore[reportGeneralTypeIssues]
         pointers = np.concatenate([np.arange(width), width + pattern.indptr + np.arange(height + 1)])
         self._diagonal = pointers[1:] - 1
-        self._off_diagonal = np.ones(pointers[-1], bool)
-        self._off_diagonal[self._diagonal] = False
+        self._off_diagonal = np.delete(np.arange(pointers[-1]), self._diagonal)
         indices = np.empty(pointers[-1], np.int32)
         indices[self._diagonal] = np.arange(width + height)
         indices[self._off_diagonal] = pattern.indices
@@ -44,23 +77,30 @@ class StepSolver:
         self._factors: Factors | None = None
         self.multipliers: Floats = np.zeros(height)  # y of the last step
         self._active_set: Ints = np.full(bounded, FREE)
+        self._all_free = np.ones(width, bool)
 
     def set_model(self, matrix: sparse.csr_matrix, damping: Floats, relaxation: Floats) -> None:
         """Take A, with a damping for each of its columns and a relaxation for each of its rows."""
-        self._matrix, self._transposed = matrix, matrix.T
+        self._matrix = cast(CompressedRows, (matrix.data, matrix.indices, matrix.indptr))
         self._damping, self._relaxation = damping, relaxation
+        self._exact_diagonal = np.concatenate([damping, -relaxation])
         self._factorized_for: Bools | None = None
 
     def __call__(self, b: Floats, lower: Floats, upper: Floats) -> Floats:
         """(columns,) the step for (rows,) b, by block principal pivoting (Judice and Pires, 1994)."""
         bounded = len(lower)
+        if not bounded:
+            return self._solve(b, self._all_free, lower)[0]
         active = self._active_set.copy()
         active[(active == ON_LOWER) & (lower <= -1e-9) | (active == ON_UPPER) & (upper >= 1e-9)] = FREE
         fewest, patience = bounded + 1, EXCHANGES_WITHOUT_PROGRESS
         step = np.zeros(0)
         for _ in range(MOST_EXCHANGES):
             on_bounds = np.where(active == ON_LOWER, lower, np.where(active == ON_UPPER, upper, 0.0))
-            step, gradient = self._solve(b, active != FREE, on_bounds)
+            is_free = self._all_free
+            if active.any():
+                is_free = np.concatenate([active == FREE, is_free[bounded:]])
+            step, gradient = self._solve(b, is_free, on_bounds)
 
             # Primal infeasible entries join the active set, and those whose multiplier has the wrong sign leave it.
             wanted = active.copy()
@@ -83,38 +123,33 @@ class StepSolver:
         step[:bounded] = np.clip(step[:bounded], lower, upper)
         return step
 
-    def _solve(self, b: Floats, is_active: Bools, on_bounds: Floats) -> tuple[Floats, Floats]:
-        """The step whose active entries are on their bounds, and the model's gradient there. Each is (columns,)."""
-        width = len(self._damping)
-        unbounded = width - len(is_active)
-        is_free = np.concatenate([~is_active, np.ones(unbounded, bool)])
-        factors = self._factors_for(is_free)
-        step = np.concatenate([on_bounds, np.zeros(unbounded)])
-        y, gradient = np.zeros(len(b)), np.zeros(width)
-        first_size = None
+    def _solve(self, b: Floats, is_free: Bools, on_bounds: Floats) -> tuple[Floats, Floats]:
+        """The step whose other entries are on their bounds, and the model's gradient there. Each is (columns,)."""
+        width, factors = len(is_free), self._factors_for(is_free)
+        unknowns = np.zeros(width + len(b))
+        unknowns[: len(on_bounds)] = on_bounds
+        left, gradient, first_size = _left_over(self._matrix, self._exact_diagonal, is_free, b, unknowns)
         for _ in range(1 + MOST_REFINEMENTS):
-            residual = np.concatenate([-gradient * is_free, self._relaxation * y - b - self._matrix @ step])
-            size = np.abs(residual).max()
-            first_size = first_size or size
-            if size <= 1e-11 * first_size:
+            unknowns += factors.solve(left)
+            left, gradient, size = _left_over(self._matrix, self._exact_diagonal, is_free, b, unknowns)
+            if size <= self._tolerance * first_size:
                 break
-            correction = factors.solve(residual)
-            step += correction[:width]
-            y += correction[width:]
-            gradient = self._damping * step + self._transposed @ y
-        self.multipliers = y
-        return step, gradient
+        self.multipliers = unknowns[width:]
+        return unknowns[:width], gradient
 
     def _factors_for(self, is_free: Bools) -> Factors:
         """The column of an active entry becomes one of the identity, which keeps the pattern."""
-        if self._factors is not None and self._factorized_for is not None and (self._factorized_for == is_free).all():
+        known = self._factorized_for
+        if self._factors is not None and known is not None and (known is is_free or (known == is_free).all()):
             return self._factors
         regularization = min(max(STABILITY / self._damping.min(), LEAST_REGULARIZATION), MOST_REGULARIZATION)
-        diagonal = np.where(is_free, self._damping, 1.0), -np.maximum(self._relaxation, regularization)
-        self._upper.data[self._off_diagonal] = self._matrix.data * is_free[self._matrix.indices]
-        self._upper.data[self._diagonal] = np.concatenate(diagonal)
+        (entries, columns, _), damping = self._matrix, self._damping
+        if is_free is not self._all_free:
+            entries, damping = entries * is_free.take(columns), np.where(is_free, damping, 1.0)
+        self._upper.data[self._off_diagonal] = entries
+        self._upper.data[self._diagonal] = np.concatenate([damping, np.minimum(-self._relaxation, -regularization)])
         if self._factors is None:
-            self._factors = factorize(self._upper)
+            self._factors = factorize(self._upper, self._groups)
         else:
             self._factors.update(self._upper)
         self._factorized_for = is_free

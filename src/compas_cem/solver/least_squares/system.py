@@ -43,6 +43,11 @@ class System(Protocol):
         """(size,) the typical size of each number of a state. Dividing by it removes the units."""
         ...
 
+    @property
+    def nodes(self) -> Ints | None:
+        """(size,) the node that each number belongs to, or -1. None if the steps are too sparse to gain by that."""
+        ...
+
     @cached_property
     def equations(self) -> Equations:
         """The equations that ``solve`` solves."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from compas_cem.arrays import Floats, norms
+from compas_cem.arrays import Floats, Ints, norms
 from compas_cem.solver.least_squares.step import StepSolver
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.system import NetworkSystem
@@ -61,13 +61,17 @@ def equilibrium_matrix(network: Network) -> sparse.csr_matrix:
 
 def unsupported_components(network: Network) -> sparse.csr_matrix:
     """(rows, 3n) picks the components of nodal forces that no support takes."""
-    free = np.flatnonzero(~network.is_support)
-    nodes = np.concatenate([np.repeat(free, 3), network.roller_nodes])
-    directions = np.concatenate([np.tile(np.eye(3), (len(free), 1)), network.roller_directions])
+    nodes = _unsupported_nodes(network)
+    directions = np.concatenate([np.tile(np.eye(3), (int((~network.is_support).sum()), 1)), network.roller_directions])
     places = np.repeat(np.arange(len(nodes)), 3), (3 * nodes[:, None] + np.arange(3)).ravel()
     matrix = sparse.csr_matrix((directions.ravel(), places), (len(nodes), network.xyz.size))
     matrix.eliminate_zeros()
     return matrix
+
+
+def _unsupported_nodes(network: Network) -> Ints:
+    """(rows,) the node of each such component."""
+    return np.concatenate([np.repeat(np.flatnonzero(~network.is_support), 3), network.roller_nodes])
 
 
 class _Fit:
@@ -78,7 +82,8 @@ class _Fit:
         self._open = np.flatnonzero(np.isnan(network.given_forces))
         self._open_matrix = sparse.csr_matrix(self._matrix[:, self._open])
         self._open_matrix.sort_indices()
-        self._solver = StepSolver(self._open_matrix, 0)
+        groups = np.concatenate([np.full(len(self._open), -1), _unsupported_nodes(network)])
+        self._solver = StepSolver(self._open_matrix, 0, groups)
 
         # With no load, unmarked bars would carry nothing. So they are drawn towards a tension instead.
         self._states = network.states[self._open]

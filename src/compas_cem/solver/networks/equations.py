@@ -14,6 +14,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+import numba
 import numpy as np
 
 from compas_cem.arrays import Bools, Floats, Ints
@@ -21,12 +22,31 @@ from compas_cem.solver.formulas import Formula
 from compas_cem.solver.local_equations import LinearTerm, LocalEquations, NonlinearTerm
 from compas_cem.solver.networks.network import Network
 from compas_cem.solver.networks.views import NetworkEdges, NetworkNodes, follower_loads
-from compas_cem.solver.vectors import dot, scaled
+from compas_cem.solver.vectors import dot
 from compas_cem.solver.views import reaction_along
 
 
-def _pull(edge: NetworkEdges) -> Floats:
-    return scaled(edge.density, edge.vector)
+@numba.njit(cache=True, nogil=True)
+def add_pulls(sums: Floats, xyz: Floats, densities: Floats, tails: Ints, heads: Ints) -> None:
+    """Add each bar's q_ij * (x_j - x_i) to the (n, 3) forces on its tail i, and take it off those on its head j."""
+    for bar in range(len(densities)):
+        for axis in range(3):
+            pull = densities[bar] * (xyz[heads[bar], axis] - xyz[tails[bar], axis])
+            sums[tails[bar], axis] += pull
+            sums[heads[bar], axis] -= pull
+
+
+@numba.njit(cache=True, nogil=True)
+def _pull_derivatives(xyz: Floats, densities: Floats, tails: Ints, heads: Ints) -> Floats:
+    """(m, 3, 2, 3) for each bar and axis, of the force on its tail and on its head: by q_ij, by x_i and by x_j."""
+    derivatives = np.empty((len(densities), 3, 2, 3))
+    for bar in range(len(densities)):
+        for axis in range(3):
+            for end, sign in enumerate((1.0, -1.0)):
+                derivatives[bar, axis, end, 0] = sign * (xyz[heads[bar], axis] - xyz[tails[bar], axis])
+                derivatives[bar, axis, end, 1] = -sign * densities[bar]
+                derivatives[bar, axis, end, 2] = sign * densities[bar]
+    return derivatives
 
 
 def _force_error(edge: NetworkEdges) -> Floats:
@@ -48,15 +68,14 @@ class Equations:
     """
 
     def __init__(self, network: Network) -> None:
+        self._network = network
         slots, balance = network.slots, network.slots.reactions
         self.unknowns: Ints = np.where(network.is_support[:, None], slots.reactions, slots.xyz).ravel()
         self.rows: Ints = balance.ravel()
 
         at_supports = balance[network.is_support]
         linear = [LinearTerm(balance, slots.loads, 1.0), LinearTerm(at_supports, at_supports, 1.0)]
-        pulls = Formula(network, NetworkEdges, np.arange(len(network.tails)), _pull)
-        nonlinear = [NonlinearTerm(pulls, [(balance[network.tails], 1.0), (balance[network.heads], -1.0)])]
-        nonlinear += follower_loads(network).terms(balance)
+        nonlinear = follower_loads(network).terms(balance)
 
         with_force, with_length = (np.flatnonzero(~np.isnan(given)) for given in (network.forces, network.lengths))
         conditions = [
@@ -69,17 +88,28 @@ class Equations:
             if len(picks):
                 nonlinear.append(NonlinearTerm(Formula(network, view, picks, function, *data), [(rows, 1.0)]))
                 self.rows = np.concatenate([self.rows, rows])
-        self._sum = LocalEquations(linear, nonlinear)
+        self._others = LocalEquations(linear, nonlinear)
 
     def __call__(self, state: Floats) -> Floats:
         """(size,) F in a flat state; zero where no equation is filed."""
-        return self._sum(state)
+        network, values = self._network, self._others(state)
+        add_pulls(network.layout(values).reactions, *network.shape(state), network.tails, network.heads)
+        return values
 
     @cached_property
     def pattern(self) -> tuple[Ints, Ints]:
         """For each of ``derivatives``, the slot of its equation and of its variable."""
-        return self._sum.pattern()
+        network, slots = self._network, self._network.slots
+        equations, variables = np.empty((2, len(network.tails), 3, 2, 3), int)
+        variables[..., 0] = slots.densities[:, None, None]
+        for end, nodes in enumerate((network.tails, network.heads)):
+            equations[:, :, end] = slots.reactions[nodes, :, None]
+            variables[..., 1 + end] = slots.xyz[nodes, :, None]
+        other_equations, other_variables = self._others.pattern()
+        return np.append(equations, other_equations), np.append(variables, other_variables)
 
     def derivatives(self, state: Floats, is_wanted: Bools | None = None) -> Floats:
         """The entries of dF/dstate. Every bar takes part in every node's balance, so all are worked out."""
-        return self._sum.derivatives(state)
+        network = self._network
+        of_pulls = _pull_derivatives(*network.shape(state), network.tails, network.heads)
+        return np.concatenate([of_pulls.ravel(), self._others.derivatives(state)])

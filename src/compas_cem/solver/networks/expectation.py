@@ -61,7 +61,7 @@ def sag_of(network: Network) -> Sag | None:
     """None if the network has no load, or does not hang from supports."""
     laplacian, densities = Laplacian(network), 1 / network.drawn_lengths
     free = laplacian.free
-    if not network.typical_load or not len(free) or not laplacian.is_anchored():
+    if not network.typical_load or not len(free) or not laplacian.is_anchored:
         return None
     moves_for = laplacian.solver(densities)
     if moves_for is None:
@@ -72,7 +72,7 @@ def sag_of(network: Network) -> Sag | None:
     under_load = moves_for(system.loads(system.given)[free])
     drawn = -moves_for(network.pulls(Shape(network.xyz, densities))[free])
 
-    parts = laplacian.parts()
+    parts = laplacian.parts
     to_supports, _ = KDTree(network.xyz[network.is_support]).query(network.xyz[free])
     spans, deepest = np.zeros((2, parts.max() + 1))
     np.maximum.at(spans, parts, 2 * to_supports)

@@ -12,7 +12,6 @@ from compas_cem.solver.networks import review
 from compas_cem.solver.networks.descent import restored
 from compas_cem.solver.networks.drawn_forces import DrawnForces, drawn_forces
 from compas_cem.solver.networks.expectation import RISE, Expectation, Sag, distrust, expectation_of, sag_of
-from compas_cem.solver.networks.laplacian import Laplacian
 from compas_cem.solver.networks.nearest import Attempt, nearest
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.system import NetworkSystem
@@ -68,7 +67,7 @@ def _of_known_densities(network: Network) -> Shape | None:
 def _sound_form_of(network: Network, shape: Shape) -> Shape | None:
     """The form of a shape's force densities, which change only as much as rollers and given values need."""
     system = NetworkSystem(network, shape)
-    state = system.solve(system.given) if Laplacian(network).is_anchored() else None
+    state = system.solve(system.given) if system.laplacian.is_anchored else None
     found = restored(network, shape if state is None else network.shape(state))
     return found if found and review.is_sound(network, found) else None
 
@@ -133,7 +132,8 @@ def _with_expected_rise(network: Network, attempt: Attempt, expected: Expectatio
     """One factor on all force densities changes a net's rise, and nothing else."""
     if not attempt.is_sound or not expected.added_share or not np.isnan(network.given_forces).all():
         return attempt
-    system, laplacian = NetworkSystem(network, attempt.shape), Laplacian(network)
+    system = NetworkSystem(network, attempt.shape)
+    laplacian = system.laplacian
     moves_for = laplacian.solver(attempt.shape.densities)
     if moves_for is None:
         return attempt

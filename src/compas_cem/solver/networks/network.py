@@ -14,7 +14,7 @@ from compas_cem.solver.follower_loads import FollowerLoad, LoadOnFaces
 Array = TypeVar("Array", Floats, Ints)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout(Generic[Array]):
     """The parts of a flat state, as views of it."""
 
@@ -64,11 +64,12 @@ class Network:
 
     def layout(self, flat: Array) -> Layout[Array]:
         """The named parts of a flat state."""
-        nodes, edges = 3 * self.xyz.size, 3 * len(self.tails)
-        xyz, reactions, loads = flat[:nodes].reshape(3, -1, 3)
-        densities, forces, lengths = flat[nodes : nodes + edges].reshape(3, -1)
-        rollers, planes = flat[nodes + edges :][: len(self.roller_nodes)], flat[len(flat) - len(self.planar) :]
-        return Layout(flat, xyz, reactions, loads, densities, forces, lengths, rollers, planes)
+        nodes_end = 3 * self.xyz.size
+        edges_end = nodes_end + 3 * len(self.tails)
+        nodes, edges = flat[:nodes_end].reshape(3, -1, 3), flat[nodes_end:edges_end].reshape(3, -1)
+        rollers_end = edges_end + len(self.roller_nodes)
+        rollers, planes = flat[edges_end:rollers_end], flat[rollers_end:]
+        return Layout(flat, nodes[0], nodes[1], nodes[2], edges[0], edges[1], edges[2], rollers, planes)
 
     @cached_property
     def slots(self) -> Layout[Ints]:
@@ -99,8 +100,8 @@ class Network:
 
     def shape(self, flat: Floats) -> Shape:
         """The positions and force densities of a flat state, as views of it."""
-        state = self.layout(flat)
-        return Shape(state.xyz, state.densities)
+        size = self.xyz.size
+        return Shape(flat[:size].reshape(-1, 3), flat[3 * size : 3 * size + len(self.tails)])
 
     def edge_vectors(self, xyz: Floats) -> Floats:
         """(m, 3) from each edge's tail to its head, for (n, 3) positions."""

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from compas_cem.arrays import Floats, norms, typical
+from compas_cem.arrays import Floats, Ints, norms, typical
 from compas_cem.solver.least_squares.design_space import DesignSpace, Freedoms
-from compas_cem.solver.networks.equations import Equations
+from compas_cem.solver.networks.equations import Equations, add_pulls
 from compas_cem.solver.networks.laplacian import Laplacian
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.views import follower_loads
@@ -28,7 +28,6 @@ class NetworkSystem:
 
     def __init__(self, network: Network, start: Shape) -> None:
         self.network = network
-        self._laplacian = Laplacian(network)
         self._follower_loads = follower_loads(network)
         self.force_scale = typical(np.abs(start.densities * network.drawn_lengths))
         self._typical = self.force_scale / network.drawn_lengths  # (m,) force densities
@@ -85,6 +84,18 @@ class NetworkSystem:
         margins = MARGIN * np.minimum(np.maximum(np.abs(inside), MARGIN * self._typical), self._upper - self._lower)
         return np.where(self.network.is_open, np.clip(inside, self._lower + margins, self._upper - margins), densities)
 
+    @property
+    def nodes(self) -> Ints:
+        """(size,) the node of each position and of each balance, and otherwise -1."""
+        slots, nodes = self.network.slots, np.full(len(self.scales), -1)
+        nodes[slots.xyz] = nodes[slots.reactions] = np.arange(len(slots.xyz))[:, None]
+        return nodes
+
+    @cached_property
+    def laplacian(self) -> Laplacian:
+        """The force density method."""
+        return Laplacian(self.network)
+
     @cached_property
     def equations(self) -> Equations:
         """What holds in equilibrium."""
@@ -101,13 +112,13 @@ class NetworkSystem:
     @cached_property
     def is_determinate(self) -> bool:
         """Whether the force densities decide the form, at the start at least."""
-        if self.network.has_conditions or not self._laplacian.is_anchored():
+        if self.network.has_conditions or not self.laplacian.is_anchored:
             return False
-        solve = self._laplacian.solver(self.network.shape(self.given).densities)
+        solve = self.laplacian.solver(self.network.shape(self.given).densities)
         if solve is None:
             return False
         # A matrix that is singular but for round-off shows in its response to a push.
-        push = np.random.default_rng(0).normal(size=(len(self._laplacian.free), 1))
+        push = np.random.default_rng(0).normal(size=(len(self.laplacian.free), 1))
         return bool(np.abs(solve(push)).max(initial=0.0) * self._typical.mean() < 1e7)
 
     def magnitudes(self, state: Floats) -> Floats:
@@ -130,7 +141,8 @@ class NetworkSystem:
 
     def loads(self, state: Floats) -> Floats:
         """(n, 3) the loads in a flat state, with those that follow the form."""
-        return self.network.layout(state).loads + self._follower_loads.at_nodes(state, len(self.network.xyz))
+        loads = self.network.layout(state).loads
+        return loads + self._follower_loads.at_nodes(state, len(loads)) if self.network.follower_loads else loads.copy()
 
     def with_reactions(self, state: Floats) -> Floats:
         """The same flat state, in which each support now takes whatever comes to it."""
@@ -140,10 +152,10 @@ class NetworkSystem:
 
     def solve(self, given: Floats) -> Floats | None:
         """The flat state in which the free nodes balance, by the force density method. Conditions are ignored."""
-        state, free = given.copy(), self._laplacian.free
+        state, free = given.copy(), self.laplacian.free
         xyz, densities = self.network.shape(state)
         with np.errstate(all="ignore"):
-            moves_for = self._laplacian.solver(densities)
+            moves_for = self.laplacian.solver(densities)
             if moves_for is None:
                 return None
             unbalanced, allowed = self._unbalanced(state), self._tolerance * self._force_level(state)
@@ -170,4 +182,6 @@ class NetworkSystem:
         return max(float(np.abs(densities * self.network.drawn_lengths).mean()), self.network.typical_load, 1e-300)
 
     def _unbalanced(self, state: Floats) -> Floats:
-        return self.loads(state) + self.network.pulls(self.network.shape(state))
+        network, forces = self.network, self.loads(state)
+        add_pulls(forces, *network.shape(state), network.tails, network.heads)
+        return forces

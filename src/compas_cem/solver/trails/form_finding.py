@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from compas_cem.arrays import Floats, norms
+from compas_cem.arrays import Floats, Ints, norms
 from compas_cem.geometry import LARGEST, as_number
 from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
@@ -20,6 +20,7 @@ from compas_cem.solver.trails.views import follower_loads
 # Where plain sweeps overshoot, each moves the nodes by only such a share.
 UNDER_RELAXATION = (0.3, 0.1)
 MOST_RELAXED_SWEEPS = 100
+FEW_NODES = 600  # With fewer, a step is factorized faster one unknown at a time.
 
 AfterSweep = Callable[[], object]
 
@@ -54,6 +55,16 @@ class TrailSystem:
     def scales(self) -> Floats:
         """(9n + m,) the typical size of each number of a state."""
         return self.structure.scales
+
+    @property
+    def nodes(self) -> Ints | None:
+        """(9n + m,) the node of each position and trail vector, and otherwise -1."""
+        structure = self.structure
+        if len(structure.xyz) < FEW_NODES:
+            return None
+        nodes = np.full(len(structure.given), -1)
+        nodes[structure.slots.xyz] = nodes[structure.slots.trail_vectors] = np.arange(len(structure.xyz))[:, None]
+        return nodes
 
     @cached_property
     def equations(self) -> Equations:
