@@ -22,4 +22,5 @@ Pick = Union[NodePick, EdgePick]
 
 def is_key(value: object) -> TypeIs[int]:
     """Whether a value is a whole number, of Python's or of NumPy's."""
-    return type(value) is int or isinstance(value, Integral)
+    # Asking an abstract class is slow, so the keys of nodes and edges go around it.
+    return type(value) is int or (type(value) is not tuple and isinstance(value, Integral))

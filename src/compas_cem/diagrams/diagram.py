@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from copy import copy, deepcopy
-from itertools import chain, repeat
+from itertools import chain, compress, count, repeat
 from typing import Callable, Literal, TypeVar, Union, overload
 
 import numpy as np
@@ -105,12 +105,22 @@ class Diagram(Stored, SpatialGraph):
         Args:
             key: The node. Nothing happens if there is no such node.
         """
-        if "_drawn" in self.attributes and key in self.node:
-            drawn, place = self.attributes["_drawn"], 3 * list(self.node).index(key)
-            self.attributes["_drawn"] = (*drawn[:place], *drawn[place + 3 :])
+        self._delete_nodes([key])
+
+    def _delete_nodes(self, keys: Iterable[NodeKey]) -> None:
+        """Many at once, since the faces and the drawn places are gone through for each call."""
+        deleted = self.node.keys() & set(keys)
+        if not deleted:
+            return
+        if "_drawn" in self.attributes:
+            drawn = list(self.attributes["_drawn"])
+            for place in reversed(list(compress(count(0, 3), map(deleted.__contains__, self.node)))):
+                del drawn[place : place + 3]
+            self.attributes["_drawn"] = tuple(drawn)
             self._drawn_index = None
-        drop_faces_at(self, key)
-        super().delete_node(key)
+        drop_faces_at(self, deleted)
+        for key in deleted:
+            super().delete_node(key)
 
     def _picked_node(self, value: NodePick) -> NodeKey | None:
         node = self._drawn_node(value)
@@ -285,10 +295,10 @@ class Diagram(Stored, SpatialGraph):
         for name, value in self.attributes.items():
             other.attributes[name] = copy(value) if name in _SHALLOW else deepcopy(value)
         other.node = dict(zip(self.node, map(copied, self.node.values())))
-        other.edge = dict(zip(self.edge, map(dict.copy, self.edge.values())))
-        for others in other.edge.values():
-            for v in others:
-                others[v] = copied(others[v])
+        for u, rows in self.edge.items():
+            other.edge[u] = copies = {}
+            for v in rows:
+                copies[v] = copied(rows[v])
         other.adjacency = dict(zip(self.adjacency, map(dict.copy, self.adjacency.values())))
         other._max_node = self._max_node
         other.notes = list(self.notes)
@@ -562,6 +572,12 @@ class Diagram(Stored, SpatialGraph):
         """
         return any(self.is_node_support(node) for node in edge)
 
+    def _role(self, edge: Sequence[NodeKey]) -> str | None:
+        try:
+            return self._edge_row(edge)["type"]
+        except KeyError:  # COMPAS knows the default, and what to raise if there is no such edge.
+            return self.edge_attribute(edge, "type")
+
     def is_trail_edge(self, edge: Sequence[NodeKey]) -> bool:
         """Check an edge's role.
 
@@ -571,7 +587,7 @@ class Diagram(Stored, SpatialGraph):
         Returns:
             Whether it is a trail edge. The edge of an auxiliary trail is one.
         """
-        return self.edge_attribute(edge, "type") == TRAIL
+        return self._role(edge) == TRAIL
 
     def is_deviation_edge(self, edge: Sequence[NodeKey]) -> bool:
         """Check an edge's role.
@@ -582,7 +598,7 @@ class Diagram(Stored, SpatialGraph):
         Returns:
             Whether it is a deviation edge.
         """
-        return self.edge_attribute(edge, "type") == DEVIATION
+        return self._role(edge) == DEVIATION
 
     def is_auxiliary_trail_edge(self, edge: Sequence[NodeKey]) -> bool:
         """Check whether an edge is a temporary prop, and no part of the structure.
@@ -606,7 +622,7 @@ class Diagram(Stored, SpatialGraph):
         Returns:
             Whether it is a ``Bar``, which has no role in a trail.
         """
-        return self.edge_attribute(edge, "type") == BAR
+        return self._role(edge) == BAR
 
     def has_bars(self) -> bool:
         """Whether any edge is a ``Bar``. The structure is then solved all at once, and has no trails."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from compas_cem.arrays import Floats
 from compas_cem.codes import Code
-from compas_cem.diagrams.attributes import LOAD
+from compas_cem.diagrams.attributes import LOAD, SUPPORT
+from compas_cem.diagrams.graph import column, equal
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.loads import AreaLoad, SelfWeight
 from compas_cem.notes import ERROR, WARNING, EquilibriumError, Note
@@ -30,10 +31,11 @@ def flat_elevation(topology: TopologyDiagram) -> Note | None:
     if topology.attributes.get("up") == "z" or not topology.node:
         return None
     xyz = topology.nodes_array("xyz")
-    size = float(np.ptp(xyz, axis=0).max())
-    if np.ptp(xyz[:, 2]) >= _FLAT * size:
+    extents = np.ptp(xyz.T.copy(), axis=1)
+    size = float(extents.max())
+    if extents[2] >= _FLAT * size:
         return None
-    is_support = np.isin(list(topology.node), list(topology.support_nodes()))
+    is_support = equal(column(list(topology.node.values()), "type"), SUPPORT)
     weights = np.where(is_support, 0.0, _loads_across(topology))
     # Force densities alone decide a form, wherever its nodes are drawn.
     if not is_support.any() or not weights.any() or all(row.get("density") for row in topology.edge_rows()):

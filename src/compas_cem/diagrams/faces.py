@@ -57,10 +57,10 @@ def keep_faces(diagram: SpatialGraph, faces: Iterable[NodeFace]) -> None:
         diagram.attributes[MESHES] = [*meshes, tuple(new.values())]
 
 
-def drop_faces_at(diagram: SpatialGraph, node: NodeKey) -> None:
-    """Forget the faces that have a corner at a node."""
+def drop_faces_at(diagram: SpatialGraph, nodes: set[NodeKey]) -> None:
+    """Forget the faces that have a corner at one of some nodes."""
     if MESHES in diagram.attributes:
-        meshes = (tuple(face for face in mesh if node not in face) for mesh in diagram.attributes[MESHES])
+        meshes = (tuple(filter(nodes.isdisjoint, mesh)) for mesh in diagram.attributes[MESHES])
         diagram.attributes[MESHES] = list(filter(None, meshes))
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
+from operator import eq
 
 import numpy as np
 from compas.datastructures import Graph
 
-from compas_cem.arrays import Floats, Ints
+from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.codes import Code
 from compas_cem.elements import Attributes, AttributeValue
 from compas_cem.geometry import LARGEST, XYZ, PointIndex, PointLike, as_number, as_point, as_polyline, is_finite
@@ -39,6 +40,11 @@ def check_size(nodes: int, edges: int) -> None:
 def column(rows: list[Attributes], name: str, default: object = None) -> list[AttributeValue]:
     """One attribute of each node or edge. Mapping the built-in is much faster than a comprehension."""
     return list(map(dict.get, rows, repeat(name), repeat(default)))
+
+
+def equal(items: Sequence[object], value: object) -> Bools:
+    """(k,) whether each of k items is the value."""
+    return np.fromiter(map(eq, items, repeat(value)), bool, len(items))
 
 
 def numbers(values: list[AttributeValue]) -> Floats:
@@ -284,6 +290,12 @@ class SpatialGraph(Graph):
             return v, u
         return u, v
 
+    def _edge_row(self, edge: Sequence[NodeKey]) -> Attributes:
+        """An edge's own attributes, with no defaults. Its ends may be in any order."""
+        u, v = edge
+        others = self.edge.get(u, ())
+        return others[v] if v in others else self.edge[v][u]
+
     def _are_joined(self, u: NodeKey, v: NodeKey) -> bool:
         return v in self.adjacency.get(u, ())
 
@@ -452,12 +464,13 @@ class SpatialGraph(Graph):
 
     def edge_ends(self) -> tuple[Ints, Ints]:
         """For each of the m edges, the index among all nodes of its first end (m,), and that of its second (m,)."""
-        index_of = dict(zip(self.node, range(len(self.node)))).__getitem__
-        owners = np.fromiter(map(index_of, self.edge), np.int64, len(self.edge))
+        owners, others = self.edge, chain.from_iterable(self.edge.values())
+        if list(self.node) != list(range(len(self.node))):  # Most often, a node's key is its index.
+            index_of = dict(zip(self.node, range(len(self.node)))).__getitem__
+            owners, others = map(index_of, owners), map(index_of, others)
         edges_per_owner = np.fromiter(map(len, self.edge.values()), np.intp, len(self.edge))
-        first = np.repeat(owners, edges_per_owner)
-        second = np.fromiter(map(index_of, chain.from_iterable(self.edge.values())), np.int64, len(first))
-        return first, second
+        first = np.fromiter(owners, np.int64, len(self.edge)).repeat(edges_per_owner)
+        return first, np.fromiter(others, np.int64, len(first))
 
     def nodes_array(self, names: Iterable[str], keys: Iterable[NodeKey] | None = None) -> Floats:
         """Gather numeric attributes of nodes.
@@ -471,7 +484,7 @@ class SpatialGraph(Graph):
         """
         rows = list(self.node.values() if keys is None else map(self.node.__getitem__, keys))
         columns = [numbers(column(rows, name, self.default_node_attributes[name])) for name in names]
-        return np.stack(columns, axis=1)
+        return np.array(columns).T.copy()
 
     def edges_array(self, name: str) -> Floats:
         """Gather a numeric attribute of all edges.

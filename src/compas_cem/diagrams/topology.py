@@ -258,8 +258,7 @@ class TopologyDiagram(Diagram):
         if faults:
             raise CEMError(*faults)
 
-        for foot in spare_feet:
-            self.delete_node(foot)
+        self._delete_nodes(spare_feet)
         if self._has_provisional_feet:
             for origin, foot in (trail for trail in earlier if trail[-1] in self.node):
                 self.node[foot].update(zip("xyz", self._foot_of(origin)))
@@ -272,8 +271,7 @@ class TopologyDiagram(Diagram):
 
     def _remove_trails(self) -> None:
         """Bars are solved all at once, so any trails from before the first bar was added have no meaning."""
-        for _, foot in self.attributes["_auxiliary_trails"].values():
-            self.delete_node(foot)
+        self._delete_nodes(foot for _, foot in self.auxiliary_trails())
         self.attributes["_auxiliary_trails"] = {}
         self._set_trails([])
         for row in self.node.values():

@@ -6,7 +6,6 @@ from typing import Callable
 
 from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.diagrams.elevation import first_among, naming_an_elevation
 from compas_cem.equilibrium.compile import is_network
 from compas_cem.equilibrium.forms import find_form
 from compas_cem.notes import REMARK, CEMError, warn
@@ -42,7 +41,9 @@ def static_equilibrium(
     if hasattr(topology, "constraints"):
         raise CEMError("static_equilibrium got a problem, which has constraints. Give it to optimize.")
     if is_network(topology):
-        form = _form_of_bars(topology)
+        from compas_cem.equilibrium.networks.api import form_of_bars
+
+        form = form_of_bars(topology)
     else:
         from compas_cem.solver.trails.form_finding import equilibrate
 
@@ -57,16 +58,6 @@ def with_remarks(form: FormDiagram, topology: TopologyDiagram) -> FormDiagram:
     """Add to a new form the remarks on a topology that was read from a drawing: nobody has seen how it was read."""
     if "units" in topology.attributes and any(note.code == Code.UNITS for note in topology.notes):
         form.notes += [note for note in topology.notes if note.level == REMARK and note not in form.notes]
-    return form
-
-
-def _form_of_bars(topology: TopologyDiagram) -> FormDiagram:
-    """An elevation in XY is named as the cause of whatever comes of it."""
-    from compas_cem.equilibrium.networks.api import find_network_form
-
-    with naming_an_elevation(topology) as warnings:
-        form = find_network_form(topology)
-    form.notes = first_among(form.notes, warnings)
     return form
 
 

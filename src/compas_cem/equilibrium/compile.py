@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, repeat
-from operator import eq, is_not
+from operator import is_not
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -16,7 +16,7 @@ from compas_cem.arrays import Bools, Floats, Ints, norms
 from compas_cem.codes import Code
 from compas_cem.diagrams import Diagram, TopologyDiagram
 from compas_cem.diagrams.attributes import ANCHOR, DEVIATION, LOAD, SUPPORT, TRAIL
-from compas_cem.diagrams.graph import check_size, column, numbers
+from compas_cem.diagrams.graph import check_size, column, equal, numbers
 from compas_cem.elements import Attributes
 from compas_cem.geometry import LARGEST, PlaneLike, as_plane
 from compas_cem.keys import EdgeKey, NodeKey
@@ -67,14 +67,23 @@ class Compiled(Generic[Arrays]):
 
     def edges_where(self, mask: Bools) -> list[EdgeKey]:
         """The keys of the edges that an (m,) mask marks."""
-        return [self.edges[index] for index in np.flatnonzero(mask)]
+        return [self.edges[index] for index in np.flatnonzero(mask).tolist()]
 
     def diagram(self, cls: type[DiagramType]) -> DiagramType:
         """A copy of the topology, three times as fast as ``copy``. Objects in a user's own attributes are shared."""
         diagram = self.topology._rebuilt(cls, dict.copy)
         for index, (point, normal) in zip(self.structure.planar.tolist(), self.structure.planes.tolist()):
-            diagram.edge_attribute(self.edges[index], "plane", Plane(point, normal))
+            diagram._edge_row(self.edges[index])["plane"] = Plane(point, normal)
         return diagram
+
+    def remember_drawn(self, copy: Diagram) -> None:
+        """Call this before the nodes of a copy move, so that the points where they were drawn still pick them."""
+        if "_drawn" not in copy.attributes:
+            copy.attributes["_drawn"] = self._drawn
+
+    @cached_property
+    def _drawn(self) -> tuple[float, ...]:
+        return tuple(self.structure.xyz.ravel().tolist())
 
     def note_on_nodes(self, code: Code, text: str, indices: Iterable[int], level: str = ERROR) -> Note:
         """A note in which ``{nodes}`` stands for the nodes of some rows."""
@@ -94,7 +103,6 @@ def compile_topology(topology: TopologyDiagram) -> Compiled[Structure]:
     """The arrays of a topology, or one ``CEMError`` with all that keeps it from being solved."""
     if not isinstance(topology, TopologyDiagram):
         raise CEMError(f"Form-finding needs a TopologyDiagram, and got a {type(topology).__name__}.")
-    check_size(len(topology.node), sum(map(len, topology.edge.values())))
     structure = _structure_of(topology)
     if structure is None:
         topology = topology.copy()
@@ -108,19 +116,15 @@ def compile_topology(topology: TopologyDiagram) -> Compiled[Structure]:
     return compiled
 
 
-def equal(items: Sequence[object], value: object) -> Bools:
-    """(k,) whether each of k items is the value."""
-    return np.fromiter(map(eq, items, repeat(value)), bool, len(items))
-
-
 def _structure_of(topology: TopologyDiagram) -> Structure | None:
     """None if the trails are not built, or were built before the latest changes."""
     node_rows, edge_rows = list(topology.node.values()), topology.edge_rows()
+    check_size(len(node_rows), len(edge_rows))
     sequences, roles = column(node_rows, "_k"), column(edge_rows, "type")
     if not node_rows or not topology.has_trails() or None in sequences or not {TRAIL, DEVIATION}.issuperset(roles):
         return None
 
-    sequence, is_trail = np.array(sequences, np.int64), equal(roles, TRAIL)
+    sequence, is_trail = np.fromiter(sequences, np.int64, len(sequences)), equal(roles, TRAIL)
     first, second = topology.edge_ends()
     is_backwards = is_trail & (sequence[first] > sequence[second])
     tails, heads = np.where(is_backwards, second, first), np.where(is_backwards, first, second)
@@ -135,8 +139,8 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
     values = np.empty(len(roles))
     values[is_trail] = numbers(column(trail_rows, "length", topology.default_edge_attributes["length"]))
     values[~is_trail] = numbers(column(deviation_rows, "force", topology.default_edge_attributes["force"]))
-    feet = [foot for _, foot in topology.auxiliary_trails()]
-    is_foot = np.isin(list(topology.node), feet) if feet else np.zeros(len(node_rows), bool)
+    feet = {foot for _, foot in topology.auxiliary_trails()}
+    is_foot = np.fromiter(map(feet.__contains__, topology.node), bool, len(node_rows))
     planar, planes = planes_of(topology, np.flatnonzero(is_trail), column(trail_rows, "plane"))
     return Structure(
         xyz=topology.nodes_array("xyz"),

@@ -47,29 +47,35 @@ def form_diagram(compiled: Compiled[Structure], state: State) -> FormDiagram:
     """The form of a state, with no notes yet."""
     structure = compiled.structure
     loads, (forces, lengths) = total_loads(structure, state), forces_and_lengths(structure, state)
-    return filled_form(compiled, state.xyz, loads, state.trail_vectors, structure.is_trail_end, forces, lengths)
+    return filled_form(
+        compiled, state.xyz, loads, state.trail_vectors, structure.is_trail_end, force=forces, length=lengths
+    )
 
 
 def filled_form(
-    compiled: Compiled, xyz: Floats, loads: Floats, reactions: Floats, is_held: Bools, forces: Floats, lengths: Floats
+    compiled: Compiled, xyz: Floats, loads: Floats, reactions: Floats, is_held: Bools, **of_edges: Floats
 ) -> FormDiagram:
-    """A copy of the topology with (n, 3) vectors for its nodes and (m,) signed numbers for its edges.
+    """A copy of the topology with (n, 3) vectors for its nodes and (m,) numbers for its edges, by attribute.
 
     Only a node that the (n,) mask marks gets its reaction.
     """
     structure = compiled.structure
     form = compiled.diagram(FormDiagram)._without_trails()
-    form.attributes.setdefault("_drawn", tuple(structure.xyz.ravel().tolist()))
+    compiled.remember_drawn(form)
     nodes = list(form.node.values())
     for node, x, y, z in zip(nodes, *xyz.T.tolist()):
         node["x"], node["y"], node["z"] = x, y, z
 
     def write(names: Sequence[str], vectors: Floats, where: Bools) -> None:
-        for index, vector in zip(np.flatnonzero(where).tolist(), vectors[where].tolist()):
-            nodes[index].update(zip(names, vector))
+        first, second, third = names
+        for index, x, y, z in zip(np.flatnonzero(where).tolist(), *vectors[where].T.tolist()):
+            node = nodes[index]
+            node[first], node[second], node[third] = x, y, z
 
     write(LOAD, loads, (loads != structure.loads).any(axis=1))
     write(REACTION, reactions + 0.0, is_held)  # Adding zero turns -0.0 into 0.0.
-    for edge, force, length in zip(form.edge_rows(), forces.tolist(), lengths.tolist()):
-        edge["force"], edge["length"] = force, length
+    edges = form.edge_rows()
+    for name, values in of_edges.items():
+        for edge, value in zip(edges, values.tolist()):
+            edge[name] = value
     return form

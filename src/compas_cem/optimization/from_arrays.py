@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -13,7 +13,7 @@ from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.keys import NodeKey, is_key
 from compas_cem.notes import WARNING, Note
 from compas_cem.optimization.picks import members
-from compas_cem.optimization.result import MET, ConstraintOutcome, ParameterOutcome, Result
+from compas_cem.optimization.result import MET, ConstraintOutcome, ParameterOutcome, Result, named
 from compas_cem.optimization.to_arrays import ProblemArrays
 from compas_cem.optimization.verdict import NOTHING_FREE, causes, verdict_on
 from compas_cem.solver.least_squares.minimize import Solution
@@ -45,7 +45,7 @@ class Steering(Protocol):
         """An iterate's form, with no notes."""
         ...
 
-    def review(self, solution: Solution, steered: list[NodeKey]) -> Review:
+    def review(self, solution: Solution, steered: Iterable[NodeKey]) -> Review:
         """Look the best form over. The ``steered`` nodes are where constraints have asked for them."""
         ...
 
@@ -60,7 +60,7 @@ def result_of(arrays: ProblemArrays, steering: Steering, solution: Solution) -> 
     errors = _constraint_outcomes(arrays, solution.terms)
     parameters = _parameter_outcomes(arrays, best.x[:own])
 
-    review = steering.review(solution, list(_steered_nodes(errors)))
+    review = steering.review(solution, _steered_nodes(errors))
     has_collapsed = bool(review.has_lost_force.any() or review.has_collapsed.any())
     verdict = verdict_on(compiled.topology, solution, errors, has_collapsed)
     notes = [verdict] if verdict.level == WARNING else []
@@ -105,10 +105,11 @@ def _steered_nodes(errors: list[ConstraintOutcome]) -> Iterator[NodeKey]:
 
 def _constraint_outcomes(arrays: ProblemArrays, found: TermErrors) -> list[ConstraintOutcome]:
     rows = zip(arrays.constraints.labels, arrays.constraints.terms, *(column.tolist() for column in found))
-    return [
-        ConstraintOutcome(label.kind, label.key, error, label.unit, share, is_met, term.is_hard, term.is_aim)
-        for label, term, error, share, is_met in rows
+    outcomes = [
+        (kind, key, error, unit, share, is_met, term.is_hard, term.is_aim)
+        for (kind, key, unit), term, error, share, is_met in rows
     ]
+    return named(ConstraintOutcome, outcomes)
 
 
 def _parameter_outcomes(arrays: ProblemArrays, x: Floats) -> list[ParameterOutcome]:
@@ -119,18 +120,19 @@ def _parameter_outcomes(arrays: ProblemArrays, x: Floats) -> list[ParameterOutco
     bounds[parameters.effective[is_on_lower]] = "lower"
     starts = arrays.compiled.structure.given[parameters.slots].tolist()
     values = parameters.design.given_at(x)[parameters.slots].tolist()
-    return [
-        ParameterOutcome(member.kind, key, start, value, bound)
-        for (member, key), start, value, bound in zip(parameters.members, starts, values, bounds)
-    ]
+    kinds, keys = [member.kind for member, _ in parameters.members], [key for _, key in parameters.members]
+    return named(ParameterOutcome, zip(kinds, keys, starts, values, bounds.tolist()))
 
 
 def _optimized_topology(arrays: ProblemArrays, outcomes: list[ParameterOutcome]) -> TopologyDiagram:
-    topology = arrays.compiled.diagram(type(arrays.compiled.topology))
+    compiled, members = arrays.compiled, arrays.parameters.members
+    topology = compiled.diagram(type(compiled.topology))
     for index in arrays.parameters.effective.tolist():
-        member, key = arrays.parameters.members[index]
-        attributes = topology.node[key] if is_key(key) else topology.edge[key[0]][key[1]]
-        if member.attribute in ("x", "y", "z") and "_drawn" not in topology.attributes:
-            topology._remember_drawn()
-        attributes[member.attribute] = outcomes[index].value
+        member, key = members[index]
+        if isinstance(key, tuple):
+            topology.edge[key[0]][key[1]][member.attribute] = outcomes[index].value
+            continue
+        if member.attribute in ("x", "y", "z"):
+            compiled.remember_drawn(topology)
+        topology.node[key][member.attribute] = outcomes[index].value
     return topology

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from compas_cem.codes import Code
@@ -45,7 +47,7 @@ class NetworkSteering:
     def form(self, iterate: Iterate) -> FormDiagram:
         return network_form(self._compiled, self._problem.shape(iterate), self._problem.system.loads(iterate.state))
 
-    def review(self, solution: Solution, steered: list[NodeKey]) -> Review:
+    def review(self, solution: Solution, steered: Iterable[NodeKey]) -> Review:
         compiled, network = self._compiled, self._compiled.structure
         start, shape = self._problem.shape(solution.start), self._problem.shape(solution.best)
         has_changed = review.changed_state(network, start, shape)
@@ -72,4 +74,4 @@ class NetworkSteering:
         )
 
     def write_into(self, topology: TopologyDiagram, iterate: Iterate) -> None:
-        write_shape(topology, self._compiled.structure, self._problem.shape(iterate))
+        write_shape(topology, self._compiled, self._problem.shape(iterate))

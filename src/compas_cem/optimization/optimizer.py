@@ -10,7 +10,6 @@ import numpy as np
 
 from compas_cem.arrays import Floats
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.keys import is_key
 from compas_cem.notes import CEMError, warn
 from compas_cem.optimization.constraints import Constraint
 from compas_cem.optimization.parameters import Parameter
@@ -161,13 +160,13 @@ class Optimizer:
         problem = self._problem(topology)  # It has dropped any parameter on an anchor's short bar.
         result = self.result = solve(problem, settings, unloads_auxiliary=False)
         members = [member for parameter in problem.parameters for member, _ in parameter.members()]
-        for member, outcome in zip(members, result.parameters):
-            if outcome.value == outcome.start:
+        for member, (_, key, start, value, _) in zip(members, result.parameters):
+            if value == start:
                 continue
-            if is_key(outcome.key):
-                topology.node_attribute(outcome.key, member.attribute, outcome.value)
-            elif topology.has_edge(outcome.key):
-                topology.edge_attribute(outcome.key, member.attribute, outcome.value)
+            if not isinstance(key, tuple):
+                topology.node_attribute(key, member.attribute, value)
+            elif topology._are_joined(*key):
+                topology._edge_row(key)[member.attribute] = value
 
         self.x_opt = np.array([outcome.value for outcome in result.parameters])
         self.penalty = 2 * result.objective

@@ -149,11 +149,6 @@ def stored_value(topology: TopologyDiagram, key: Key, attribute: str) -> Any:
     return topology.node_attribute(key, attribute) if is_key(key) else topology.edge_attribute(key, attribute)
 
 
-def _own_attributes(topology: TopologyDiagram, key: Key) -> dict[str, Any]:
-    """Several times as fast as ``stored_value``, which counts where thousands of edges are free."""
-    return topology.node[key] if is_key(key) else topology.edge[key[0]][key[1]]
-
-
 class EdgeParameter(Parameter):
     """The base of the parameters on an edge.
 
@@ -185,7 +180,7 @@ class TrailEdgeParameter(EdgeParameter):
         return [edge for edge in bars if topology.edge_attribute(edge, "plane") is None]
 
     def _why_ineffective(self, topology: TopologyDiagram, key: Key) -> str:
-        edge = _own_attributes(topology, key)
+        edge = topology._edge_row(key)  # pyright: ignore[reportArgumentType]
         if edge["type"] == BAR:
             return _ON_A_BAR
         if edge["type"] != TRAIL:
@@ -212,7 +207,7 @@ class DeviationEdgeParameter(EdgeParameter):
         return list(topology.deviation_edges())
 
     def _why_ineffective(self, topology: TopologyDiagram, key: Key) -> str:
-        role = _own_attributes(topology, key)["type"]
+        role = topology._edge_row(key)["type"]  # pyright: ignore[reportArgumentType]
         if role == BAR:
             return _ON_A_BAR
         return "" if role == DEVIATION else "it is a trail edge. Free its length instead."

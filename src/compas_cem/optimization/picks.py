@@ -48,7 +48,14 @@ def find(diagram: Diagram, pick: PlainPick, element: str, kind: str) -> Key:
     """The stored key of the node or edge that a constraint or parameter of some kind picks."""
     if pick is None:
         raise CEMError(f"A {kind} has no {element}. Give it one.")
-    return diagram.find_node(pick, f"A {kind}") if element == NODE else diagram.find_edge(pick, f"A {kind}")
+    # A problem may have thousands of picks, and most are keys as they are stored.
+    if element == NODE:
+        return pick if type(pick) is int and pick in diagram.node else diagram.find_node(pick, f"A {kind}")
+    if type(pick) is tuple and len(pick) == 2:
+        u, v = pick
+        if type(u) is type(v) is int and v in diagram.edge.get(u, ()):
+            return u, v
+    return diagram.find_edge(pick, f"A {kind}")
 
 
 def group_key(keys: Iterable[Key]) -> GroupKey:

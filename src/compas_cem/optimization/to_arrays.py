@@ -11,7 +11,7 @@ from compas_cem.arrays import Floats, Ints
 from compas_cem.codes import Code
 from compas_cem.equilibrium.compile import Compiled, compile_topology, is_network, rollers_of
 from compas_cem.equilibrium.networks.compile import compile_network
-from compas_cem.keys import Key, is_key
+from compas_cem.keys import Key
 from compas_cem.notes import WARNING, CEMError, Faults, Note, collecting
 from compas_cem.optimization.constraints import Constraint, EdgeForceConstraint
 from compas_cem.optimization.constraints.base import DIMENSIONS, Row
@@ -20,7 +20,7 @@ from compas_cem.optimization.constraints.edges import unloaded
 from compas_cem.optimization.parameters import Parameter
 from compas_cem.optimization.picks import NODE, FoundKey, nodes_and_edges
 from compas_cem.optimization.problem import Problem
-from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, ROLLER, WarmStart
+from compas_cem.optimization.result import AUXILIARY, KEEP_STATE, ROLLER, WarmStart, named
 from compas_cem.solver.formulas import ElementFunction
 from compas_cem.solver.least_squares.design_space import DesignSpace, Freedoms
 from compas_cem.solver.networks.network import Layout, Network
@@ -63,19 +63,20 @@ class ParameterArrays:
         self._compiled = compiled
         self.notes: list[Note] = []
         self.members: list[tuple[Parameter, Key]] = []  # the k plain parameters, each with its element's key
-        links = []
+        links: list[float] = []  # four numbers for each member
         for group, parameter in enumerate(parameters):
             for member, factor in parameter.members():
                 try:  # Faster than ``faults.gather``, for thousands of parameters.
                     self.members.append((member, member.find(compiled.topology)))
-                    links.append((group, factor, -member.room_below, member.room_above))
+                    links += group, factor, member.room_below, member.room_above
                 except CEMError as error:
                     faults.notes += error.notes
-        self.slots: Ints = np.array([self._slot(member, key) for member, key in self.members], int)  # (k,)
+        slots_of = {name: self._slots_by_key(name) for name in {member.attribute for member, _ in self.members}}
+        self.slots: Ints = np.array([slots_of[member.attribute][key] for member, key in self.members], int)  # (k,)
         self.effective = self._effective_members()  # (f,) the member behind each freedom
 
-        groups, factors, lower, upper = np.reshape(links, (-1, 4))[self.effective].T
-        freedoms = Freedoms(self.slots[self.effective], groups.astype(int), factors, lower, upper)
+        groups, factors, below, above = np.fromiter(links, float, len(links)).reshape(-1, 4)[self.effective].T
+        freedoms = Freedoms(self.slots[self.effective], groups.astype(int), factors, -below, above)
         structure = compiled.structure
         if isinstance(structure, Network):
             freedoms = freedoms.stopped_at(structure.before_changes_of_state[freedoms.slots])
@@ -84,19 +85,21 @@ class ParameterArrays:
         self.design = DesignSpace(freedoms, structure.given, structure.scales)
         self.leaders: Ints = self.effective[self.design.leaders]  # (p,) the member that each design variable is
 
-    def _slot(self, member: Parameter, key: Key) -> int:
-        slots = self._compiled.structure.slots
-        if not is_key(key):
-            values = getattr(slots, f"{member.attribute}s") if isinstance(slots, Layout) else slots.values
-            return values.item(self._compiled.edge_index[key])
-        quantity, axis = _NODE_QUANTITIES[member.attribute]
-        return getattr(slots, quantity).item(self._compiled.node_index[key], axis)
+    def _slots_by_key(self, attribute: str) -> dict[Key, int]:
+        """Where the state has an attribute of each node, or of each edge."""
+        compiled, slots = self._compiled, self._compiled.structure.slots
+        if attribute in _NODE_QUANTITIES:
+            quantity, axis = _NODE_QUANTITIES[attribute]
+            return dict(zip(compiled.nodes, getattr(slots, quantity)[:, axis].tolist()))
+        values = getattr(slots, f"{attribute}s") if isinstance(slots, Layout) else slots.values
+        return dict(zip(compiled.edges, values.tolist()))
 
     def _effective_members(self) -> Ints:
         """Those that can change the form. Of two on the same number, the later one counts."""
+        topology = self._compiled.topology
         member_on: dict[int, int] = {}
         for index, ((member, key), slot) in enumerate(zip(self.members, self.slots.tolist())):
-            if reason := member._why_ineffective(self._compiled.topology, key):
+            if reason := member._why_ineffective(topology, key):
                 text = f"The {member.kind} on {{nodes}}{{edges}} can have no effect: {reason}"
                 self._warn(Code.PARAMETER_WITHOUT_EFFECT, text, key)
                 continue
@@ -112,7 +115,7 @@ class ParameterArrays:
     def warm_point(self, earlier: WarmStart) -> WarmPoint:
         """The changes of an earlier solve, for the parameters that both have."""
         changes = {(outcome.kind, outcome.key): outcome.value - outcome.start for outcome in earlier.parameters}
-        leaders = (self.members[index] for index in self.leaders)
+        leaders = (self.members[index] for index in self.leaders.tolist())
         x = np.array([changes.get((member.kind, key), 0.0) for member, key in leaders], float)
         return WarmPoint(x, earlier.converged, earlier.shape())
 
@@ -137,26 +140,29 @@ class ConstraintArrays:
     def __init__(self, compiled: Compiled, constraints: Iterable[Constraint], faults: Faults) -> None:
         self._compiled = compiled
         self.given = list(constraints)
-        self.terms: list[Term] = []
-        self.labels: list[Label] = []  # one for each term
         self.batches: list[Batch] = []
-        self._has_target_force: set[FoundKey | None] = set()
         # Rows with the same function and shapes are evaluated together. Each comes with its term.
         self._alike: dict[tuple[ElementFunction, str, Hashable], list[tuple[int, Row]]] = {}
-        for constraint in self.given:
+        terms, labels = [], []
+        for each in self.given:
             try:
-                self._add(constraint)
+                labels.append((each.kind, self._add_rows(each, len(terms)), each.unit))
+                dimension = DIMENSIONS.get(each.unit, (0, 0))
+                terms.append((each.weight, dimension, each.hard, each.one_sided, each.is_aim, each._size()))
             except CEMError as error:
                 faults.notes += error.notes
+        self.terms = named(Term, terms)
+        self.labels = named(Label, labels)  # one for each term
         for (function, element, _), members in self._alike.items():
-            terms, rows = zip(*members)
+            owners, rows = zip(*members)
             picks, targets = zip(*rows)
             view = compiled.node_view if element == NODE else compiled.edge_view
             known = None if targets[0] is None else np.array(targets, float)
-            self.batches.append(Batch(function, view, np.array(picks), known, np.array(terms)))
+            self.batches.append(Batch(function, view, np.array(picks), known, np.array(owners)))
 
-    def _add(self, constraint: Constraint) -> None:
-        compiled, term, key = self._compiled, len(self.terms), None
+    def _add_rows(self, constraint: Constraint, term: int) -> FoundKey | None:
+        """Returns its key."""
+        compiled, key = self._compiled, None
         if is_classic(constraint):
             residual = classic_residual(constraint, compiled)
             self.batches.append(Batch(residual, Whole, np.zeros(1, int), np.zeros(1), np.array([term])))
@@ -165,25 +171,15 @@ class ConstraintArrays:
             function = constraint._function(compiled.topology, key)
             for row in constraint._rows(key, compiled):
                 self._alike.setdefault((function, constraint.element, _shapes(row)), []).append((term, row))
-        if isinstance(constraint, EdgeForceConstraint):
-            self._has_target_force.add(key)
-        dimension = DIMENSIONS.get(constraint.unit, (0, 0))
-        self.terms.append(
-            Term(
-                constraint.weight,
-                dimension,
-                constraint.hard,
-                constraint.one_sided,
-                constraint.is_aim,
-                constraint._size(),
-            )
-        )
-        self.labels.append(Label(constraint.kind, key, constraint.unit))
+        return key
 
     def unload_auxiliary_trails(self) -> None:
         """Ask for a force of zero in each auxiliary trail that has no target force of the user's."""
         auxiliary = np.flatnonzero(self._compiled.structure.is_auxiliary).tolist()
-        edges = [index for index in auxiliary if self._compiled.edges[index] not in self._has_target_force]
+        has_target = {
+            label.key for label, each in zip(self.labels, self.given) if isinstance(each, EdgeForceConstraint)
+        }
+        edges = [index for index in auxiliary if self._compiled.edges[index] not in has_target]
         # An aim would gladly lean on a temporary support.
         term = Term(1.0, DIMENSIONS["force"], is_hard=any(term.is_aim for term in self.terms))
         self._add_on_edges(AUXILIARY, "force", term, unloaded, edges)
@@ -211,7 +207,7 @@ class ConstraintArrays:
             picks, terms = np.array(edges), len(self.terms) + np.arange(len(edges))
             self.batches.append(Batch(function, TrailEdges, picks, self._compiled.structure.values[picks], terms))
             self.terms += [term] * len(edges)
-            self.labels += [Label(kind, self._compiled.edges[index], unit) for index in edges]
+            self.labels += named(Label, [(kind, self._compiled.edges[index], unit) for index in edges])
 
 
 def _shapes(row: Row) -> Hashable:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.equilibrium.compile import Compiled
 from compas_cem.equilibrium.forms import form_diagram
@@ -38,7 +40,7 @@ class TrailSteering:
     def form(self, iterate: Iterate) -> FormDiagram:
         return form_diagram(self._compiled, self._compiled.structure.state(iterate.state))
 
-    def review(self, solution: Solution, steered: list[NodeKey]) -> Review:
+    def review(self, solution: Solution, steered: Iterable[NodeKey]) -> Review:
         structure = self._compiled.structure
         state = structure.state(solution.best.state)
         return Review(

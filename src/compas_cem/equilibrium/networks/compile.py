@@ -8,9 +8,9 @@ from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.attributes import BAR, DEVIATION, FOUND_DENSITY, LOAD, SUPPORT, TRAIL, checked_bar
-from compas_cem.diagrams.graph import check_size, column, numbers
+from compas_cem.diagrams.graph import check_size, column, equal, numbers
 from compas_cem.elements import Attributes
-from compas_cem.equilibrium.compile import Compiled, check_nodes, equal, follower_loads_of, planes_of, rollers_of
+from compas_cem.equilibrium.compile import Compiled, check_nodes, follower_loads_of, planes_of, rollers_of
 from compas_cem.geometry import LARGEST
 from compas_cem.notes import CEMError, Faults
 from compas_cem.solver.networks.network import Network
@@ -21,19 +21,18 @@ _VALUES = ("density", "force", "length", "least_density", "greatest_density", FO
 
 def compile_network(topology: TopologyDiagram) -> Compiled[Network]:
     """The arrays of a topology whose edges are solved all at once, or one ``CEMError`` with all that is at fault."""
-    check_size(len(topology.node), sum(map(len, topology.edge.values())))
     if topology.has_trails():
         topology = topology.copy()
         topology._remove_trails()
     rows = topology.edge_rows()
-    roles = column(rows, "type")
-    is_bar, is_trail, is_deviation = (equal(roles, role) for role in (BAR, TRAIL, DEVIATION))
+    check_size(len(topology.node), len(rows))
+    is_bar, is_trail, is_deviation = _roles(rows)
     (densities, forces, lengths, least, greatest, found), is_no_number = _values(rows)
     densities[~is_bar] = forces[is_trail] = lengths[is_deviation] = np.nan
-    forces[is_deviation], lengths[is_trail] = np.nan_to_num(forces[is_deviation]), np.nan_to_num(lengths[is_trail])
+    forces[is_deviation], lengths[is_trail] = _or(forces[is_deviation], 0.0), _or(lengths[is_trail], 0.0)
 
     marks = np.where(is_bar, numbers(column(rows, "state", 0)), np.sign(np.where(is_trail, lengths, 0.0)))
-    signs = np.sign(np.nan_to_num(densities) + np.nan_to_num(forces))
+    signs = np.sign(np.where(np.isnan(densities), _or(forces, 0.0), densities))
     xyz, is_support = topology.nodes_array("xyz"), equal(column(list(topology.node.values()), "type"), SUPPORT)
     planar, planes = planes_of(
         topology, np.flatnonzero(is_trail), column([rows[i] for i in np.flatnonzero(is_trail)], "plane")
@@ -51,8 +50,8 @@ def compile_network(topology: TopologyDiagram) -> Compiled[Network]:
         densities=densities,
         forces=forces,
         lengths=lengths,
-        least=np.nan_to_num(least),
-        greatest=np.nan_to_num(greatest, nan=np.inf),
+        least=_or(least, 0.0),
+        greatest=_or(greatest, np.inf),
         found_densities=found,
         roller_nodes=roller_nodes,
         roller_directions=roller_directions,
@@ -71,21 +70,35 @@ def compile_network(topology: TopologyDiagram) -> Compiled[Network]:
     text = "Trail {edges} has length 0. Give a length: positive for tension, negative for compression."
     faults.notes += compiled.notes_on_edges(Code.BAD_EDGE, text, is_trail & (lengths == 0))
     _check_bars(
-        compiled, is_bar & (is_no_number | ~np.isin(marks, (-1, 0, 1)) | (marks * signs < 0) | _is_odd(network)), faults
+        compiled, is_bar & (is_no_number | (marks != np.sign(marks)) | (marks * signs < 0) | _is_odd(network)), faults
     )
     faults.raise_any()
     return compiled
 
 
+def _roles(rows: list[Attributes]) -> Bools:
+    """(3, m) whether each edge is a bar, a trail edge and a deviation edge."""
+    roles = column(rows, "type")
+    if roles.count(BAR) == len(roles):
+        return np.repeat([[True], [False], [False]], len(roles), axis=1)
+    return np.array([equal(roles, role) for role in (BAR, TRAIL, DEVIATION)])
+
+
+def _or(values: Floats, default: float) -> Floats:
+    """(k,) the values, with a default where none is given."""
+    return np.where(np.isnan(values), default, values)
+
+
 def _values(rows: list[Attributes]) -> tuple[Floats, Bools]:
     """(6, m) each edge's values, NaN where one is not given; and (m,) whether one is given, but is no finite number."""
     values, is_no_number = np.full((len(_VALUES), len(rows)), np.nan), np.zeros(len(rows), bool)
+    names_in_use = set().union(*rows)
     for row, name in zip(values, _VALUES):
-        given = column(rows, name)
-        is_given = ~equal(given, None)
-        if is_given.any():
-            row[is_given] = numbers([value for value in given if value is not None])
-            is_no_number |= is_given & ~(np.abs(row) < LARGEST)
+        if name in names_in_use:
+            given = column(rows, name)
+            row[:] = numbers(given)
+            if not (is_finite := np.abs(row) < LARGEST).all():
+                is_no_number |= ~is_finite & ~equal(given, None)
     return values, is_no_number
 
 

@@ -18,18 +18,17 @@ def network_form(compiled: Compiled[Network], shape: Shape, loads: Floats) -> Fo
     reactions = -(loads + network.pulls(shape))
     lengths = norms(network.edge_vectors(shape.xyz))
     signed_lengths = np.where(shape.densities < 0, -lengths, lengths)
-    form = filled_form(
-        compiled, shape.xyz, loads, reactions, network.is_support, shape.densities * lengths, signed_lengths
-    )
-    for row, density in zip(form.edge_rows(), shape.densities.tolist()):
-        row.pop(FOUND_DENSITY, None)
-        row["density"] = density
+    of_edges = {"force": shape.densities * lengths, "length": signed_lengths, "density": shape.densities}
+    form = filled_form(compiled, shape.xyz, loads, reactions, network.is_support, **of_edges)
+    if not np.isnan(network.found_densities).all():
+        for row in form.edge_rows():
+            row.pop(FOUND_DENSITY, None)
     return form
 
 
-def write_shape(topology: TopologyDiagram, network: Network, shape: Shape) -> None:
+def write_shape(topology: TopologyDiagram, compiled: Compiled[Network], shape: Shape) -> None:
     """Make a copy of a network's topology one whose form is this shape: it is drawn so, and has its force densities."""
-    topology.attributes.setdefault("_drawn", tuple(network.xyz.ravel().tolist()))
+    compiled.remember_drawn(topology)
     for node, x, y, z in zip(topology.node.values(), *shape.xyz.T.tolist()):
         node["x"], node["y"], node["z"] = x, y, z
     # An edge with a length, force or plane of its own needs its force density open, to keep that under other loads.
