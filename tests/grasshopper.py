@@ -237,6 +237,7 @@ class Placed:
         deadline, outputs = time.monotonic() + 200, self.solve(**wires)
         while self.wants_another_solution:
             assert time.monotonic() < deadline
+            time.sleep(0.02)  # Grasshopper waits between them too.
             outputs = self.solve(**wires)
         return outputs
 

@@ -26,7 +26,7 @@ from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem
 
 TICK_SECONDS = 0.05
-# A live solve gets this long before an edit replaces it. Else a drag would drop every solve, and show no form.
+# A live solve gets this long to show a form before an edit replaces it. Else a drag would show none.
 PATIENCE_SECONDS = 1.0
 
 
@@ -54,8 +54,10 @@ class Work:
 
     @property
     def is_brief(self) -> bool:
-        """Whether a live solve is running that has only just begun."""
-        return self.solve is not None and time.monotonic() - self.started < PATIENCE_SECONDS
+        """Whether a live solve is running that has only just begun, and has not shown a form yet."""
+        if self.solve is None or (self.shown and self.shown.diagram is self.solve.form):
+            return False
+        return time.monotonic() - self.started < PATIENCE_SECONDS
 
     def forget_outcome(self) -> None:
         """Have the model count as unsolved and undrawn."""

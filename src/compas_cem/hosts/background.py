@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import threading
 import time
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar, Union
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, Union
 
 from compas_cem.codes import Code
+from compas_cem.data.stamps import stamp
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.exploration import Study
 from compas_cem.hosts.client import shared_client
 from compas_cem.notes import WARNING, CEMError, Note
 from compas_cem.optimization import Problem, Progress, Result
-from compas_cem.optimization.result import CANCELLED
+from compas_cem.optimization.result import CANCELLED, WarmStart
 from compas_cem.rpc import Client
+from compas_cem.rpc.changes import Stamps
 
 # The least time between two requests for the best form so far
 FORM_INTERVAL_SECONDS = 0.25
+# A warm solve that outlasts a cold one by this factor is searching. Its first form is then due, within these limits.
+WARM_PATIENCE = 1.5
+SOONEST_FORM_SECONDS, LATEST_FORM_SECONDS = 0.02, 0.07
+# A cancelled solve is stopped at its next poll, and the next slider step waits for that.
+POLL_SECONDS = 0.01
 # A solve that nobody has waited for in this long belongs to a deleted component or a closed document.
 ABANDONED_SECONDS = 300.0
 
@@ -36,8 +42,28 @@ def form_of(solved: Solved) -> FormDiagram:
 
 def fingerprint(*items: object) -> str:
     """A hash of COMPAS data and plain values, which is equal for equal content, whatever the objects' identities."""
-    text = json.dumps(items, default=lambda item: (type(item).__name__, item.__data__))
-    return hashlib.sha256(text.encode()).hexdigest()
+    return hashlib.sha256(stamp(list(map(_stamp_of, items)))).hexdigest()
+
+
+def _stamp_of(item: object) -> bytes:
+    if isinstance(item, TopologyDiagram):
+        return b"topology" + _stamp_of(Problem(item))
+    return Stamps.of(item).joined() if isinstance(item, Problem) else stamp(item)
+
+
+class Known(NamedTuple):
+    """What one optimization hands on to the next."""
+
+    start: WarmStart
+    cold_seconds: float  # how long the latest cold solve took
+
+    def after(self, result: Result) -> Known:
+        """What is known after a warm solve."""
+        start = WarmStart.of(result)
+        # The solver searches widely only if the constraints were met before. A cancelled search is still owed.
+        if result.status == CANCELLED:
+            start = start._replace(converged=self.start.converged)
+        return self._replace(start=start)
 
 
 class Task(Protocol[Outcome]):
@@ -70,7 +96,7 @@ class FormFinding:
 class Optimization:
     """The task of solving a problem.
 
-    Its options are those of ``optimize``, and ``warm_start``: whether to begin at the last optimum.
+    Its options are those of ``optimize``, and ``warm_start``: whether to begin at the best that is known.
     """
 
     problem: Problem
@@ -82,10 +108,16 @@ class Optimization:
     def run(self, client: Client, solve: Solve[object]) -> Result:
         options = dict(self.options)
         is_warm = options.pop("warm_start", False)
-        start = solve.last_optimum if is_warm else None
-        result = client.optimize(self.problem, solve.on_progress, start=start, **options)
-        if result.status != CANCELLED:
-            solve.last_optimum = result
+        known = solve.known if is_warm else None
+        if known:
+            solve.want_form_after(WARM_PATIENCE * known.cold_seconds)
+        result = client._optimize(
+            self.problem, solve.on_progress, {**options, "start": known and known.start}, POLL_SECONDS
+        )
+        if known:
+            solve.known = known.after(result)
+        elif result.status != CANCELLED:  # Half of a cold solve may be far from the form that is expected.
+            solve.known = Known(WarmStart.of(result), result.duration)
         return result
 
 
@@ -108,7 +140,7 @@ class Solve(Generic[Outcome]):
 
     Args:
         task: What to run. It starts at once.
-        previous: A solve that has to end first, and whose last optimum this one inherits.
+        previous: A solve that has to end first, and whose best start this one inherits.
 
     Attributes:
         iteration: How many iterations, or variants of a study, are done.
@@ -116,7 +148,7 @@ class Solve(Generic[Outcome]):
         form: The best form so far, with a warning that it is unfinished.
         result: The outcome, once the task has succeeded.
         error: Why the task failed, if it did.
-        last_optimum: The result of this optimization, or else of the latest earlier one that was not cancelled.
+        known: The best start that this optimization has found, or else an earlier one.
         is_abandoned: Whether it was told to stop because nobody had waited for it in a long time.
     """
 
@@ -126,19 +158,21 @@ class Solve(Generic[Outcome]):
         self.form: FormDiagram | None = None
         self.result: Outcome | None = None
         self.error: CEMError | None = None
-        self.last_optimum: Result | None = None
+        self.known: Known | None = None
         self.is_abandoned = False
         self._is_cancelled = False
         self._is_dropped = False
         self._done = threading.Event()
-        self._waited_at = self._form_fetched_at = time.monotonic()
+        self._has_something_to_show = threading.Event()
+        self._began_at = self._waited_at = time.monotonic()
+        self._form_due_at = self._began_at + FORM_INTERVAL_SECONDS
         threading.Thread(target=self._run, args=[task, shared_client(), previous], daemon=True).start()
 
     def _run(self, task: Task[Outcome], client: Client, previous: Solve[object] | None) -> None:
         try:
             if previous:  # However fast a slider moves, the service gets one solve at a time.
                 previous._done.wait()
-                self.last_optimum = previous.last_optimum
+                self.known = previous.known
             if not self._is_dropped:
                 self.result = task.run(client, self)
         except CEMError as error:
@@ -147,17 +181,22 @@ class Solve(Generic[Outcome]):
             self.error = CEMError(f"{type(error).__name__}: {error}", code=Code.INTERNAL_ERROR)
         finally:
             self._done.set()
+            self._has_something_to_show.set()
+
+    def want_form_after(self, seconds: float) -> None:
+        """For the task: have the first unfinished form fetched about so long after this solve was asked for."""
+        self._form_due_at = self._began_at + min(max(seconds, SOONEST_FORM_SECONDS), LATEST_FORM_SECONDS)
 
     def on_progress(self, progress: Progress) -> bool:
         """For the task: record an optimization's progress. Returns whether it should stop."""
         self.objective = progress.objective
-        is_form_due = time.monotonic() - self._form_fetched_at > FORM_INTERVAL_SECONDS
-        if is_form_due and not self._is_cancelled:
+        if time.monotonic() > self._form_due_at and not self._is_cancelled:
             form = progress.form()
             text = "This form is unfinished: the solve was still running. Wait for it."
             form.notes = [Note(text, WARNING, code=Code.UNFINISHED)]
             self.form = form
-            self._form_fetched_at = time.monotonic()
+            self._form_due_at = time.monotonic() + FORM_INTERVAL_SECONDS
+            self._has_something_to_show.set()
         return self.on_iteration(progress.iteration)
 
     def on_iteration(self, done: int) -> bool:
@@ -171,6 +210,11 @@ class Solve(Generic[Outcome]):
         """Wait for at most that long. Returns whether the solve has ended."""
         self._waited_at = time.monotonic()
         return self._done.wait(seconds)
+
+    def wait_for_form(self, seconds: float) -> bool:
+        """As ``wait``, but no longer than until there is an unfinished form to show."""
+        self._has_something_to_show.wait(seconds)
+        return self.wait(0)
 
     def outcome(self) -> Outcome:
         """What the task gave, once it has ended. Raises its error if it failed."""

@@ -17,6 +17,8 @@ from compas_cem.rpc.server import LoopbackServer, log
 from compas_cem.rpc.wire import READY, ServiceError
 
 LARGEST_LOG = 512 * 2**10  # bytes
+# A poll or a cancel needs the interpreter several times, and each time waits this long for a running solve.
+SWITCH_SECONDS = 0.0005
 
 
 def serve(port: int = PROXY_PORT) -> None:
@@ -32,6 +34,7 @@ def serve(port: int = PROXY_PORT) -> None:
 
         server.register_instance(Calls())
         warm_up()
+        sys.setswitchinterval(SWITCH_SECONDS)
         log.info("compas_cem %s on port %d, run by %s", __version__, server.port, sys.executable)
         print(f"{READY}{server.port}", flush=True)
         server.serve_forever(poll_interval=0.1)

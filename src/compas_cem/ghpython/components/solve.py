@@ -89,7 +89,7 @@ def optimize(
     if solve is None:
         context.remark("Set 'run' to True to solve.")
         return {"converged": False}
-    if not solve.wait(WAIT_SECONDS):
+    if not solve.wait_for_form(WAIT_SECONDS):
         return _progress(context, solve)
     result = solve.outcome()
     context.canvas.caption(result.status.capitalize())
