@@ -10,13 +10,14 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from compas_cem.codes import Code
-from compas_cem.diagrams.faces import MESHES, faces_in_model, keep_faces
+from compas_cem.diagrams.faces import faces_in_model, keep_faces
 from compas_cem.diagrams.graph import MOST_EDGES, check_size
 from compas_cem.diagrams.joining import Joiner
 from compas_cem.diagrams.loose_ends import notes_on_unjoined
 from compas_cem.diagrams.meetings import Meetings
 from compas_cem.diagrams.pieces import agree, says_more
 from compas_cem.diagrams.topology import TopologyDiagram
+from compas_cem.diagrams.trace import Trace
 from compas_cem.elements import Edge
 from compas_cem.geometry import XYZ, PointIndex, as_point, as_xyz, is_finite
 from compas_cem.keys import EdgeKey, NodeKey, NodePick, is_key
@@ -100,14 +101,16 @@ def weld(
     meshes: Iterable[Surface] = (),
     crossings: bool = False,
     joins: bool = True,
+    trace: Trace | None = None,
 ) -> TopologyDiagram:
     """The topology before its trails are built. Elements at fault are left out, and reported to ``faults``."""
+    trace = trace or Trace()
     edges = list(islice(edges, MOST_EDGES + 1))
     check_size(0, len(edges))
     topology = TopologyDiagram()
     topology.tolerance = tolerance
     surfaces = [*{id(edge.surface): edge.surface for edge in edges if edge.surface}.values(), *meshes]
-    _add_edges(topology, edges, surfaces, faults)
+    _add_edges(topology, edges, surfaces, faults, trace)
     if not topology.node:
         faults.raise_any()
         raise CEMError("There are no edges. Draw trail edges or deviation edges.")
@@ -119,7 +122,9 @@ def weld(
         [load for load in loads if not isinstance(load, NodeLoad)],
         surfaces,
     )
-    supports, node_loads, other_loads, surfaces = _join(topology, attached, crossings, faults) if joins else attached
+    if joins:
+        attached = _join(topology, attached, crossings, faults, trace)
+    supports, node_loads, other_loads, surfaces = attached
 
     lengths = [math.dist(topology.node_xyz(u), topology.node_xyz(v)) for u, v in topology.edge_keys()]
     topology.auxiliary_trail_length = _AUXILIARY_LENGTH * statistics.median(lengths)
@@ -127,7 +132,7 @@ def weld(
         keep_faces(topology, faces_in_model(topology, surface))
     for _, support in _on_nodes(topology, supports, "support", faults):
         topology.add_support(support)
-    _add_node_loads(topology, node_loads, faults)
+    _add_node_loads(topology, node_loads, faults, trace)
     for load in other_loads:
         with faults.gather():
             topology.add_load(load)
@@ -143,19 +148,18 @@ def would_be_joined(topology: TopologyDiagram) -> bool:
     return Joiner(Meetings(bare, {node: bare.node_load(node) for node in bare.loaded_nodes(0.0)})).has_work
 
 
-def _join(topology: TopologyDiagram, attached: _Attached, crossings: bool, faults: Faults) -> _Attached:
+def _join(topology: TopologyDiagram, attached: _Attached, crossings: bool, faults: Faults, trace: Trace) -> _Attached:
     """Make the joints, and note what is left apart. Returns what is attached, on the nodes as they then are."""
-    meetings = _meetings_in(topology, attached.supports, attached.node_loads, crossings)
+    meetings = _meetings_in(topology, attached.supports, attached.node_loads, crossings, trace)
     # Closing a gap can bring a node onto another line.
     for _ in range(_MOST_ROUNDS):
         joiner = Joiner(meetings)
         if not joiner.has_work and len(meetings.lines.xyz) == len(meetings.keys):
             break
         if joiner.has_work:
-            topology.attributes.pop(MESHES, None)  # They are kept anew afterwards.
             joiner.apply(faults)
             attached = attached.after(joiner)
-        meetings = _meetings_in(topology, _on_keys(attached.supports), _on_keys(attached.node_loads), crossings=False)
+        meetings = _meetings_in(topology, _on_keys(attached.supports), _on_keys(attached.node_loads), False, trace)
 
     notes = notes_on_unjoined(meetings)
     topology.notes += notes
@@ -165,34 +169,36 @@ def _join(topology: TopologyDiagram, attached: _Attached, crossings: bool, fault
     return attached
 
 
-def _add_edges(topology: TopologyDiagram, edges: list[Edge], surfaces: list[Surface], faults: Faults) -> None:
+def _add_edges(
+    topology: TopologyDiagram, edges: list[Edge], surfaces: list[Surface], faults: Faults, trace: Trace
+) -> None:
     """An edge that is there twice is a fault, unless a mesh shares it with another mesh or with a line."""
     refused = []
     for edge in edges:
-        try:
-            topology.add_edge(edge)
+        try:  # Not by ``add_edge``, which would place a mesh's faces before the joints are made.
+            topology._join(edge.u, edge.v, edge.attributes)
         except CEMError as error:
             refused.append((edge, error))
     if not refused:
         return
     sides = side_counts(face for surface in surfaces for face in faces_in_model(topology, surface))
     for edge, error in refused:
-        key = _shared_side(topology, edge, sides) if error.notes[0].code == Code.BAD_EDGE else None
+        key = _shared_side(topology, edge, sides, trace) if error.notes[0].code == Code.BAD_EDGE else None
         if key is None:
             faults.notes += error.notes
-        elif says_more(edge.attributes, topology.edge[key[0]][key[1]]):
+        elif trace.ask(says_more, edge.attributes, topology.edge[key[0]][key[1]]):
             topology.delete_edge(key)
             with faults.gather():
-                topology.add_edge(edge)
+                topology._join(edge.u, edge.v, edge.attributes)
 
 
-def _shared_side(topology: TopologyDiagram, edge: Edge, sides: Container[EdgeKey]) -> EdgeKey | None:
+def _shared_side(topology: TopologyDiagram, edge: Edge, sides: Container[EdgeKey], trace: Trace) -> EdgeKey | None:
     """The side of a face that an edge repeats, if their values agree."""
     u, v = topology.node_key(edge.u), topology.node_key(edge.v)
     if u is None or v is None or (min(u, v), max(u, v)) not in sides or not topology.has_edge((u, v)):
         return None
     u, v = topology.find_edge((u, v))
-    return (u, v) if agree(edge.attributes, topology.edge[u][v]) else None
+    return (u, v) if trace.ask(agree, edge.attributes, topology.edge[u][v]) else None
 
 
 def _at(item: AtNode, node: NodePick) -> AtNode:
@@ -217,7 +223,7 @@ def _on_keys(items: Iterable[AtNode]) -> list[AtNode]:
 
 
 def _meetings_in(
-    topology: TopologyDiagram, supports: Sequence[NodeSupport], loads: Sequence[NodeLoad], crossings: bool
+    topology: TopologyDiagram, supports: Sequence[NodeSupport], loads: Sequence[NodeLoad], crossings: bool, trace: Trace
 ) -> Meetings:
     """What is near what. The supports that are on nodes are added first, since the rules on joints depend on them."""
     vectors: dict[NodeKey, XYZ] = {}
@@ -234,16 +240,16 @@ def _meetings_in(
             topology.add_support(item)
         elif vector:
             vectors[int(item.node)] = vector
-    return Meetings(topology, vectors, strays, crossings)
+    return Meetings(topology, vectors, strays, crossings, trace)
 
 
-def _add_node_loads(topology: TopologyDiagram, loads: list[NodeLoad], faults: Faults) -> None:
+def _add_node_loads(topology: TopologyDiagram, loads: list[NodeLoad], faults: Faults, trace: Trace) -> None:
     """Give each node the sum of its loads."""
-    vectors: dict[NodeKey, list[XYZ]] = {}
+    vectors = trace.loads
     for node, load in _on_nodes(topology, loads, "load", faults):
         with faults.gather():
-            vector = as_point(load.vector, f"The load on {topology.describe_node(node)}")
-            vectors.setdefault(node, []).append(vector)
+            as_point(load.vector, f"The load on {topology.describe_node(node)}")
+            vectors.setdefault(node, []).append(load.vector)
     for node, parts in vectors.items():
         topology.add_load(NodeLoad(node, [math.fsum(components) for components in zip(*parts)]))
     summed = [node for node, parts in vectors.items() if len(parts) > 1]

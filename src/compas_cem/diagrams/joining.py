@@ -194,7 +194,7 @@ class Joiner:
 
     def _add_pieces(self, lines: list[int], xyz: list[XYZ], faults: Faults) -> list[EdgeKey]:
         """Add the pieces of some lines. Returns those that were there already."""
-        topology = self._topology
+        topology, ask = self._topology, self._meetings.trace.ask
         wholes: dict[EdgeKey, Attributes] = {}  # the values of the line that each piece is from
         doubled: list[EdgeKey] = []
         contradicting: list[EdgeKey] = []
@@ -207,8 +207,8 @@ class Joiner:
                 if topology.has_edge((u, v)):
                     u, v = topology.find_edge((u, v))
                     earlier = wholes.get((u, v), topology.edge[u][v])
-                    (doubled if agree(whole, earlier) else contradicting).append((u, v))
-                    if not says_more(whole, earlier):
+                    (doubled if ask(agree, whole, earlier) else contradicting).append((u, v))
+                    if not ask(says_more, whole, earlier):
                         continue
                     topology.delete_edge((u, v))
                 wholes[topology.add_edge(Edge(u, v, piece))] = whole

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,7 +18,9 @@ from compas_cem.diagrams.attributes import DEVIATION, TRAIL
 from compas_cem.diagrams.junctions import HAIR, NEAR, Contact, Lines, contacts, crossing_points
 from compas_cem.diagrams.pieces import agree, state_of
 from compas_cem.diagrams.topology import TopologyDiagram
+from compas_cem.diagrams.trace import Trace
 from compas_cem.diagrams.trails import TrailSearch, find_trails
+from compas_cem.elements import Attributes
 from compas_cem.geometry import XYZ, PointIndex
 from compas_cem.keys import NodeKey
 
@@ -34,6 +36,7 @@ class Meetings:
         loads: A load on each node that has any.
         strays: The points of the supports and loads that are on no node, with the load if they have one.
         crossings: Whether lines that cross are to be joined.
+        trace: Is told all that is read of the edges' values and of the loads.
 
     Attributes:
         keys: The key of each node. These are the first points; then come the strays, and then the crossings.
@@ -47,7 +50,9 @@ class Meetings:
         loads: Mapping[NodeKey, XYZ],
         strays: Sequence[tuple[XYZ, XYZ | None]] = (),
         crossings: bool = False,
+        trace: Trace | None = None,
     ) -> None:
+        self.trace = trace or Trace()
         self.topology = topology
         self.keys = list(topology.node)
         self.rows = topology.edge_rows()
@@ -100,8 +105,7 @@ class Meetings:
         first, *second = self._away_from(point, own)
         if second:
             return bool(first @ second[0] > _SHARP)
-        load = self._loads[self.keys[point]]
-        return math.hypot(*np.cross(first, load)) > NEAR * math.hypot(*load)
+        return self.trace.ask(partial(_is_across, first), self._loads[self.keys[point]])
 
     def ends_of(self, line: int) -> tuple[int, int]:
         return int(self.lines.tails[line]), int(self.lines.heads[line])
@@ -165,7 +169,7 @@ class Meetings:
             return True
         is_along = norms(self._across(point, line, own)) < NEAR
         along = [other for other, is_so in zip(own, is_along) if is_so]
-        if not all(agree(self.rows[line], self.rows[other]) for other in along):
+        if not all(self.trace.ask(agree, self.rows[line], self.rows[other]) for other in along):
             return False
         if self._joins_crossings:
             return True
@@ -214,12 +218,10 @@ class Meetings:
 
     def _is_tie(self, line: int, others: Sequence[int]) -> bool:
         """Whether a line in a plan holds a roller, or pulls where some others don't, or pushes where they pull."""
-        state, states = state_of(self.rows[line]), {state_of(self.rows[other]) for other in others}
-        differs = (state > 0 and 1 not in states) or (state < 0 and states == {1})
         ends = self.ends_of(line)
         has_roller = any(self.topology.free_directions(self.keys[end]) for end in ends)
-        holds_roller = has_roller and all(map(self.is_supported, ends)) and state >= 0 and 1 not in states
-        return (differs or holds_roller) and self._is_plan
+        acts_as_tie = partial(_acts_as_tie, has_roller and all(map(self.is_supported, ends)))
+        return self.trace.ask(acts_as_tie, *(self.rows[each] for each in (line, *others))) and self._is_plan
 
     @cached_property
     def _is_plan(self) -> bool:
@@ -229,5 +231,20 @@ class Meetings:
         axes = np.linalg.eigh(offsets.T @ offsets)[1]
         extents = np.ptp(offsets @ axes, axis=0)
         normals = axes[:, extents < HAIR * extents.max()]
-        loads = np.array(self._vectors or [_DOWN])
-        return bool((norms(loads @ normals) > NEAR * norms(loads)).any())
+        return self.trace.ask(partial(_lead_along, normals), *self._vectors)
+
+
+def _is_across(direction: Floats, load: XYZ) -> bool:
+    return math.hypot(*np.cross(direction, load)) > NEAR * math.hypot(*load)
+
+
+def _acts_as_tie(is_at_roller: bool, line: Attributes, *others: Attributes) -> bool:
+    state, states = state_of(line), set(map(state_of, others))
+    differs = (state > 0 and 1 not in states) or (state < 0 and states == {1})
+    return differs or (is_at_roller and state >= 0 and 1 not in states)
+
+
+def _lead_along(normals: Floats, *vectors: XYZ) -> bool:
+    """Whether any load, or else the weight, has a part along some (3, k) directions."""
+    loads = np.array(vectors or [_DOWN])
+    return bool((norms(loads @ normals) > NEAR * norms(loads)).any())

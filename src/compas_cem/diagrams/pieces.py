@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from compas_cem.diagrams.attributes import BAR, TRAIL
+from compas_cem.diagrams.trace import SOURCE, Source, Split
 from compas_cem.elements import Attributes
 from compas_cem.geometry import XYZ, as_plane
 
@@ -37,6 +38,10 @@ def pieces_of(edge: Attributes, points: Sequence[XYZ]) -> list[Attributes]:
         for number, length in enumerate(lengths):
             if number != on_plane:
                 pieces[number].update(plane=None, length=math.copysign(length, state_of(edge) or -1))
+    if SOURCE in edge:
+        split = Split(edge[SOURCE], points)
+        for number, piece in enumerate(pieces):
+            piece[SOURCE] = Source(split.whole.edge, split, number)
     return pieces
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from compas_cem.arrays import Floats
 from compas_cem.codes import Code
 from compas_cem.diagrams import Diagram
+from compas_cem.diagrams.rebuilding import Rebuilder
 from compas_cem.drawing import Drawing, draw
 from compas_cem.ghpython.canvas import Canvas
 from compas_cem.hosts.background import BackgroundSolver
@@ -32,6 +33,7 @@ class Memory:
 
     solver: BackgroundSolver = field(default_factory=BackgroundSolver)  # Optimize and Explore
     was_stopped: bool = False  # Optimize and Explore: whether 'run' was False
+    rebuilder: Rebuilder = field(default_factory=Rebuilder)  # Assemble and Auto Trails
     placement: Placement | None = None  # Force Diagram
     baked_count: int = 0  # Bake
     saved_path: str | None = None  # Save

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sized
 from typing import TypeVar
 
-from compas_cem.diagrams import TopologyDiagram, build_topology
+from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams.builder import weld
+from compas_cem.diagrams.trace import Trace
 from compas_cem.elements import Bar, DeviationEdge, Edge, TrailEdge
 from compas_cem.files.cad.curves import DEFAULT_BARS, Division
 from compas_cem.geometry import XYZ, PointIndex, is_finite
@@ -25,7 +27,6 @@ from compas_cem.ghpython.values import (
 from compas_cem.hosts import proposing
 from compas_cem.loads import NodeLoad, SelfWeight, WindLoad
 from compas_cem.notes import Faults
-from compas_cem.proposal.api import sketch_of
 from compas_cem.supports import NodeSupport
 
 CURVES = Input("curves", "curve", "Lines, polylines and curves. Each segment becomes an edge.", access=LIST)
@@ -289,13 +290,23 @@ def assemble(
     if tolerance is None:
         tolerance = context.canvas.tolerance()
     edges = with_joints_on_curves(edges, loads, supports, tolerance, crossings)
-    topology = build_topology(edges, loads, supports, tolerance, auxiliary, crossings)
-    faults = Faults()
-    for node in anchors:
+
+    def build(edges: list[Edge], loads: list[LoadItem], trace: Trace) -> TopologyDiagram:
+        faults = Faults()
+        topology = weld(edges, loads, supports, tolerance, faults, crossings=crossings, trace=trace)
         with faults.gather():
-            topology.add_support(NodeSupport(node))
-    faults.raise_any()
-    topology.build_trails(auxiliary)
+            topology.build_trails(auxiliary)
+        faults.raise_any()
+        for node in anchors:
+            with faults.gather():
+                topology.add_support(NodeSupport(node))
+        faults.raise_any()
+        if anchors:
+            topology.build_trails(auxiliary)
+        return topology
+
+    options = [tolerance, crossings, auxiliary, anchors]
+    topology = context.memory.rebuilder.topology(build, edges, loads, supports, options)
     context.notes += topology.notes
     if number := topology.number_of_auxiliary_trails():
         context.canvas.caption(f"{number} auxiliary")
@@ -351,7 +362,14 @@ def auto_trails(
             [item] if isinstance(item, Edge) else [each.own(Edge(each.start, each.end, {})) for each in segments or ()]
         )
     given = with_joints_on_curves(given, loads, supports, tolerance, crossings)
-    sketch = sketch_of(given, loads, supports, tolerance, crossings)
+
+    def build(edges: list[Edge], loads: list[LoadItem], trace: Trace) -> TopologyDiagram:
+        faults = Faults()
+        sketch = weld(edges, loads, supports, tolerance, faults, crossings=crossings, trace=trace)
+        faults.raise_any()
+        return sketch
+
+    sketch = context.memory.rebuilder.topology(build, given, loads, supports, [tolerance, crossings])
     topology = proposing.completed(sketch, nearest)
     context.notes += topology.notes
     context.show(topology)
