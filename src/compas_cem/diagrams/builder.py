@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import statistics
 from collections.abc import Container, Iterable, Sequence
-from copy import copy
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from compas_cem.codes import Code
+from compas_cem.data.copying import shallow_copy
+from compas_cem.diagrams.attributes import LOAD
 from compas_cem.diagrams.faces import faces_in_model, keep_faces
 from compas_cem.diagrams.graph import MOST_EDGES, check_size
 from compas_cem.diagrams.joining import Joiner
@@ -202,7 +203,7 @@ def _shared_side(topology: TopologyDiagram, edge: Edge, sides: Container[EdgeKey
 
 
 def _at(item: AtNode, node: NodePick) -> AtNode:
-    moved = copy(item)
+    moved = shallow_copy(item)
     moved.node = node
     return moved
 
@@ -248,14 +249,27 @@ def _add_node_loads(topology: TopologyDiagram, loads: list[NodeLoad], faults: Fa
     vectors = trace.loads
     for node, load in _on_nodes(topology, loads, "load", faults):
         with faults.gather():
-            as_point(load.vector, f"The load on {topology.describe_node(node)}")
+            _checked_load(topology, node, load.vector)
             vectors.setdefault(node, []).append(load.vector)
     for node, parts in vectors.items():
-        topology.add_load(NodeLoad(node, [math.fsum(components) for components in zip(*parts)]))
+        topology.node[node].update(zip(LOAD, sum_of_loads(topology, node, parts)))
     summed = [node for node, parts in vectors.items() if len(parts) > 1]
     if summed:
         text = "Several loads act on {nodes}. Their sum is used."
         topology.notes.append(topology.note(text, summed, level=REMARK, code=Code.LOADS_SUMMED))
+
+
+def sum_of_loads(topology: TopologyDiagram, node: NodeKey, vectors: Iterable[XYZ]) -> XYZ:
+    """The one load that several on a node make."""
+    parts = [_checked_load(topology, node, vector) for vector in vectors]
+    return _checked_load(topology, node, list(map(math.fsum, zip(*parts)))) if len(parts) > 1 else parts[0]
+
+
+def _checked_load(topology: TopologyDiagram, node: NodeKey, vector: XYZ) -> XYZ:
+    try:
+        return as_point(vector)
+    except CEMError:  # Naming every node beforehand would take a fifth of the weld.
+        return as_point(vector, f"The load on {topology.describe_node(node)}")
 
 
 def _on_nodes(

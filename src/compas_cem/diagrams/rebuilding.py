@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Callable, NamedTuple, Union
 
 from compas_cem.data.stamps import differing, stamp, stamps
 from compas_cem.diagrams.attributes import LOAD
+from compas_cem.diagrams.builder import sum_of_loads
 from compas_cem.diagrams.pieces import pieces_of
 from compas_cem.diagrams.topology import TopologyDiagram
 from compas_cem.diagrams.trace import SOURCE, Question, Source, Split, Trace
@@ -109,13 +108,17 @@ class _Welded:
         loads = set(differing(self._given.load_stamps, given.load_stamps))
         values = _Values(given, self.topology._checked_edge)
         for index in edges:  # An edge that was left out as a double must be sound too.
-            values.at(Source(index))
+            values.row(Source(index))
         for function, places, answer in self._questions:
             is_affected = any(place[0] in (loads if isinstance(place, _GivenLoad) else edges) for place in places)
             if is_affected and function(*map(values.at, places)) != answer:
                 return False
-        rows = [(row, values.at(source)) for source, row in self._rows if source.edge in edges]
-        sums = {node: values.sum_of(parts) for node, parts in self._loads_at.items() if not loads.isdisjoint(parts)}
+        rows = [(row, values.row(source)) for source, row in self._rows if source.edge in edges]
+        sums = {
+            node: sum_of_loads(self.topology, node, (given.node_loads[part].vector for part in parts))
+            for node, parts in self._loads_at.items()
+            if not loads.isdisjoint(parts)
+        }
 
         for row, attributes in rows:
             row.clear()
@@ -145,26 +148,21 @@ class _Values:
         self._rows: dict[Source, Attributes] = {}
         self._pieces: dict[Split, list[Attributes]] = {}
 
-    def at(self, place: _Place) -> Attributes:
+    def at(self, place: _Place) -> Attributes | XYZ:
         if isinstance(place, _GivenLoad):
-            return self._vector(place.load)  # pyright: ignore[reportReturnType]
-        if isinstance(place, _GivenEdge):
-            return self._given.edges[place.edge].attributes
-        if place not in self._rows:
-            self._rows[place] = self._checked(self._unchecked(place))
-        return self._rows[place]
+            return as_point(self._given.node_loads[place.load].vector)
+        return self._given.edges[place.edge].attributes if isinstance(place, _GivenEdge) else self.row(place)
 
-    def sum_of(self, loads: Sequence[int]) -> XYZ:
-        return as_point([math.fsum(components) for components in zip(*map(self._vector, loads))])
-
-    def _vector(self, load: int) -> XYZ:
-        return as_point(self._given.node_loads[load].vector)
+    def row(self, source: Source) -> Attributes:
+        if source not in self._rows:
+            self._rows[source] = self._checked(self._unchecked(source))
+        return self._rows[source]
 
     def _unchecked(self, source: Source) -> Attributes:
         if source.split is None:
             return self._given.edges[source.edge].attributes
         if source.split not in self._pieces:
-            self._pieces[source.split] = pieces_of(self.at(source.split.whole), source.split.points)
+            self._pieces[source.split] = pieces_of(self.row(source.split.whole), source.split.points)
         return self._pieces[source.split][source.piece]
 
 

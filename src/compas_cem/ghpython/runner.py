@@ -147,8 +147,10 @@ def _read_input(port: Input, items: Sequence[object], faults: Faults) -> object:
     values: Items[object] = []
     for index, item in enumerate(items):
         what = f"'{port.name}'" if port.access == ITEM else f"Item {index} of '{port.name}'"
-        with faults.gather():
+        try:  # Faster than ``faults.gather``, for thousands of items.
             values.append(None if item is None else read(item, what))
+        except CEMError as error:
+            faults.notes += error.notes
     if port.access == ITEM:
         return values[0] if values else None
     return values if port.access == LIST else without_nulls(values)

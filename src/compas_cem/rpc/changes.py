@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
+from compas_cem.data.copying import shallow_copy
 from compas_cem.data.schema import dict_of, fields, instance_of, list_of, require, row, value_that
 from compas_cem.data.stamps import differing, stamp, stamps, stamps_of_objects
 from compas_cem.diagrams import TopologyDiagram
@@ -104,7 +105,7 @@ def changes_in(problem: Problem, before: Stamps, now: Stamps) -> Changes:
 def changed_problem(problem: Problem, changes: Changes) -> Problem:
     """A problem with changes that came over the wire. They pass the checks that a whole problem would."""
     require(_CHANGES, changes, "changes")
-    other = copy_of(problem)
+    other = shallow_copy(problem)
     other.topology = changed_topology(problem.topology, changes)
     other.constraints = _replaced(problem.constraints, changes["constraints"])
     other.parameters = _replaced(problem.parameters, changes["parameters"])
@@ -118,7 +119,7 @@ def changed_problem(problem: Problem, changes: Changes) -> Problem:
 
 def changed_topology(topology: TopologyDiagram, changes: Changes) -> TopologyDiagram:
     """A topology with copies of the changed parts. It shares all the rest, so neither may be changed afterwards."""
-    other = copy_of(topology)
+    other = shallow_copy(topology)
     if changes["nodes"]:
         other.node, keys = dict(topology.node), list(topology.node)
         for index, attributes in changes["nodes"]:
@@ -137,13 +138,6 @@ def changed_topology(topology: TopologyDiagram, changes: Changes) -> TopologyDia
     if changes["loads"]:
         other.attributes = dict(topology.attributes)
         other._read_attributes(copied_attributes(changes["loads"]))
-    return other
-
-
-def copy_of(item: Item) -> Item:
-    """A shallow copy. ``copy`` would have COMPAS data serialize itself."""
-    other = object.__new__(type(item))
-    vars(other).update(vars(item))
     return other
 
 

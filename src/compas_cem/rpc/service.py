@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import logging
 import os
 import sys
@@ -34,6 +35,7 @@ def serve(port: int = PROXY_PORT) -> None:
 
         server.register_instance(Calls())
         warm_up()
+        gc.freeze()  # Or else each full collection would go through all of numba's objects, and hold up a slider.
         sys.setswitchinterval(SWITCH_SECONDS)
         log.info("compas_cem %s on port %d, run by %s", __version__, server.port, sys.executable)
         print(f"{READY}{server.port}", flush=True)

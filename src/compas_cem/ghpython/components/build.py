@@ -64,7 +64,7 @@ def _welded(points: Iterable[XYZ], tolerance: float) -> list[XYZ]:
     """Without those that are within the tolerance of an earlier one."""
     index: PointIndex[int] = PointIndex(tolerance)
     kept = []
-    for point in points:
+    for point in {tuple(point): point for point in points}.values():  # Most are exact repeats.
         if is_finite(point) and index.nearest(point) is None:
             index.add(len(kept), point)
             kept.append(point)
