@@ -59,7 +59,7 @@ class DesignSpace:
 
     def clip(self, x: Floats) -> Floats:
         """(p,) the nearest point within the bounds."""
-        return np.clip(x, self.lower, self.upper)
+        return np.minimum(np.maximum(x, self.lower), self.upper)
 
     def changes(self, x: Floats) -> Floats:
         """(f,) how far each freedom is from its start."""

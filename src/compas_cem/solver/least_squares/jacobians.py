@@ -80,6 +80,13 @@ class Jacobian:
         return self.pull_back(model, residuals.weights * residuals.errors(iterate.residuals))
 
 
+def weigh_rows(matrix: sparse.csr_matrix, weights: Floats) -> sparse.csr_matrix:
+    """Multiply the first rows of a matrix by some weights, in place. Zeros stay stored, so the pattern is the same."""
+    pointers = matrix.indptr[: len(weights) + 1]
+    matrix.data[: pointers[-1]] *= weights.repeat(pointers[1:] - pointers[:-1])
+    return matrix
+
+
 def _solve(square: sparse.spmatrix, right: Floats) -> Floats:
     matrix = sparse.csc_matrix(square)
     matrix.eliminate_zeros()

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from compas_cem.arrays import Floats
-from compas_cem.solver.least_squares.jacobians import Jacobian
+from compas_cem.solver.least_squares.jacobians import Jacobian, weigh_rows
 from compas_cem.solver.least_squares.monitor import Monitor
 from compas_cem.solver.least_squares.objective import Iterate
 from compas_cem.solver.least_squares.step import StepSolver
@@ -57,9 +57,10 @@ class LevenbergMarquardt:
         self._jacobian = jacobian
         self._monitor = monitor
         self._offers_iterates = offers_iterates
-        self._unknown_scales = self._objective.system.scales[jacobian.unknowns]
-        self._equation_scales = self._objective.system.scales[jacobian.equations]
-        self._state_damping = state_damping
+        design, scales = self._objective.design, self._objective.system.scales
+        self._column_slots = np.concatenate([design.slots, jacobian.unknowns])  # (p + s,)
+        self._column_scales, self._equation_scales = scales[self._column_slots], scales[jacobian.equations]
+        self._damping_shares = np.repeat([1.0, state_damping], [len(design), len(jacobian.unknowns)])
         self._step_solver: StepSolver | None = None
         self._damping = FIRST_DAMPING
         self._last_end: Iterate | None = None
@@ -145,12 +146,11 @@ class LevenbergMarquardt:
         design, iterate = self._objective.design, current.iterate
         matrix = self._jacobian(iterate)
         is_inactive = self._objective.residuals.is_one_sided & (current.errors[: len(subproblem.weights)] == 0)
-        row_weights = np.concatenate([subproblem.weights * ~is_inactive, np.ones(len(self._equation_scales))])
-        matrix.data *= np.repeat(row_weights, np.diff(matrix.indptr))
+        weigh_rows(matrix, np.where(is_inactive, 0.0, subproblem.weights))
 
         # What has grown beyond its typical size may change in proportion to its own.
-        shares = np.maximum(1.0, self._objective.system.magnitudes(iterate.state)) ** -2
-        metric = np.concatenate([shares[design.slots], self._state_damping * shares[self._jacobian.unknowns]])
+        magnitudes = self._objective.system.magnitudes(iterate.state).take(self._column_slots)
+        metric = self._damping_shares / np.maximum(1.0, magnitudes) ** 2
         lower, upper = (design.lower - iterate.x) / design.scales, (design.upper - iterate.x) / design.scales
         return Model(matrix, metric, lower, upper)
 
@@ -159,10 +159,11 @@ class LevenbergMarquardt:
         design = self._objective.design
         if not np.isfinite(step).all():
             return None
-        x = design.clip(iterate.x + step[: len(design)] * design.scales)
+        changes = step * self._column_scales
+        x = design.clip(iterate.x + changes[: len(design)])
         if subproblem.relaxation:
             state, unknowns = design.given_at(x), self._jacobian.unknowns
-            state[unknowns] = iterate.state[unknowns] + step[len(design) :] * self._unknown_scales
+            state[unknowns] = iterate.state.take(unknowns) + changes[len(design) :]
             return self._objective.iterate(x, state)
         moved = self._objective(x)
         if self._offers_iterates:

@@ -56,7 +56,7 @@ def minimize(objective: Objective, monitor: Monitor, search: Algorithm, options:
     best = monitor.best
     terms = objective.term_errors(best)
     gradient, diagnosis = np.zeros(len(design)), None
-    is_met, has_aims = objective.is_met(best), bool(objective.residuals.is_aim.any())
+    is_met, has_aims = objective.is_met(best), objective.residuals.has_aims
     if is_met and (not has_aims or not jacobian):
         status = MET
     if jacobian:

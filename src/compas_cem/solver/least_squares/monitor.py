@@ -32,15 +32,20 @@ class Monitor:
         self._rank = rank
         self._most_iterations = most_iterations
         self._callback = callback
-        self.start = self.best = start
+        self.start = start
+        self._keep(start)
         self.history = [start.objective]  # the best objective at the start and after each iteration
         self.warm: Iterate | None = None  # where an earlier solve suggests to begin
         self.warm_was_met = False
 
+    def _keep(self, iterate: Iterate) -> None:
+        self.best, self._best_rank = iterate, self._rank(iterate)
+
     def warm_start(self, warm: Iterate | None, was_met: bool) -> None:
         """Begin where an earlier solve ended, unless the problem has changed so much that the start is better."""
-        if warm is not None and self._rank(warm) <= self._rank(self.best):
-            self.warm = self.best = warm
+        if warm is not None and self._rank(warm) <= self._best_rank:
+            self._keep(warm)
+            self.warm = warm
             self.warm_was_met = was_met
             self.history = [warm.objective]
 
@@ -56,14 +61,14 @@ class Monitor:
 
     def offer(self, iterate: Iterate | None) -> None:
         """Keep an iterate if it is the best so far. It must be in equilibrium."""
-        if iterate is not None and self._rank(iterate) < self._rank(self.best):
-            self.best = iterate
+        if iterate is not None and (rank := self._rank(iterate)) < self._best_rank:
+            self.best, self._best_rank = iterate, rank
             if self.iteration:
                 self.history[-1] = iterate.objective
 
     def go_back_to(self, earlier: Iterate) -> None:
         """Make an earlier iterate the best again."""
-        self.best = earlier
+        self._keep(earlier)
         self.history = [max(objective, earlier.objective) for objective in self.history]
 
     def next_iteration(self) -> None:

@@ -64,15 +64,9 @@ class Objective:
 
     def iterate(self, x: Floats, state: Floats) -> Iterate:
         """The iterate of a (size,) state that is known already. It need not be in equilibrium."""
-        residuals = self.residuals
         with np.errstate(all="ignore"):
-            values = residuals(state)
-            squares = residuals.errors(values) ** 2
-            shares = 0.5 * residuals.weights * squares
-            infeasibility = float(np.sqrt((squares / residuals.scales**2)[residuals.is_hard].sum()))
-            worst = float(residuals.relative_errors(squares)[residuals.is_judged].max(initial=0.0))
-            of_constraints = float(shares[~residuals.is_aim].sum())
-            return Iterate(x, state, values, float(shares.sum()), of_constraints, infeasibility, worst)
+            values = self.residuals(state)
+        return Iterate(x, state, values, *self.residuals.totals(values))
 
     def is_met(self, iterate: Iterate) -> bool:
         """Whether the constraints are met, whatever the aims."""
@@ -87,11 +81,11 @@ class Objective:
 
     def is_solved(self, iterate: Iterate) -> bool:
         """Whether nothing is left to do. An aim is never known to be at its minimum from one iterate alone."""
-        return self.is_met_closely(iterate) and not self.residuals.is_aim.any()
+        return self.is_met_closely(iterate) and not self.residuals.has_aims
 
     def rank(self, iterate: Iterate) -> tuple[float, ...]:
         """Lower is better. Feasibility comes first; then, without aims, being met; and then the objective."""
-        is_unmet = not (self.residuals.is_aim.any() or self.is_met(iterate))
+        is_unmet = not (self.residuals.has_aims or self.is_met(iterate))
         return max(iterate.infeasibility, FEASIBILITY_TOLERANCE), is_unmet, iterate.objective
 
     @property

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from compas_cem.arrays import Bools, Floats
-from compas_cem.solver.least_squares.jacobians import Jacobian
+from compas_cem.arrays import Bools
+from compas_cem.solver.least_squares.jacobians import Jacobian, weigh_rows
 from compas_cem.solver.least_squares.levenberg_marquardt import LevenbergMarquardt
 from compas_cem.solver.least_squares.monitor import Monitor
 from compas_cem.solver.least_squares.objective import Iterate, Objective
@@ -45,7 +45,7 @@ def is_stationary(jacobian: Jacobian, model: sparse.csr_matrix, iterate: Iterate
     bounds = (design.lower - iterate.x) / design.scales, (design.upper - iterate.x) / design.scales
     solver = StepSolver(model, len(design), jacobian.groups)
     for _ in range(3):
-        matrix = _with_rows_weighted(model, np.concatenate([np.where(is_held, 1.0, weights), np.ones(equations)]))
+        matrix = weigh_rows(model.copy(), np.where(is_held, 1.0, weights))
         solver.set_model(matrix, damping, np.concatenate([~is_held, np.zeros(equations)]))
         left = (b + matrix @ solver(b, *bounds))[: len(values)][~is_held]
         if left @ left < 1 - STATIONARY:
@@ -70,7 +70,7 @@ def contradictory_terms(objective: Objective, iterate: Iterate) -> Bools:
     # With hard ones held, those that are in the way stand out by their multipliers.
     weights = np.where(residuals.is_hard, 1e2, objective_weights(residuals)[0]) * is_counted
     solver = StepSolver(matrix, 0)
-    solver.set_model(_with_rows_weighted(matrix, weights), np.full(len(read), 1e-9), np.ones(len(values)))
+    solver.set_model(weigh_rows(matrix.copy(), weights), np.full(len(read), 1e-9), np.ones(len(values)))
     errors = residuals.errors(values) * is_counted
     left = residuals.errors(errors + matrix @ solver(weights * errors, np.zeros(0), np.zeros(0))) * is_counted
     before, after, pulls = (np.sqrt(residuals.sum_by_term(rows**2)) for rows in (errors, left, weights**2 * left))
@@ -113,10 +113,3 @@ def _is_linear(jacobian: Jacobian, model: sparse.csr_matrix, iterate: Iterate, r
         if np.abs(misses[~objective.residuals.is_aim]).max(initial=0.0) > 1e-5:
             return False
     return True
-
-
-def _with_rows_weighted(matrix: sparse.csr_matrix, weights: Floats) -> sparse.csr_matrix:
-    """Zeros stay stored, so that the pattern is the same."""
-    weighted = matrix.copy()
-    weighted.data *= np.repeat(weights, np.diff(matrix.indptr))
-    return weighted

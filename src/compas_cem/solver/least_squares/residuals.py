@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from compas_cem.arrays import Bools, Floats, Ints
@@ -49,8 +50,10 @@ class Residuals:
             for term in terms
         ]
         by_term = np.array(rows, float).reshape(-1, 6).T
-        self.weights, self.scales = by_term[:2, self.term_of]
-        self.is_hard, self.is_one_sided, self.is_aim = by_term[3:, self.term_of].astype(bool)
+        self.weights, self.scales = by_term[:2].take(self.term_of, axis=1)
+        self.is_hard, self.is_one_sided, self.is_aim = by_term[3:].astype(bool).take(self.term_of, axis=1)
+        self.has_aims = bool(self.is_aim.any())
+        self._floors = np.where(self.is_one_sided, 0.0, -np.inf)
 
         weights, scales, sizes, is_hard, _, is_aim = by_term
         self.is_judged: Bools = (weights > 0) & (is_hard + is_aim == 0)  # (terms,) the soft constraints that count
@@ -71,11 +74,16 @@ class Residuals:
 
     def errors(self, residuals: Floats) -> Floats:
         """(r,) the residuals, with zero for each inequality that is inactive."""
-        return np.where(self.is_one_sided & (residuals < 0), 0.0, residuals)
+        return np.maximum(residuals, self._floors)
 
     def relative_errors(self, squares: Floats) -> Floats:
         """(terms,) each one's error as a share of its typical size, from the (r,) squares of the errors."""
         return np.sqrt(self.sum_by_term(squares)) / self._yardsticks
+
+    def totals(self, residuals: Floats) -> tuple[float, float, float, float]:
+        """Of (r,) residuals: the objective, that without the aims, the infeasibility, and the worst relative error."""
+        kinds = self.is_hard, self.is_aim, self.is_judged
+        return _totals(self.errors(residuals), self.weights, self.scales, self.term_of, self._yardsticks, *kinds)
 
     @cached_property
     def pattern(self) -> tuple[Ints, Ints]:
@@ -92,3 +100,27 @@ class Residuals:
     def sum_by_term(self, rows: Floats) -> Floats:
         """(r,) values to (terms,) sums."""
         return np.bincount(self.term_of, rows, len(self.terms)).astype(float, copy=False)
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _totals(
+    errors: Floats,
+    weights: Floats,
+    scales: Floats,
+    term_of: Ints,
+    yardsticks: Floats,
+    is_hard: Bools,
+    is_aim: Bools,
+    is_judged: Bools,
+) -> tuple[float, float, float, float]:
+    objective = of_constraints = violations = worst = 0.0
+    squares = np.zeros(len(yardsticks))  # of each term's error
+    for row, error in enumerate(errors):
+        share = 0.5 * weights[row] * error**2
+        objective += share
+        of_constraints += 0.0 if is_aim[row] else share
+        violations += (error / scales[row]) ** 2 if is_hard[row] else 0.0
+        squares[term_of[row]] += error**2
+    for term, square in enumerate(squares):
+        worst = np.maximum(worst, np.sqrt(square) / yardsticks[term] if is_judged[term] else 0.0)
+    return objective, of_constraints, np.sqrt(violations), worst

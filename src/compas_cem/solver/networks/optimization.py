@@ -127,7 +127,7 @@ class NetworkProblem:
         """Of two forms that meet the constraints, a sound one is better, however closely the other meets them."""
         is_good = self.objective.is_solved(iterate) and review.is_sound(self._network, self.shape(iterate))
         # An aim that makes bars vanish has its minimum there, and the user must see that.
-        is_usable = self.objective.residuals.is_aim.any() or self._is_whole(iterate)
+        is_usable = self.objective.residuals.has_aims or self._is_whole(iterate)
         return not is_usable, not is_good, *self.objective.rank(iterate)
 
     def _is_whole(self, iterate: Iterate) -> bool:

@@ -49,7 +49,7 @@ class _Search:
         self._constraints = constraints._replace(least_reduction=LEAST_REDUCTION, most_steps=STEPS_PER_DESCENT)
         self._is_small = len(self._network.tails) <= FEW_BARS
         self._may_change = self._network.is_open & (self._network.states == 0) & (not options.keep_states)  # (m,)
-        self._has_aims = bool(self._objective.residuals.is_aim.any())
+        self._has_aims = self._objective.residuals.has_aims
 
         # Bars first stay taut, in the states that they start with. They are let go only if that is in the way.
         design = self._objective.design
