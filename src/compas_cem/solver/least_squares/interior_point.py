@@ -38,6 +38,7 @@ BARRIER_SHARE, LATER_BARRIER_SHARE = 0.1, 1e-3
 SLOWEST_FADING, FASTEST_FADING = 0.7, 0.05  # its factor from one step to the next
 # Gauss-Newton leaves out the equations' curvature. A share of a diagonal bound on it stops steps from zigzagging.
 LEAST_CURVATURE, FIRST_CURVATURE, MOST_CURVATURE = 1e-3, 0.02, 0.05
+DYING = 0.7  # Gains that shrink by this factor, or faster, are summed as a geometric series.
 STEP_TOLERANCE = 1e-8  # of the linear solve. The next step makes up for what that leaves.
 
 
@@ -65,7 +66,8 @@ class InteriorPoint(LevenbergMarquardt):
     def _has_converged(self, current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
         has_faded = self._barrier.weight <= subproblem.least_reduction * current.cost
         return current.cost < subproblem.least_cost or (
-            has_faded and super()._has_converged(current, costs, subproblem)
+            has_faded
+            and (_is_dying_away(current, costs, subproblem) or super()._has_converged(current, costs, subproblem))
         )
 
     def _step(self, current: Trial, subproblem: Subproblem) -> Trial | None:
@@ -152,3 +154,13 @@ class InteriorPoint(LevenbergMarquardt):
                 break
             errors = trial.errors - change
         return best, best_step
+
+
+def _is_dying_away(current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
+    """Whether the gains shrink so fast that the next few steps together would gain too little."""
+    if len(costs) < 3:
+        return False
+    before, last = abs(costs[-3] - costs[-2]), abs(costs[-2] - costs[-1]) / min(current.gain_ratio, 1.0)
+    if last >= DYING * before:
+        return False
+    return last / (1 - last / before) <= subproblem.least_reduction * current.cost

@@ -135,7 +135,7 @@ class FiniteDifferences(Jacobian):
 
 
 class ExactJacobian(Jacobian):
-    """Autograd's small blocks, scattered into a pattern that is worked out once."""
+    """The formulas' small blocks, scattered into a pattern that is worked out once."""
 
     def __init__(self, objective: Objective, with_all_equations: bool = False) -> None:
         """By default it leaves out the equations that no residual depends on, if the system is determinate."""
@@ -143,7 +143,8 @@ class ExactJacobian(Jacobian):
         design, residuals, system = objective.design, objective.residuals, objective.system
         residual_rows, residual_slots = residuals.pattern
         equation_slots, variable_slots = system.equations.pattern
-        is_pruned = system.is_determinate and not with_all_equations
+        self._with_all_equations = with_all_equations
+        is_pruned = not with_all_equations and system.is_determinate
         self._is_needed = _needed_slots(objective) if is_pruned else np.ones(len(system.scales), bool)
         self.unknowns = system.equations.unknowns[self._is_needed[system.equations.unknowns]]
         is_dropped = np.zeros(len(system.equations.rows), bool)
@@ -176,7 +177,7 @@ class ExactJacobian(Jacobian):
         self._pattern = sparse.csr_matrix((np.zeros(len(entries)), *pattern), shape=(height, width))
 
     def of(self, objective: Objective) -> Jacobian:
-        return ExactJacobian(objective)
+        return ExactJacobian(objective, self._with_all_equations)
 
     def __call__(self, iterate: Iterate) -> sparse.csr_matrix:
         with np.errstate(all="ignore"):

@@ -22,7 +22,7 @@ from compas_cem.solver.least_squares.subproblem import Subproblem
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.system import NetworkSystem
 
-RELAXATIONS = (1.0, 1e-1, 1e-2, 1e-4, 1e-6)
+RELAXATIONS, HALFWAY = (1.0, 1e-1, 1e-2, 1e-4, 1e-6), 1e-2
 STEPS_PER_RELAXATION, RESTORATION_STEPS = 40, 40
 RELAXED_STATE_DAMPING, NEAR_DAMPING = 3.0, 1e-3
 _NO_RESIDUALS = Residuals([], [], 1.0, 1.0)
@@ -74,7 +74,7 @@ class NetworkDescent:
     def __init__(
         self, system: NetworkSystem, jacobian: Jacobian, monitor: Monitor, offers_iterates: bool = True
     ) -> None:
-        """``offers_iterates`` is False if the Jacobian's objective is not the one that the monitor follows."""
+        """``offers_iterates`` is False if only a descent's end matters to the monitor."""
         self._system, self._jacobian, self._monitor = system, jacobian, monitor
         self._offers_iterates = offers_iterates
         self.restore = Restoration(system, jacobian.objective)
@@ -85,7 +85,9 @@ class NetworkDescent:
 
     @cached_property
     def _full(self) -> InteriorPoint:
-        jacobian = ExactJacobian(self._jacobian.objective, with_all_equations=True)
+        jacobian = self._jacobian
+        if len(jacobian.equations) < len(self._system.equations.rows):
+            jacobian = ExactJacobian(jacobian.objective, with_all_equations=True)
         return InteriorPoint(jacobian, self._monitor, state_damping=RELAXED_STATE_DAMPING)
 
     def reduced(self, start: Iterate, subproblem: Subproblem, is_near: bool = False) -> Iterate:
@@ -104,7 +106,7 @@ class NetworkDescent:
         def is_reached(iterate: Iterate) -> bool:
             return subproblem.is_reached(iterate) and self._system.is_balanced(iterate.state, 1e3)
 
-        iterate, restored = start, None
+        iterate, restored, halfway = start, None, None
         relaxations = [relaxation for relaxation in RELAXATIONS if relaxation <= loosest]
         for relaxation in relaxations:
             is_last = relaxation == relaxations[-1]
@@ -118,9 +120,17 @@ class NetworkDescent:
             )
             iterate = self.penalized(iterate, stage, relaxation, is_near=loosest < RELAXATIONS[0])
             # Restoring between stages gives the monitor something to show, should the solve be cancelled.
-            if is_last or is_reached(iterate) or relaxation == 1e-2:
+            if is_last or is_reached(iterate) or (relaxation == HALFWAY and self._offers_iterates):
                 restored = self.restore(iterate) or restored
                 self._monitor.offer(restored)
-                if restored and subproblem.is_reached(restored):
+                if restored and (subproblem.is_reached(restored) or self._is_as_good(restored, iterate, subproblem)):
                     break
-        return restored
+            elif relaxation == HALFWAY:
+                halfway = iterate
+        return restored or (halfway and Restoration(self._system, self._jacobian.objective)(halfway))
+
+    def _is_as_good(self, restored: Iterate, relaxed: Iterate, subproblem: Subproblem) -> bool:
+        """No equilibrium nearby costs less than the relaxed minimum. If one costs little more, the descent may end."""
+        residuals = self._jacobian.objective.residuals
+        cost, least = (np.sum(subproblem.errors(residuals, iterate) ** 2) for iterate in (restored, relaxed))
+        return cost <= (1 + subproblem.least_reduction) * least

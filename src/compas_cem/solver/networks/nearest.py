@@ -43,10 +43,11 @@ def nearest(network: Network, expected: Expectation) -> Attempt:
     system = NetworkSystem.inside(network, expected.shape)
     objective = _distance_from(system, expected)
     start = objective.iterate(np.zeros(len(objective.design)), system.given)
-    descent = NetworkDescent(system, ExactJacobian(objective), Monitor(start))
     weights = np.ones(len(objective.residuals))
     subproblem = Subproblem(weights, lambda _: False, least_reduction=LEAST_REDUCTION, most_steps=MOST_STEPS)
     balanced = objective(start.x) if common_state(network) and system.is_definite and len(objective.design) else None
+    jacobian = ExactJacobian(objective, with_all_equations=not balanced)
+    descent = NetworkDescent(system, jacobian, Monitor(start), offers_iterates=False)
     end = descent.reduced(balanced, subproblem) if balanced else descent.relaxed(start, subproblem)
 
     shape = network.shape((end or descent.restore.last or start).state)

@@ -10,7 +10,7 @@ import numpy as np
 from compas_cem.arrays import norms
 from compas_cem.solver.least_squares.augmented_lagrangian import minimize_objective
 from compas_cem.solver.least_squares.design_space import Freedoms
-from compas_cem.solver.least_squares.jacobians import Jacobian
+from compas_cem.solver.least_squares.jacobians import ExactJacobian, Jacobian
 from compas_cem.solver.least_squares.monitor import Monitor
 from compas_cem.solver.least_squares.objective import Iterate
 from compas_cem.solver.least_squares.subproblem import Subproblem, constraints_alone
@@ -55,7 +55,9 @@ class _Search:
         design = self._objective.design
         own = Freedoms._make(field[: len(field) - design.interior] for field in design.freedoms)
         self._free = jacobian
-        self._held = jacobian.of(replace(self._objective, design=system.design(own, keeps_taut=True)))
+        held = replace(self._objective, design=system.design(own, keeps_taut=True))
+        is_relaxed = not system.is_definite and options.grad == "AD"
+        self._held = ExactJacobian(held, with_all_equations=True) if is_relaxed else jacobian.of(held)
         self._use(self._held, system.is_definite)
 
     def _use(self, jacobian: Jacobian, is_definite: bool) -> None:
