@@ -29,7 +29,7 @@ from compas_cem.solver.least_squares.levenberg_marquardt import (
 )
 from compas_cem.solver.least_squares.monitor import Monitor
 from compas_cem.solver.least_squares.objective import Iterate
-from compas_cem.solver.least_squares.step import StepSolver
+from compas_cem.solver.least_squares.step import ROUGH, StepSolver
 from compas_cem.solver.least_squares.subproblem import Subproblem
 from compas_cem.solver.least_squares.system import CurvedSystem
 
@@ -39,7 +39,6 @@ SLOWEST_FADING, FASTEST_FADING = 0.7, 0.05  # its factor from one step to the ne
 # Gauss-Newton leaves out the equations' curvature. A share of a diagonal bound on it stops steps from zigzagging.
 LEAST_CURVATURE, FIRST_CURVATURE, MOST_CURVATURE = 1e-3, 0.02, 0.05
 DYING = 0.7  # Gains that shrink by this factor, or faster, are summed as a geometric series.
-STEP_TOLERANCE = 1e-8  # of the linear solve. The next step makes up for what that leaves.
 
 
 class InteriorPoint(LevenbergMarquardt):
@@ -64,11 +63,11 @@ class InteriorPoint(LevenbergMarquardt):
         return super().descend(start, subproblem, damping)
 
     def _has_converged(self, current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
-        has_faded = self._barrier.weight <= subproblem.least_reduction * current.cost
-        return current.cost < subproblem.least_cost or (
-            has_faded
-            and (_is_dying_away(current, costs, subproblem) or super()._has_converged(current, costs, subproblem))
-        )
+        if current.cost < subproblem.least_cost:
+            return True
+        if self._barrier.weight > subproblem.least_reduction * current.cost:
+            return False
+        return _is_dying_away(current, costs, subproblem) or super()._has_converged(current, costs, subproblem)
 
     def _step(self, current: Trial, subproblem: Subproblem) -> Trial | None:
         """Raise the damping until a step lowers the sum of the cost and the barrier. None if no step does."""
@@ -81,7 +80,7 @@ class InteriorPoint(LevenbergMarquardt):
         relaxation = np.ones(len(current.errors))
         relaxation[len(subproblem.weights) :] = subproblem.relaxation
         if self._step_solver is None:
-            self._step_solver = StepSolver(model.matrix, bounded, self._jacobian.groups, STEP_TOLERANCE)
+            self._step_solver = StepSolver(model.matrix, bounded, self._jacobian.groups, ROUGH)
         solver, curvature = self._step_solver, self._curvature(model)
 
         growth = 4.0
@@ -157,7 +156,7 @@ class InteriorPoint(LevenbergMarquardt):
 
 
 def _is_dying_away(current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
-    """Whether the gains shrink so fast that the next few steps together would gain too little."""
+    """Whether the gains shrink so fast that all further steps together would gain too little."""
     if len(costs) < 3:
         return False
     before, last = abs(costs[-3] - costs[-2]), abs(costs[-2] - costs[-1]) / min(current.gain_ratio, 1.0)

@@ -10,7 +10,7 @@ as the structure:
 
 from __future__ import annotations
 
-from typing import cast
+from typing import NamedTuple, cast
 
 import numba
 import numpy as np
@@ -19,16 +19,27 @@ from scipy import sparse
 from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.solver.factorization.factors import Factors, factorize
 
-# LDL' without pivoting is accurate while damping times relaxation stays above this. So the matrix that is factorized
-# is regularized, and iterative refinement takes the regularization out again.
-STABILITY = 1e-13
 LEAST_REGULARIZATION, MOST_REGULARIZATION = 1e-12, 1e-3
-MOST_REFINEMENTS, TOLERANCE = 4, 1e-11
+MOST_REFINEMENTS = 4
 MOST_EXCHANGES = 25
 EXCHANGES_WITHOUT_PROGRESS = 3
 ON_LOWER, FREE, ON_UPPER = -1, 0, 1
 
 CompressedRows = tuple[Floats, Ints, Ints]  # entries, their columns, and where each row begins
+
+
+class Accuracy(NamedTuple):
+    """LDL' without pivoting is accurate while damping times relaxation stays above some ``stability``.
+
+    So the matrix that is factorized is regularized, and iterative refinement takes that out again, to a ``tolerance``.
+    """
+
+    stability: float
+    tolerance: float
+
+
+# The second is for steps that are cut short anyway, and mostly needs no refinement.
+EXACT, ROUGH = Accuracy(1e-13, 1e-11), Accuracy(1e-16, 1e-6)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -61,10 +72,10 @@ class StepSolver:
     """For matrices A of one pattern, (rows, columns). It remembers their ordering, and the last step's active set."""
 
     def __init__(
-        self, pattern: sparse.csr_matrix, bounded: int, groups: Ints | None = None, tolerance: float = TOLERANCE
+        self, pattern: sparse.csr_matrix, bounded: int, groups: Ints | None = None, accuracy: Accuracy = EXACT
     ) -> None:
         """The first ``bounded`` entries of a step have bounds. ``groups`` has the node of each column, then row."""
-        self._groups, self._tolerance = groups, tolerance
+        self._groups, self._accuracy = groups, accuracy
         # A's compressed rows are the compressed columns of the upper triangle, once each has a diagonal entry.
         height, width = pattern.shape  # pyright: ignore[reportGeneralTypeIssues]
         pointers = np.concatenate([np.arange(width), width + pattern.indptr + np.arange(height + 1)])
@@ -132,7 +143,7 @@ class StepSolver:
         for _ in range(1 + MOST_REFINEMENTS):
             unknowns += factors.solve(left)
             left, gradient, size = _left_over(self._matrix, self._exact_diagonal, is_free, b, unknowns)
-            if size <= self._tolerance * first_size:
+            if size <= self._accuracy.tolerance * first_size:
                 break
         self.multipliers = unknowns[width:]
         return unknowns[:width], gradient
@@ -142,7 +153,8 @@ class StepSolver:
         known = self._factorized_for
         if self._factors is not None and known is not None and (known is is_free or (known == is_free).all()):
             return self._factors
-        regularization = min(max(STABILITY / self._damping.min(), LEAST_REGULARIZATION), MOST_REGULARIZATION)
+        needed = self._accuracy.stability / self._damping.min()
+        regularization = min(max(needed, LEAST_REGULARIZATION), MOST_REGULARIZATION)
         (entries, columns, _), damping = self._matrix, self._damping
         if is_free is not self._all_free:
             entries, damping = entries * is_free.take(columns), np.where(is_free, damping, 1.0)
