@@ -189,3 +189,20 @@ def test_a_model_beyond_the_size_limit_is_refused(monkeypatch):
     for work in (static_equilibrium, lambda topology: topology.from_jsonstring(topology.to_jsonstring())):
         with pytest.raises(CEMError, match="limit of 3 nodes"):
             work(arch())
+
+
+def test_a_drag_beyond_what_can_be_met_shows_its_best_form_early():
+    """The tree stands on two feet, so an uneven load would tip it over."""
+    problem = demos.tree()
+    load = problem.topology.node[next(problem.topology.loaded_nodes())]
+    results = [optimize(problem)]
+    for _ in range(6):
+        load["qz"] *= 1.01
+        results.append(optimize(problem, start=results[-1]))
+    cold, *drag = results
+    assert drag[0].converged and not drag[-1].converged
+    for result in drag:
+        assert min(result.history[: 3 * cold.iterations + 1]) <= 1.1 * result.objective
+    # Only around the limit is there a longer search, for another way to meet the constraints.
+    assert sum(result.iterations > 8 * cold.iterations for result in drag) <= 2
+    assert sum(result.iterations > 30 * cold.iterations for result in drag) <= 1

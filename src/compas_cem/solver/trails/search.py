@@ -19,7 +19,7 @@ from compas_cem.solver.least_squares.jacobians import Jacobian
 from compas_cem.solver.least_squares.levenberg_marquardt import FIRST_DAMPING, LevenbergMarquardt
 from compas_cem.solver.least_squares.monitor import Monitor
 from compas_cem.solver.least_squares.objective import Iterate
-from compas_cem.solver.least_squares.subproblem import Subproblem, constraints_alone
+from compas_cem.solver.least_squares.subproblem import Subproblem, constraints_alone, objective_weights
 from compas_cem.solver.options import Options
 from compas_cem.solver.trails.structure import Structure
 from compas_cem.solver.trails.views import TrailEdges
@@ -28,6 +28,8 @@ from compas_cem.solver.vectors import anp
 # A descent is given up if a few steps reduce its cost by less than this share, or after so many steps.
 LEAST_REDUCTION, STEPS_PER_DESCENT = 0.05, 40
 WARM_DAMPING = 1e-5
+# In a warm solve: the steps of a first look for a compromise, and the least reduction of its last descent
+SHORT_DESCENT, LEAST_WARM_REDUCTION = 10, 1e-4
 LONG_TRAILS = 20  # sequences
 # The steps that the fallback strategies may take together, up to so many nodes; a larger structure gets fewer.
 FALLBACK_STEPS, FALLBACK_NODES = 300, 300
@@ -59,28 +61,50 @@ class _Search:
         has_aims = bool(residuals.is_aim.any())
         if monitor.warm:
             self._descend(monitor.warm, WARM_DAMPING)
-        if not monitor.warm or (monitor.warm_was_met and not has_aims):
-            self._try_strategies(with_fallbacks=not has_aims)
+            if monitor.warm_was_met and not has_aims:
+                self._recover()
+        elif not self._is_reached(monitor.best):
+            first, *fallbacks = self._strategies()
+            first()
+            if not has_aims:
+                self._fall_back(fallbacks, until=self._objective.is_met_closely)
 
         kappa = 0.0 if residuals.is_hard.any() else self._options.kappa or 0.0
 
         def descend(start: Iterate, subproblem: Subproblem) -> Iterate:
+            # A drag must not wait for the last digits of a compromise. Its next move goes on from here anyway.
+            if monitor.warm and not has_aims and not residuals.is_hard.any():
+                least = LEAST_REDUCTION if self._objective.is_met(start) else LEAST_WARM_REDUCTION
+                subproblem = subproblem._replace(least_reduction=least)
             return self._descent.descend(start, subproblem._replace(gradient_tolerance=kappa))
 
         minimize_objective(descend, self._objective, monitor)
 
-    def _try_strategies(self, with_fallbacks: bool) -> None:
-        monitor = self._monitor
-        first, *fallbacks = self._strategies()
-        if self._is_reached(monitor.best):
+    def _recover(self) -> None:
+        """After a warm descent, with constraints that the earlier solve met. Someone may be dragging a slider.
+
+        So the cheap attempts come first, and the long search is only for constraints that are no longer met at all.
+        """
+        monitor, objective = self._monitor, self._objective
+        if objective.is_met_closely(monitor.best):
             return
+        first, *fallbacks = self._strategies()
         first()
+        if not objective.is_met(monitor.best) and not objective.residuals.is_hard.any():
+            # The best compromise nearby, to be shown while the search goes on
+            weights, _ = objective_weights(objective.residuals)
+            nearby = Subproblem(weights, objective.is_solved, least_reduction=LEAST_REDUCTION, most_steps=SHORT_DESCENT)
+            self._descent.descend(monitor.best, nearby, WARM_DAMPING)
+        self._fall_back(fallbacks, until=objective.is_met)
+
+    def _fall_back(self, strategies: list[Callable[[], None]], until: Callable[[Iterate], bool]) -> None:
+        monitor = self._monitor
         # Half of what is left stays for the last descent.
         budget = FALLBACK_STEPS * min(1.0, max(0.15, FALLBACK_NODES / len(self._structure.xyz)))
         self._last_iteration = monitor.iteration + int(min(budget, monitor.iterations_left / 2))
-        for strategy in fallbacks if with_fallbacks else ():
+        for strategy in strategies:
             # A linear problem has one minimum, which every strategy would find.
-            if self._objective.is_met_closely(monitor.best) or self._descent.is_linear or self._steps_allowed() < 2:
+            if until(monitor.best) or self._descent.is_linear or self._steps_allowed() < 2:
                 return
             strategy()
 
