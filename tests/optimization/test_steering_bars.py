@@ -12,6 +12,7 @@ from compas_cem.diagrams import build_topology
 from compas_cem.elements import Bar, DeviationEdge, TrailEdge
 from compas_cem.exploration import explore
 from compas_cem.loads import NodeLoad, SelfWeight, WindLoad
+from compas_cem.optimization import starting_forms
 from compas_cem.proposal import propose_topology
 from compas_cem.supports import NodeSupport
 
@@ -246,3 +247,21 @@ def test_proposed_trails_are_steered_as_bars():
     start, nodes = static_equilibrium(topology), topology.real_nodes()
     assert result.converged and not result.warnings
     assert result.form.nodes_array("xyz", nodes) == pytest.approx(start.nodes_array("xyz", nodes) * [1, 1, 2], abs=0.02)
+
+
+def test_a_warm_solve_finds_its_starting_form_again_only_if_the_network_has_changed(monkeypatch):
+    found = []
+    find_shape = starting_forms.find_shape
+    monkeypatch.setattr(starting_forms, "find_shape", lambda network: found.append(network) or find_shape(network))
+
+    def loaded(weight):
+        return chain(loads=[NodeLoad([4, 0, 0], [0, 0, -1]), SelfWeight(weight)])
+
+    first = steered(loaded(0.3), [at_height(4, 2)])
+    remembered = steered(loaded(0.3), [at_height(4, 2.1)], start=first)
+    assert len(found) == 1
+    steered(loaded(0.31), [at_height(4, 2.1)], start=first)
+    assert len(found) == 2
+    starting_forms._recent.clear()
+    afresh = steered(loaded(0.3), [at_height(4, 2.1)], start=first)
+    assert len(found) == 3 and (positions(afresh.form) == positions(remembered.form)).all()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import positions, unbalanced
 
-from compas_cem import CEMError, Code, static_equilibrium
+from compas_cem import Code, static_equilibrium
 from compas_cem.diagrams import build_topology
 from compas_cem.elements import Bar, DeviationEdge, TrailEdge
 from compas_cem.loads import NodeLoad
@@ -95,11 +95,14 @@ def test_a_marked_state_holds_and_a_sign_gives_way():
 
     # With no load, a tie and a strut cannot balance the node between two supports.
     ends = [[-1, 0, 0], [1, 0, 0]]
-    contrary = [TrailEdge(ends[0], LEFT, 1), DeviationEdge(LEFT, ends[1], -2)]
-    form = static_equilibrium(propose_topology(contrary, [], ends, nearest=True))
-    assert Code.STATE_CHANGED in {note.code for note in form.notes} and np.abs(forces(form)) == pytest.approx([2, 2])
-    with pytest.raises(CEMError):
-        propose_topology([Bar(ends[0], LEFT, 1), Bar(LEFT, ends[1], -1)], [], ends, nearest=True)
+    for middle in (LEFT, [-0.5, 0, 0], [0.3, 0, 0.2]):  # They could beyond a support, where the form is folded.
+        contrary = [TrailEdge(ends[0], middle, 1), DeviationEdge(middle, ends[1], -2)]
+        form = static_equilibrium(propose_topology(contrary, [], ends, nearest=True))
+        assert Code.STATE_CHANGED in {note.code for note in form.notes}
+        assert np.abs(forces(form)) == pytest.approx([2, 2]) and abs(form.node_xyz(1)[0]) < 1
+    marked = [Bar(ends[0], [0.1, 0, 0], 1), Bar([0.1, 0, 0], ends[1], -1)]
+    folded = static_equilibrium(propose_topology(marked, [], ends, nearest=True))
+    assert np.sign(forces(folded)).tolist() == [1, -1] and Code.FORM_FOLDED in {note.code for note in folded.notes}
 
 
 def test_what_the_bars_form_was_warned_of_is_passed_on_in_silence():

@@ -15,6 +15,7 @@ from compas_cem.keys import NodeKey
 from compas_cem.notes import WARNING, EquilibriumError
 from compas_cem.optimization.from_arrays import Review
 from compas_cem.optimization.settings import Settings
+from compas_cem.optimization.starting_forms import starting_form
 from compas_cem.optimization.to_arrays import ProblemArrays
 from compas_cem.solver.least_squares.minimize import Solution
 from compas_cem.solver.least_squares.monitor import Callback
@@ -28,14 +29,16 @@ from compas_cem.solver.problem import WarmPoint
 class NetworkSteering:
     """A ``from_arrays.Steering``."""
 
-    def __init__(self, arrays: ProblemArrays, settings: Settings) -> None:
+    def __init__(self, arrays: ProblemArrays, settings: Settings, is_warm: bool) -> None:
         self._compiled: Compiled[Network] = arrays.compiled
         self._freedoms = arrays.parameters.design.freedoms
         network = self._compiled.structure
         if not np.isin(self._freedoms.slots, network.slots.loads).any() and (notes := plain_obstacles(self._compiled)):
             raise EquilibriumError(*notes)
         terms, batches = arrays.constraints.terms, arrays.constraints.batches
-        self._problem = NetworkProblem(network, self._freedoms, terms, batches, settings)
+        self._problem = NetworkProblem(
+            network, starting_form(network, is_warm), self._freedoms, terms, batches, settings
+        )
         self.objective = self._problem.objective
 
     def solve(self, callback: Callback, warm: WarmPoint | None) -> Solution:

@@ -54,7 +54,7 @@ def _solve(
         start = _start_by_bars(problem, arrays, settings, callback)
     warm = arrays.parameters.warm_point(start) if start else None
 
-    steering = steering_of(arrays, settings)
+    steering = steering_of(arrays, settings, is_warm=warm is not None)
 
     def is_cancelled(iteration: int, best: Iterate) -> bool:
         # The form is built only if it is asked for.
@@ -103,6 +103,6 @@ def _start_by_bars(
     return None
 
 
-def steering_of(arrays: ProblemArrays, settings: Settings) -> Steering:
+def steering_of(arrays: ProblemArrays, settings: Settings, is_warm: bool = False) -> Steering:
     """The solver that suits the problem's topology."""
-    return (NetworkSteering if arrays.is_network else TrailSteering)(arrays, settings)
+    return NetworkSteering(arrays, settings, is_warm) if arrays.is_network else TrailSteering(arrays, settings)

@@ -87,17 +87,27 @@ def _form_of(sketch: TopologyDiagram) -> tuple[FormDiagram, float]:
         return find_network_form(bars), 1.0
 
     bars = _bars_of(sketch, keeps_forces=False)
-    try:
-        form = find_network_form(bars)
-    except EquilibriumError:
-        # The sign of a length or a force is a first guess. Only a state that is marked as such must hold.
-        unsigned = _bars_of(sketch, keeps_forces=False, keeps_signs=False)
-        if unsigned.edge == bars.edge:
-            raise
-        form = find_network_form(unsigned)
+    # The sign of a length or a force is a first guess. Only a state that is marked as such must hold.
+    unsigned = _bars_of(sketch, keeps_forces=False, keeps_signs=False)
+    form = _unfolded_form([bars] if unsigned.edge == bars.edge else [bars, unsigned])
     if largest and compile_network(bars).structure.is_scale_free:  # A self-stress keeps its size.
         return form, largest / float(np.abs(form.edges_array("force")).max())
     return form, 1.0
+
+
+def _unfolded_form(readings: list[TopologyDiagram]) -> FormDiagram:
+    """The first form of some topologies that is not folded; or else the first there is; or else the last error."""
+    forms = []
+    for bars in readings:
+        try:
+            forms.append(find_network_form(bars))
+        except EquilibriumError:
+            if bars is readings[-1] and not forms:
+                raise
+            continue
+        if all(note.code != Code.FORM_FOLDED for note in forms[-1].notes):
+            return forms[-1]
+    return forms[0]
 
 
 def _bars_of(sketch: TopologyDiagram, keeps_forces: bool = True, keeps_signs: bool = True) -> TopologyDiagram:

@@ -39,6 +39,13 @@ class _Simplicial:
 
 def factorize(upper: sparse.csc_matrix, groups: Ints | None = None) -> Factors:
     """The factors of the matrix with this upper triangle. The (n,) ``groups`` are as in ``analyse``."""
-    if groups is None or len(groups) <= MOST_SIMPLICIAL_ROWS:
-        return _Simplicial(upper)
-    return Supernodal(upper, analyse(upper, groups))
+    return (
+        Supernodal(upper, analyse(upper, groups))
+        if groups is not None and goes_by_groups(groups)
+        else _Simplicial(upper)
+    )
+
+
+def goes_by_groups(groups: Ints | None) -> bool:
+    """Whether ``factorize`` eliminates each group as a whole. A small matrix is faster one unknown at a time."""
+    return groups is not None and len(groups) > MOST_SIMPLICIAL_ROWS

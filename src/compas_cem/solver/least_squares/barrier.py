@@ -55,9 +55,12 @@ class Barrier:
 
     def model(self) -> tuple[Floats, Floats]:
         """Its (w,) gradient, and the (w,) diagonal of its primal-dual Hessian."""
-        distances, variables = self._distances, self._variables
+        distances = self._distances
         slopes = self.weight / self._count * self._sides * (2 / (distances + self._centres) - 1 / distances)
-        return np.bincount(variables, slopes, self._width), np.bincount(variables, self._duals / distances, self._width)
+        return self._by_variable(slopes), self._by_variable(self._duals / distances)
+
+    def _by_variable(self, of_bounds: Floats) -> Floats:
+        return np.bincount(self._variables, of_bounds, self._width).astype(float, copy=False)
 
     def inside(self, step: Floats) -> Floats:
         """The (w,) step, with each entry cut short of its bounds."""

@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from compas_cem.arrays import Bools, Floats, Ints
-from compas_cem.solver.factorization.factors import Factors, factorize
+from compas_cem.solver.factorization.factors import Factors, factorize, goes_by_groups
 
 LEAST_REGULARIZATION, MOST_REGULARIZATION = 1e-12, 1e-3
 MOST_REFINEMENTS = 4
@@ -38,7 +38,7 @@ class Accuracy(NamedTuple):
     tolerance: float
 
 
-# The second is for steps that are cut short anyway, and mostly needs no refinement.
+# The second is for steps that are cut short anyway. It mostly needs no refinement, but an order that goes by nodes.
 EXACT, ROUGH = Accuracy(1e-13, 1e-11), Accuracy(1e-16, 1e-6)
 
 
@@ -64,7 +64,7 @@ def _left_over(
         left[column] = -gradient[column] if is_free[column] else 0.0
     largest = 0.0
     for value in left:
-        largest = max(largest, abs(value))
+        largest = np.maximum(largest, abs(value))  # NaN, if any is
     return left, gradient, largest
 
 
@@ -75,7 +75,8 @@ class StepSolver:
         self, pattern: sparse.csr_matrix, bounded: int, groups: Ints | None = None, accuracy: Accuracy = EXACT
     ) -> None:
         """The first ``bounded`` entries of a step have bounds. ``groups`` has the node of each column, then row."""
-        self._groups, self._accuracy = groups, accuracy
+        self._groups = groups
+        self._accuracy = accuracy if goes_by_groups(groups) else accuracy._replace(stability=EXACT.stability)
         # A's compressed rows are the compressed columns of the upper triangle, once each has a diagonal entry.
         height, width = pattern.shape  # pyright: ignore[reportGeneralTypeIssues]
         pointers = np.concatenate([np.arange(width), width + pattern.indptr + np.arange(height + 1)])
@@ -145,6 +146,9 @@ class StepSolver:
             left, gradient, size = _left_over(self._matrix, self._exact_diagonal, is_free, b, unknowns)
             if size <= self._accuracy.tolerance * first_size:
                 break
+            if not size < first_size and self._accuracy.stability < EXACT.stability:
+                self._accuracy, self._factorized_for = EXACT, None
+                return self._solve(b, is_free, on_bounds)
         self.multipliers = unknowns[width:]
         return unknowns[:width], gradient
 

@@ -23,6 +23,7 @@ from compas_cem.solver.networks.system import NetworkSystem
 LOOSE, TIGHT = 1e-6, (1e-9, 1e-12, 1e-15)  # relaxations
 BALANCED = 1e-4  # of the typical load. Drawings are rounded, some to single precision.
 MOST_STEPS = 40
+LAST_STEP = 1e-4  # as a share of each force. What a Newton step leaves is about its square.
 TO_BOUNDARY = 0.99
 
 
@@ -97,7 +98,7 @@ class _Fit:
     def minimize(self, relaxation: float) -> DrawnForces:
         """Go on from the last minimum."""
         for _ in range(MOST_STEPS if len(self._open) else 0):
-            if self._step(relaxation) < 1e-7:
+            if self._step(relaxation) < LAST_STEP:
                 break
         return self._outcome()
 

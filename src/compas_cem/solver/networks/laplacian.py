@@ -30,16 +30,17 @@ class Laplacian:
         inner, held = np.flatnonzero(low >= 0), np.flatnonzero(high >= 0)
         self._next_to_supports = high[(low < 0) & (high >= 0)]
 
-        # A bar adds its force density to the diagonal at each free end, and takes it off between two of them.
+        # Above the diagonal, a bar between two free nodes takes its force density off. At each end it adds it.
+        own = np.arange(size)
+        cells = np.concatenate([own * size + own, high[inner] * size + low[inner]])
+        cells, entry_of = np.unique(cells, return_inverse=True)
         self._bars = np.concatenate([held, inner, inner])
         self._signs = np.repeat([1.0, 1.0, -1.0], [len(held), len(inner), len(inner)])
-        rows = np.concatenate([high[held], low[inner], low[inner], np.arange(size)])
-        columns = np.concatenate([high[held], low[inner], high[inner], np.arange(size)])
-        cells, entry_of = np.unique(columns * size + rows, return_inverse=True)
-        self._entry_of = entry_of[: len(self._bars)]
+        self._entry_of = np.concatenate([entry_of[high[held]], entry_of[low[inner]], entry_of[size:]])
         pattern = cells % max(size, 1), np.searchsorted(cells, size * np.arange(size + 1))
         self._upper = sparse.csc_matrix((np.ones(len(cells)), *pattern), (size, size))
         self._factors: Factors | None = None
+        self._last: tuple[Floats, MovesFor | None] | None = None
 
     @cached_property
     def parts(self) -> Ints:
@@ -51,13 +52,19 @@ class Laplacian:
     @cached_property
     def is_anchored(self) -> bool:
         """Whether each such part has a bar to a support."""
-        return len(np.unique(self.parts[self._next_to_supports])) == self.parts.max(initial=-1) + 1
+        return bool(np.bincount(self.parts[self._next_to_supports], minlength=self.parts.max(initial=-1) + 1).all())
 
     def solver(self, densities: Floats) -> MovesFor | None:
         """For (m,) force densities, or None if D is singular. It holds until the next call."""
         if not len(self.free):
             return lambda forces: forces
-        upper, of_bars = self._upper, densities.take(self._bars)
+        of_bars = densities.take(self._bars)
+        if self._last is None or not np.array_equal(of_bars, self._last[0]):
+            self._last = of_bars, self._new_solver(of_bars)
+        return self._last[1]
+
+    def _new_solver(self, of_bars: Floats) -> MovesFor | None:
+        upper = self._upper
         upper.data[:] = np.bincount(self._entry_of, self._signs * of_bars, len(upper.data))
         try:
             if self.is_anchored and (of_bars.min() > 0 or of_bars.max() < 0):

@@ -18,7 +18,8 @@ from compas_cem.solver.least_squares.residuals import Residuals, blocks_of
 from compas_cem.solver.least_squares.subproblem import constraints_alone
 from compas_cem.solver.networks import review
 from compas_cem.solver.networks.descent import NetworkDescent, Restoration
-from compas_cem.solver.networks.form_finding import expected_shape, find_shape
+from compas_cem.solver.networks.form_finding import expected_shape
+from compas_cem.solver.networks.nearest import Attempt
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.search import LEAST_REDUCTION, search
 from compas_cem.solver.networks.system import NetworkSystem
@@ -37,12 +38,19 @@ class NetworkProblem:
     """A network, with what is asked of it. Its design variables are the user's own, and then the force densities'."""
 
     def __init__(
-        self, network: Network, freedoms: Freedoms, terms: Sequence[Term], batches: Sequence[Batch], options: Options
+        self,
+        network: Network,
+        unconstrained: Attempt,
+        freedoms: Freedoms,
+        terms: Sequence[Term],
+        batches: Sequence[Batch],
+        options: Options,
     ) -> None:
+        """``unconstrained`` is the network's form with no constraints, as ``find_shape`` gives it."""
         self._network, self._freedoms, self._options = network, freedoms, options
         self._terms, self._batches = terms, batches
-        self._unconstrained = find_shape(network)
-        start = self._unconstrained.shape if self._unconstrained.is_balanced else expected_shape(network)
+        self._unconstrained = unconstrained
+        start = unconstrained.shape if unconstrained.is_balanced else expected_shape(network)
         self.system, self.objective = self._around(start)
         if network.is_scale_free and (factor := self._best_force_level()) != 1:
             self.system, self.objective = self._around(network.within_ranges(start.scaled(factor)))

@@ -173,8 +173,13 @@ class NetworkSystem:
 
     def is_balanced(self, state: Floats, looseness: float = 1.0) -> bool:
         """Whether every equation holds, within so many times the tolerance. It is this state's forces that count."""
+        network, force_level = self.network, self._force_level(state)
         with np.errstate(all="ignore"):
-            errors = self.equations(state) / self.network.scales_for(self._force_level(state))
+            if network.has_conditions:
+                errors = self.equations(state) / network.scales_for(force_level)
+            else:  # The equations need not be set up for this.
+                reactions = network.layout(state).reactions * network.is_support[:, None]
+                errors = (self._unbalanced(state) + reactions) / force_level
             return bool(np.abs(errors).max() <= looseness * self._tolerance)
 
     def _force_level(self, state: Floats) -> float:
