@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import marshal
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import compress, count, repeat
 from operator import ne
 from typing import Any
@@ -41,9 +41,13 @@ def stamps(values: Sequence[Any]) -> list[bytes]:
         return list(map(stamp, values))
 
 
-def stamps_of_objects(items: Iterable[Data]) -> list[bytes]:
-    """As ``stamps``, and faster for objects whose data is plain."""
-    return stamps([_content(item) if isinstance(item, Data) else item for item in items])
+def stamp_of_object(item: Data) -> bytes:
+    """A stamp that is faster for an object whose attributes are plain."""
+    try:
+        kind = type(item)
+        return marshal.dumps((kind.__module__, kind.__name__, {**vars(item), "_guid": None}), _MARSHAL_VERSION)
+    except (TypeError, ValueError):
+        return stamp(item)
 
 
 def differing(before: Sequence[object], after: Sequence[object]) -> list[int]:

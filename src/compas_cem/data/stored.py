@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from os import PathLike
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Callable, Protocol, TypeVar
 
 from compas.data import Data
 
@@ -132,6 +132,18 @@ class Record(Stored):
 
     def __post_init__(self) -> None:
         Stored.__init__(self)
+
+    def _defer(self, name: str, build: Callable[[], object]) -> None:
+        """Have a field built when it is first read."""
+        delattr(self, name)
+        self._deferred = {**vars(self).get("_deferred", {}), name: build}
+
+    if not TYPE_CHECKING:  # A type checker would take any misspelt name for a field.
+
+        def __getattr__(self, name: str) -> object:
+            build = vars(self).get("_deferred", {}).get(name)
+            # Of two threads, both get what the first has built.
+            return vars(self).setdefault(name, build()) if build else object.__getattribute__(self, name)
 
     @property
     def __data__(self) -> StoredData:

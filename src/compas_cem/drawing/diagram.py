@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from itertools import compress, repeat
+from itertools import chain, compress, repeat
 from operator import contains
 from typing import TypeVar
 
@@ -17,6 +17,7 @@ import numpy as np
 from compas_cem.arrays import Floats, norms
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.attributes import BAR, DEVIATION, LOAD, ORIGIN, REACTION, SUPPORT
+from compas_cem.diagrams.form import carries_force
 from compas_cem.diagrams.graph import column
 from compas_cem.drawing.labels import EDGE_LABELS, NODE_LABELS, labeller
 from compas_cem.drawing.layers import (
@@ -125,14 +126,14 @@ def _draw_structure(diagram: Diagram, feet: set[NodeKey], force_scale: float | N
     """All of a topology or a form but the labels, and where each node is drawn."""
     keys = list(diagram.node)
     xyz = diagram.nodes_array("xyz")
-    positions: Positions = dict(zip(keys, xyz.tolist()))
 
     real_xyz = xyz[[key not in feet for key in keys]] if feet else xyz
     extents = np.ptp(real_xyz.T.copy(), axis=1)  # NumPy is faster along contiguous rows.
     diagonal = float(np.linalg.norm(extents)) or 1.0
     longest_reaction = _LONGEST_ARROW * diagonal
     longest_load = min(longest_reaction, _LONGEST_LOAD * diagonal / math.sqrt(len(keys)))
-    _move_feet(diagram, positions, _AUXILIARY_LENGTH * longest_load)
+    drawn = _with_moved_feet(diagram, xyz, _AUXILIARY_LENGTH * longest_load) if feet else xyz
+    positions: Positions = dict(zip(keys, drawn.tolist()))
 
     bars = _bars(diagram, positions, feet)
     arrows = _arrows(keys, xyz, diagram.nodes_array(LOAD), LOADS, force_scale, longest_load)
@@ -141,11 +142,16 @@ def _draw_structure(diagram: Diagram, feet: set[NodeKey], force_scale: float | N
     return Drawing(bars, arrows, _dots(diagram, positions, feet)), positions
 
 
-def _move_feet(diagram: Diagram, positions: Positions, length: float) -> None:
+def _with_moved_feet(diagram: Diagram, xyz: Floats, length: float) -> Floats:
     """An auxiliary trail's own length means nothing, so each is drawn at one that can be seen."""
-    for origin, foot in diagram.attributes["_auxiliary_trails"].values():
-        stretch = length / (math.dist(positions[origin], positions[foot]) or 1.0)
-        positions[foot] = [start + stretch * (end - start) for start, end in zip(positions[origin], positions[foot])]
+    row_of = dict(zip(diagram.node, range(len(xyz))))
+    ends = chain.from_iterable(diagram.attributes["_auxiliary_trails"].values())
+    origins, feet = np.fromiter(map(row_of.__getitem__, ends), int).reshape(-1, 2).T
+    vectors = xyz[feet] - xyz[origins]
+    sizes = norms(vectors)
+    moved = xyz.copy()
+    moved[feet] = xyz[origins] + (length / np.where(sizes > 0, sizes, 1.0))[:, None] * vectors
+    return moved
 
 
 def _bars(diagram: Diagram, positions: Positions, feet: set[NodeKey]) -> list[Bar]:
@@ -176,8 +182,7 @@ def _bars(diagram: Diagram, positions: Positions, feet: set[NodeKey]) -> list[Ba
     ends = map(positions.get, second_nodes)
     bars = _rows(Bar, edges, starts, ends, layers.tolist(), widths.tolist(), is_dashed.tolist(), forces.tolist())
     if feet and isinstance(diagram, FormDiagram):
-        loaded = set(diagram.loaded_auxiliary_edges())
-        return [bar for bar in bars if bar.layer != AUXILIARY or bar.edge in loaded]
+        return list(compress(bars, (~is_auxiliary | carries_force(forces, is_auxiliary)).tolist()))
     return bars
 
 
@@ -199,6 +204,8 @@ def _reactions(
 ) -> list[Arrow]:
     has_reaction = map(contains, diagram.node.values(), repeat(REACTION[0]))
     nodes = [key for key in compress(diagram.node, has_reaction) if key not in feet]
+    if not nodes:
+        return []
     # All of a support's bars count: at a mesh's edge, any one of them may run along the rim.
     bars = [(row, node, other) for row, node in enumerate(nodes) for other in diagram.adjacency[node]]
     pairs = np.reshape([(positions[node], positions[other]) for _, node, other in bars], (-1, 2, 3))

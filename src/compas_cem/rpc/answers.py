@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import repeat
 from typing import TypeVar
 
@@ -44,16 +45,18 @@ def pack_result(result: Result, given: TopologyDiagram) -> dict[str, Payload]:
 
 
 def unpack_result(data: Mapping[str, Payload], given: TopologyDiagram) -> Result:
-    """The inverse of ``pack_result``. The result shares nothing with the topology."""
-    return Result(
+    """The inverse of ``pack_result``. The topology must never change: that of the result is built from it later."""
+    result = Result(
         **{name: data[name] for name in _PLAIN_FIELDS},
         form=unpack_form(data["form"], given),
-        topology=_unpack_diagram(data["topology"], given, TopologyDiagram),
+        topology=given,
         errors=_unpack_outcomes(data["errors"], ConstraintOutcome),
         parameters=_unpack_outcomes(data["parameters"], ParameterOutcome),
         changed_edges=list(map(tuple, data["changed_edges"])),
         gradient=unpack(data["gradient"]).tolist(),
     )
+    result._defer("topology", partial(_unpack_diagram, data["topology"], given, TopologyDiagram))
+    return result
 
 
 def pack_diagram(diagram: Diagram, given: TopologyDiagram) -> Payload:
@@ -104,7 +107,9 @@ def _differs_in_numbers_alone(diagram: Diagram, given: TopologyDiagram) -> bool:
 def _pack_columns(rows: list[Attributes], given_rows: list[Attributes], names: Sequence[str]) -> PackedColumns:
     """A value that a row no longer has is NaN."""
     packed = {}
-    for name in names:
+    if rows == given_rows:
+        return packed
+    for name in filter(set().union(*rows, *given_rows).__contains__, names):
         values, given = column(rows, name), column(given_rows, name)
         if values != given:
             numbers = np.array(values, float)
@@ -132,4 +137,6 @@ def _unpack_outcomes(packed: list[Payload], outcome_type: type[Outcome]) -> list
     if not packed:
         return []
     kinds, keys, *others = (unpack(values).tolist() if isinstance(values, str) else values for values in packed)
-    return list(map(tuple.__new__, repeat(outcome_type), zip(kinds, map(as_key, keys), *others)))
+    # Most keys are those of edges.
+    keys = [tuple(key) if type(key) is list and key and type(key[0]) is int else as_key(key) for key in keys]
+    return list(map(tuple.__new__, repeat(outcome_type), zip(kinds, keys, *others)))

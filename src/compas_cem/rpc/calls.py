@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 from typing import Callable
 
@@ -38,14 +39,14 @@ _PACKAGES = ("", "compas_cem", "compas_cem.equilibrium", "compas_cem.optimizatio
 _CHECKS: dict[str, Callable[..., Stored]] = {
     check.__name__: check for check in (size_members, analyze, stability, envelope)
 }
+_signature_of = cache(inspect.signature)
 _one_file_at_a_time = threading.Lock()  # Matplotlib is not safe in threads.
 
 
 def _check_arguments(function: Callable[..., object], args: Sequence[object], kwargs: Mapping[str, object]) -> None:
     """Before the call, so that a ``TypeError`` inside it is not blamed on the caller."""
-    signature = inspect.signature(function)
     try:
-        signature.bind(*args, **kwargs)
+        _signature_of(function).bind(*args, **kwargs)
     except TypeError as error:
         raise CEMError(f"The call's arguments are wrong ({error}). See the manual's page on the service.") from None
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from compas_cem.data.copying import shallow_copy
 from compas_cem.data.schema import dict_of, fields, instance_of, list_of, require, row, value_that
-from compas_cem.data.stamps import differing, stamp, stamps, stamps_of_objects
+from compas_cem.data.stamps import differing, stamp, stamp_of_object, stamps
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.attributes import ANCHOR, checked_node_attributes, copied_attributes
 from compas_cem.elements import Attributes
@@ -64,8 +64,8 @@ class Stamps(NamedTuple):
             stamps(list(topology.node.values())),
             stamps(topology.edge_rows()),
             stamps([topology.attributes.get(name) for name in _FOLLOWER_LOADS]),
-            stamps_of_objects(problem.constraints),
-            stamps_of_objects(problem.parameters),
+            list(map(stamp_of_object, problem.constraints)),
+            list(map(stamp_of_object, problem.parameters)),
         )
 
     def joined(self) -> bytes:
