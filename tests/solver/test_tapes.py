@@ -64,6 +64,14 @@ def test_each_operation(name, count):
     assert gradient == pytest.approx(autograd.grad(lambda state: anp.dot(adjoints, plain(state)))(state), abs=1e-12)
 
 
+@pytest.mark.parametrize(("fixed", "columns"), [([], 3), ([0, 1, 2], 3), (range(6), 0)])
+def test_a_quantity_that_is_fixed_throughout_has_no_columns(fixed, columns):
+    structure = SimpleNamespace(given=np.array([3.0, 4, 0, 0, 0, 2]))
+    formula = Formula(structure, Corners, np.arange(2), lambda node: norm(node.xyz), is_fixed=np.isin(range(6), fixed))
+    assert formula(structure.given).tolist() == [[5], [2]]
+    assert formula.derivatives(structure.given).shape == formula.columns.shape == (2, columns)
+
+
 def test_a_fault_in_a_formula_comes_through():
     with pytest.raises(AttributeError, match="height"):
         Formula(SimpleNamespace(given=np.zeros(3)), Corners, np.arange(1), lambda node: node.height)
@@ -71,7 +79,7 @@ def test_a_fault_in_a_formula_comes_through():
 
 def test_the_formulas_of_whole_solves(monkeypatch):
     formulas, construct = [], Formula.__init__
-    monkeypatch.setattr(Formula, "__init__", lambda self, *given: formulas.append(self) or construct(self, *given))
+    monkeypatch.setattr(Formula, "__init__", lambda self, *given, **_: formulas.append(self) or construct(self, *given))
     optimize(Problem(braced(), [*CONSTRAINTS, *KINDS], all_parameters(braced())), iters=0)
     vault = demos.vault(3)
     nodes = list(vault.topology.node)

@@ -544,8 +544,9 @@ class SpatialGraph(Graph):
         """
         text = text.replace("{nodes}", some(nodes, self.describe_node))
         text = text.replace("{edges}", some(edges, self.describe_edge))
-        points = [self.node_xyz(key) for key in nodes]
-        lines = [[self.node_xyz(u), self.node_xyz(v)] for u, v in edges]
-        finite_points = [point for point in points if is_finite(point)]
-        finite_lines = [line for line in lines if is_finite(line[0] + line[1])]
-        return Note(text[0].upper() + text[1:], level, finite_points, finite_lines, code)
+        places = {key: self._node_vector(key, "xyz") for key in set(nodes).union(*edges)}
+        if not is_finite([sum(map(abs, chain.from_iterable(places.values())))]):
+            places = {key: xyz for key, xyz in places.items() if is_finite(xyz)}
+        points = [places[key][:] for key in nodes if key in places]
+        lines = [[places[u][:], places[v][:]] for u, v in edges if u in places and v in places]
+        return Note(text[0].upper() + text[1:], level, points, lines, code)

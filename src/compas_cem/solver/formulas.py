@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Callable, NamedTuple, Protocol
 import numpy as np
 from autograd import make_vjp
 
-from compas_cem.arrays import Floats, Ints
+from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.solver.tape import Symbol, Tape
 from compas_cem.solver.views import View
 
@@ -50,8 +50,15 @@ class Formula:
     """
 
     def __init__(
-        self, structure: HasState, view: type[View], picks: Ints, function: ElementFunction, *data: Floats
+        self,
+        structure: HasState,
+        view: type[View],
+        picks: Ints,
+        function: ElementFunction,
+        *data: Floats,
+        is_fixed: Bools | None = None,
     ) -> None:
+        """The (size,) mask marks what stays as given in every state. A quantity that does then needs no columns."""
         self._structure = structure
         self._view = view
         self._picks = picks
@@ -60,10 +67,10 @@ class Formula:
         self._slots: dict[Hashable, Ints] = {}
         # Recording, or else one trial, finds out what the function reads, and how many numbers it gives.
         with np.errstate(all="ignore"):
-            self._playback = self._recorded()
+            self._playback = self._recorded(is_fixed)
             self.width: int = self._playback.width if self._playback else self(structure.given).shape[1]
 
-    def _recorded(self) -> Playback | None:
+    def _recorded(self, is_fixed: Bools | None) -> Playback | None:
         """None if the function does something that a tape cannot hold."""
         from compas_cem.solver.playback import Playback
 
@@ -72,14 +79,20 @@ class Formula:
 
         def read(name: Hashable) -> Floats:
             if name not in symbols:
-                symbols[name] = tape.read(self._locate(name))
+                slots = self._view.locate(self._structure, self._picks, name)
+                if is_fixed is not None and is_fixed.take(slots).all():
+                    symbols[name] = self._structure.given.take(slots)
+                else:
+                    symbols[name], self._slots[name] = tape.read(slots), slots
             return symbols[name]
 
         try:
             result = self._function(self._view(self._structure, self._picks, read), *self._data)
+            if not isinstance(result, Symbol):
+                result = tape.constant(np.reshape(result, (len(self._picks), -1)))
         except Exception:  # If the fault is the function's own, the trial with plain arrays raises it again.
             return None
-        return Playback(result) if isinstance(result, Symbol) else None
+        return Playback(result)
 
     def _locate(self, name: Hashable) -> Ints:
         if name not in self._slots:

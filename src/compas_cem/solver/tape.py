@@ -52,6 +52,10 @@ class Tape:
         """Whatever a flat state will have at (k, ...) slots."""
         return Symbol(self, self._load(READ, self.slots, slots))
 
+    def constant(self, values: Floats) -> Symbol:
+        """A copy of (k, ...) numbers."""
+        return Symbol(self, self._load(CONSTANT, self.constants, values.astype(float, casting="safe")))
+
     def apply(self, operation: int, first: Operand, second: Operand = None) -> Symbol:
         """An operation on each number of one operand, or of two that broadcast."""
         if second is None:
@@ -69,11 +73,11 @@ class Tape:
             if operand.ndim < (other.ndim if isinstance(other, Symbol) else np.ndim(other)):
                 _refuse()
             return operand.places
-        values = np.asarray(operand).astype(float, casting="safe")  # a copy
+        values = np.asarray(operand)
         shape = (1,) * (other.ndim - values.ndim) + values.shape
         if shape[0] != self.count or values.ndim < other.ndim:
             values = np.full((self.count, *shape[1:]), values)
-        return self._load(CONSTANT, self.constants, values)
+        return self.constant(values).places
 
     def _load(self, operation: int, rows: list[Any], values: Floats | Ints) -> Ints:
         start = len(self.instructions) // 3

@@ -10,6 +10,7 @@ Each equation is filed at the slot of the unknown that it decides:
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,30 +42,56 @@ def parallel_planes(structure: Structure, state: State) -> Bools:
     return np.abs((directions * structure.planes[:, 1]).sum(axis=1)) <= PARALLEL
 
 
+class Scope(NamedTuple):
+    """The slots of the state that concern one optimization. The equations leave out what only matters to others."""
+
+    free: Ints  # of the given numbers that may change
+    read: Ints  # by its residuals
+
+
+def _idle_feet(structure: Structure, read: Ints) -> Bools:
+    """(n,) the feet of auxiliary trails on which nothing depends."""
+    is_read = structure.state(np.zeros(len(structure.given)))
+    is_read.flat[read] = 1
+    is_idle = np.zeros(len(structure.xyz), bool)
+    is_idle[structure.heads[structure.is_auxiliary]] = not structure.follower_loads
+    is_idle[structure.heads[structure.planar]] = False
+    is_idle[structure.tails] = is_idle[structure.heads[structure.deviation_edges]] = False
+    return is_idle & ((is_read.xyz + is_read.trail_vectors) @ np.ones(3) == 0)
+
+
 class Equations:
     """The equations of one structure, as ``least_squares.system.Equations`` describes them."""
 
-    def __init__(self, structure: Structure) -> None:
+    def __init__(self, structure: Structure, scope: Scope | None = None) -> None:
         self.structure = structure
         p, t, q = structure.slots.xyz, structure.slots.trail_vectors, structure.slots.loads
         tails, heads, trails = structure.tails, structure.heads, structure.trail_edges
+        nodes = np.arange(len(p))
+        if scope:
+            is_needed = ~_idle_feet(structure, scope.read)
+            nodes, trails = nodes[is_needed], trails[is_needed[heads[trails]]]
         i, j = tails[trails], heads[trails]
         self._plane_lengths = structure.slots.values[structure.planar]
         self._plane_ends = p[heads[structure.planar]]
-        self.unknowns: Ints = np.concatenate([t.ravel(), p[j].ravel(), self._plane_lengths])
+        t_n, t_j, p_j = t.take(nodes, 0), t.take(j, 0), p.take(j, 0)
+        self.unknowns: Ints = np.concatenate([t_n.ravel(), p_j.ravel(), self._plane_lengths])
         self.rows = self.unknowns
+        is_fixed = np.full(len(structure.given), scope is not None)
+        if scope:
+            is_fixed[self.unknowns] = is_fixed[scope.free] = False
 
-        linear = [(t, t, 1.0), (t, q, 1.0), (t[j], t[i], -1.0), (p[j], p[j], 1.0), (p[j], p[i], -1.0)]
+        linear = [(t_n, t_n, 1.0), (t_n, q.take(nodes, 0), 1.0), (t_j, t[i], -1.0), (p_j, p_j, 1.0), (p_j, p[i], -1.0)]
         nonlinear: list[NonlinearTerm] = []
         deviations = structure.deviation_edges
         if len(deviations):
-            formula = Formula(structure, TrailEdges, deviations, deviation_force)
+            formula = Formula(structure, TrailEdges, deviations, deviation_force, is_fixed=is_fixed)
             nonlinear.append(NonlinearTerm(formula, [(t[tails[deviations]], 1), (t[heads[deviations]], -1)]))
         if len(trails):
             negligible = np.full(len(trails), NEGLIGIBLE * structure.force_scale)
             directions = structure.unloaded_directions[trails]
-            formula = Formula(structure, TrailEdges, trails, trail_segment, directions, negligible)
-            nonlinear.append(NonlinearTerm(formula, [(p[j], -1)]))
+            formula = Formula(structure, TrailEdges, trails, trail_segment, directions, negligible, is_fixed=is_fixed)
+            nonlinear.append(NonlinearTerm(formula, [(p_j, -1)]))
         nonlinear += follower_loads(structure).terms(t)
         self._of_nodes = LocalEquations([LinearTerm(*term) for term in linear], nonlinear)
 

@@ -11,7 +11,7 @@ from compas_cem.arrays import Floats, Ints, norms
 from compas_cem.geometry import LARGEST, as_number
 from compas_cem.keys import is_key
 from compas_cem.notes import CEMError
-from compas_cem.solver.trails.equations import Equations
+from compas_cem.solver.trails.equations import Equations, Scope
 from compas_cem.solver.trails.newton import Newton
 from compas_cem.solver.trails.structure import Equilibrium, State, Structure
 from compas_cem.solver.trails.sweep import repeat_sweeps, sweep, sweep_tables
@@ -44,6 +44,7 @@ class TrailSystem:
         if as_number(eta, "eta") < 0:
             raise CEMError(f"eta is {eta}. Give a small positive distance, such as 1e-6.")
         self.structure = structure
+        self._scope: Scope | None = None
         self._tmax = int(tmax)
         self._tables = sweep_tables(structure)
         self._follower_loads = follower_loads(structure)
@@ -69,7 +70,12 @@ class TrailSystem:
     @cached_property
     def equations(self) -> Equations:
         """What a sweep solves, for derivatives."""
-        return Equations(self.structure)
+        return Equations(self.structure, self._scope)
+
+    def narrow_to(self, scope: Scope) -> None:
+        """From now on, it serves one optimization alone."""
+        self._scope = scope
+        vars(self).pop("equations", None)
 
     @cached_property
     def is_determinate(self) -> bool:

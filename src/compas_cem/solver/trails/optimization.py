@@ -14,6 +14,7 @@ from compas_cem.solver.least_squares.objective import Objective
 from compas_cem.solver.least_squares.residuals import Residuals, blocks_of
 from compas_cem.solver.options import Options
 from compas_cem.solver.problem import Batch, Term, WarmPoint
+from compas_cem.solver.trails.equations import Scope
 from compas_cem.solver.trails.form_finding import TrailSystem
 from compas_cem.solver.trails.review import is_balanced
 from compas_cem.solver.trails.search import search
@@ -46,6 +47,7 @@ class TrailProblem:
         self._start = system.equilibrate(structure.given)
         blocks = blocks_of(structure, batches, self._start.state.xyz)
         residuals = Residuals(terms, blocks, structure.length_scale, structure.force_scale)
+        system.narrow_to(Scope(design.freedoms.slots, residuals.pattern[1]))
         self.objective = Objective(system, design, residuals, options.eps)
 
     def solve(self, callback: Callback | None = None, warm: WarmPoint | None = None) -> Solution:
