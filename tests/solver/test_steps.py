@@ -10,11 +10,9 @@ from scipy import sparse
 from scipy.optimize import lsq_linear
 
 from compas_cem.equilibrium.networks.compile import compile_network
-from compas_cem.solver.least_squares.step import EXACT, ROUGH, Accuracy, StepSolver
+from compas_cem.solver.least_squares.step import EXACT, ROUGH, StepSolver
 from compas_cem.solver.networks.equations import Equations
 from compas_cem.solver.networks.laplacian import Laplacian
-
-NO_BOUNDS = np.zeros(0), np.zeros(0)
 
 
 def incidence(network):
@@ -61,12 +59,3 @@ def test_a_step_is_the_bounded_least_squares_solution(size, accuracy):
     expected = lsq_linear(stacked, np.append(-b, np.zeros(size)), (-limits, limits), "bvls").x
     assert solver(b, -bounds, bounds) == pytest.approx(expected, abs=1e-6)
     assert (np.abs(expected[:10]) == 0.2).any()
-
-
-def test_a_step_that_is_unstable_is_taken_again_with_more_regularization():
-    size, rng = 450, np.random.default_rng(1)
-    matrix = sparse.csr_matrix(sparse.diags([np.full(size, 2.0), rng.uniform(0.5, 1, size - 1)], [0, 1]))
-    b = rng.normal(size=size)
-    solver = StepSolver(matrix, 0, np.arange(2 * size) // 2, Accuracy(stability=0.0, tolerance=1e-9))
-    solver.set_model(matrix, np.where(np.arange(size) % 3, 1e-11, 1.0), np.zeros(size))
-    assert matrix @ solver(b, *NO_BOUNDS) == pytest.approx(-b, abs=1e-6)

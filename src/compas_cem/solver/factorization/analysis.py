@@ -60,6 +60,11 @@ def _analysis_of(*pattern: bytes) -> Analysis:
     return Analysis(order, supernodes, _cells(supernodes, place[rows], place[columns]), _places(supernodes))
 
 
+def forget_analyses() -> None:
+    """So that a benchmark can time a first solve again."""
+    _analysis_of.cache_clear()
+
+
 def _inverse(permutation: Ints) -> Ints:
     inverse = np.empty(len(permutation), np.int64)
     inverse[permutation] = np.arange(len(permutation))

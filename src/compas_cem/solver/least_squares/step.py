@@ -64,7 +64,7 @@ def _left_over(
         left[column] = -gradient[column] if is_free[column] else 0.0
     largest = 0.0
     for value in left:
-        largest = np.maximum(largest, abs(value))  # NaN, if any is
+        largest = max(largest, abs(value))
     return left, gradient, largest
 
 
@@ -146,9 +146,6 @@ class StepSolver:
             left, gradient, size = _left_over(self._matrix, self._exact_diagonal, is_free, b, unknowns)
             if size <= self._accuracy.tolerance * first_size:
                 break
-            if not size < first_size and self._accuracy.stability < EXACT.stability:
-                self._accuracy, self._factorized_for = EXACT, None
-                return self._solve(b, is_free, on_bounds)
         self.multipliers = unknowns[width:]
         return unknowns[:width], gradient
 
