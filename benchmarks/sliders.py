@@ -21,7 +21,7 @@ PAPER = {"wheel": [256], "bridge": [], "tree": [], "staircase": []}
 MODELS = {**PAPER, "vault": [19]}  # the arguments of each demo; the vault has 400 nodes
 ROUNDS, STEPS = 5, 8
 DRAG_STEPS = 25
-REFRESH_SECONDS = 0.2  # between the solutions that a component asks for
+REFRESH_MILLISECONDS = 200  # between solutions, in a checkout whose stand-in does not tell
 
 
 # In the process of a checkout
@@ -98,7 +98,7 @@ def drag(root):
             outputs = solver.solve(topology=problem.topology, parameters=problem.parameters)
             if outputs.result or (outputs.form and not is_final):
                 return time.perf_counter() - began, outputs.result is None
-            time.sleep(REFRESH_SECONDS)
+            time.sleep(getattr(solver, "delay", REFRESH_MILLISECONDS) / 1000)
 
     solvers = [placed(Path(root, "ghuser/cem_optimize.ghuser").read_bytes()) for _ in range(6)]
     cold = [until_form(solver, is_final=True)[0] for solver in solvers][1:]

@@ -137,7 +137,7 @@ class Canvas:
         self.placed.caption = text
 
     def solve_again(self, milliseconds):
-        self.placed.wants_another_solution = True
+        self.placed.wants_another_solution, self.placed.delay = True, milliseconds
         self.reminder.request(milliseconds)
 
     def bake(self, items, group):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import marshal
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import compress, count, repeat
 from operator import ne
 from typing import Any
@@ -30,7 +31,12 @@ def stamp(value: Any) -> bytes:
     try:
         return marshal.dumps(value, _MARSHAL_VERSION)
     except ValueError:  # It holds an object.
-        return _as_json(value).encode()
+        pass
+    if type(value) is dict:  # Most often that is an edge with a plane.
+        with suppress(ValueError):
+            opened = {name: _content(item) if isinstance(item, Data) else item for name, item in value.items()}
+            return marshal.dumps(opened, _MARSHAL_VERSION)
+    return _as_json(value).encode()
 
 
 def stamps(values: Sequence[Any]) -> list[bytes]:

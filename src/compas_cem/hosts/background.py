@@ -21,9 +21,11 @@ from compas_cem.rpc.changes import Stamps
 
 # The least time between two requests for the best form so far
 FORM_INTERVAL_SECONDS = 0.25
-# A warm solve that outlasts a cold one by this factor is searching. Its first form is then due, within these limits.
+# A warm solve that outlasts a cold one by this factor is searching, and nobody should wait for its end.
 WARM_PATIENCE = 1.5
-SOONEST_FORM_SECONDS, LATEST_FORM_SECONDS = 0.02, 0.07
+LEAST_PATIENCE_SECONDS = 0.02
+# Its first form is fetched by then, and at the latest after this, so that it is there when a host stops waiting.
+FIRST_FORM_SECONDS = 0.07
 # A cancelled solve is stopped at its next poll, and the next slider step waits for that.
 POLL_SECONDS = 0.01
 # A solve that nobody has waited for in this long belongs to a deleted component or a closed document.
@@ -110,7 +112,7 @@ class Optimization:
         is_warm = options.pop("warm_start", False)
         known = solve.known if is_warm else None
         if known:
-            solve.want_form_after(WARM_PATIENCE * known.cold_seconds)
+            solve.expect_end_within(WARM_PATIENCE * known.cold_seconds)
         result = client._optimize(
             self.problem, solve.on_progress, {**options, "start": known and known.start}, POLL_SECONDS
         )
@@ -166,6 +168,7 @@ class Solve(Generic[Outcome]):
         self._has_something_to_show = threading.Event()
         self._began_at = self._waited_at = time.monotonic()
         self._form_due_at = self._began_at + FORM_INTERVAL_SECONDS
+        self._end_due_at: float | None = None
         threading.Thread(target=self._run, args=[task, shared_client(), previous], daemon=True).start()
 
     def _run(self, task: Task[Outcome], client: Client, previous: Solve[object] | None) -> None:
@@ -183,9 +186,15 @@ class Solve(Generic[Outcome]):
             self._done.set()
             self._has_something_to_show.set()
 
-    def want_form_after(self, seconds: float) -> None:
-        """For the task: have the first unfinished form fetched about so long after this solve was asked for."""
-        self._form_due_at = self._began_at + min(max(seconds, SOONEST_FORM_SECONDS), LATEST_FORM_SECONDS)
+    def expect_end_within(self, seconds: float) -> None:
+        """For the task: so long after this solve was asked for, an unfinished form is better than none."""
+        self._end_due_at = self._began_at + max(seconds, LEAST_PATIENCE_SECONDS)
+        self._form_due_at = min(self._end_due_at, self._began_at + FIRST_FORM_SECONDS)
+
+    @property
+    def is_form_late(self) -> bool:
+        """Whether it has no form yet, though it should have ended."""
+        return self.form is None and self._end_due_at is not None and time.monotonic() > self._end_due_at
 
     def on_progress(self, progress: Progress) -> bool:
         """For the task: record an optimization's progress. Returns whether it should stop."""
@@ -212,9 +221,10 @@ class Solve(Generic[Outcome]):
         return self._done.wait(seconds)
 
     def wait_for_form(self, seconds: float) -> bool:
-        """As ``wait``, but no longer than until there is an unfinished form to show."""
+        """As ``wait``, but it stops once there is an unfinished form, unless the end is still expected."""
+        deadline = time.monotonic() + seconds
         self._has_something_to_show.wait(seconds)
-        return self.wait(0)
+        return self.wait(max(min(deadline, self._end_due_at or 0.0) - time.monotonic(), 0.0))
 
     def outcome(self) -> Outcome:
         """What the task gave, once it has ended. Raises its error if it failed."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from itertools import repeat
+from itertools import chain, groupby, repeat, starmap
 from typing import TypeVar
 
 import numpy as np
@@ -17,7 +17,7 @@ from compas_cem.diagrams.graph import column
 from compas_cem.diagrams.reading import read_notes
 from compas_cem.elements import Attributes
 from compas_cem.optimization import Result
-from compas_cem.optimization.result import ConstraintOutcome, Outcome, ParameterOutcome
+from compas_cem.optimization.result import ConstraintOutcome, Outcome, ParameterOutcome, named
 from compas_cem.rpc.wire import INDEX, Payload, pack, unpack
 
 DiagramType = TypeVar("DiagramType", bound=Diagram)
@@ -129,14 +129,25 @@ def _write_columns(rows: list[Attributes], packed: PackedColumns) -> None:
 
 
 def _pack_outcomes(outcomes: Sequence[Outcome]) -> list[Payload]:
-    """As columns. One of floats is an array, which is much faster to write and to read than their digits."""
-    return [pack(values) if set(map(type, values)) == {float} else values for values in zip(*outcomes)]
+    """As columns, of which the second has the keys."""
+    return [values if place == 1 else _pack_values(values) for place, values in enumerate(zip(*outcomes))]
 
 
 def _unpack_outcomes(packed: list[Payload], outcome_type: type[Outcome]) -> list[Outcome]:
     if not packed:
         return []
-    kinds, keys, *others = (unpack(values).tolist() if isinstance(values, str) else values for values in packed)
+    kinds, keys, *others = packed
     # Most keys are those of edges.
     keys = [tuple(key) if type(key) is list and key and type(key[0]) is int else as_key(key) for key in keys]
-    return list(map(tuple.__new__, repeat(outcome_type), zip(kinds, keys, *others)))
+    return named(outcome_type, zip(_unpack_values(kinds), keys, *map(_unpack_values, others)))
+
+
+def _pack_values(values: Sequence[object]) -> Payload:
+    """Floats as an array, which is much faster than their digits. Texts and flags as runs of equal ones."""
+    if isinstance(values[0], float):
+        return pack(np.array(values))
+    return [(value, len(list(run))) for value, run in groupby(values)]
+
+
+def _unpack_values(packed: Payload) -> Iterable[object]:
+    return unpack(packed).tolist() if isinstance(packed, str) else chain.from_iterable(starmap(repeat, packed))

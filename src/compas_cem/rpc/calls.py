@@ -24,6 +24,7 @@ from compas_cem.equilibrium import static_equilibrium
 from compas_cem.exploration import Study, explore
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result, optimize, solve_proxy
+from compas_cem.optimization.result import CANCELLED, MET
 from compas_cem.proposal.api import completed, nearest_equilibrium
 from compas_cem.release import __version__
 from compas_cem.rpc.home import log_path
@@ -67,7 +68,9 @@ def _optimization_task(problem: Problem, options: Mapping[str, Payload]) -> Call
 
     def task(callback: ProgressCallback | None) -> Result:
         result = optimize(problem, callback=callback, **keywords)
-        log.info("%s: %s after %d iterations, %.3f s", problem, result.status, result.iterations, result.duration)
+        # The steps of a slider would soon push all else out of the log.
+        if keywords.get("start") is None or result.status not in (MET, CANCELLED):
+            log.info("%s: %s after %d iterations, %.3f s", problem, result.status, result.iterations, result.duration)
         return result
 
     return task

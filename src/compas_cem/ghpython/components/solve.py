@@ -23,6 +23,8 @@ from compas_cem.optimization import Constraint, Result
 from compas_cem.optimization.result import CANCELLED
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS, Settings
 
+AT_ONCE_MILLISECONDS = 10
+
 TMAX = Input("tmax", "integer", "The most sweeps, where deviation edges are indirect.", 100)
 ETA = Input("eta", "number", "Sweeps stop when the nodes move no more than this in sum.", 1e-6)
 
@@ -99,7 +101,7 @@ def optimize(
 def _progress(context: Context, solve: Solve[Result]) -> Outputs:
     """Show how far a running solve is, and ask for another solution in which to look again."""
     context.canvas.caption(str(solve))
-    context.canvas.solve_again(REFRESH_MILLISECONDS)
+    context.canvas.solve_again(AT_ONCE_MILLISECONDS if solve.is_form_late else REFRESH_MILLISECONDS)
     form = solve.form
     if form:
         context.notes += form.notes
