@@ -1,6 +1,7 @@
 """Repeats section 4 of the paper on our own models, and draws time against the number of parameters."""
 
 import argparse
+import statistics
 from functools import partial
 
 from matplotlib.figure import Figure
@@ -56,6 +57,19 @@ def measure(peer):
     return rows
 
 
+def speed_up(peer):
+    """On the largest model of each family. Ours is timed before and after the peer, as the machine's speed drifts."""
+    print("| Model | 0.8.6, ms | Our default, ms | 0.8.6 over default |\n" + "|---" * 4 + "|")
+    ratios = []
+    for family, (models, algorithm, iters) in FAMILIES.items():
+        problem = models[-1]()
+        before, theirs, after = ours(problem), time_peer(peer, problem, algorithm, iters), ours(problem)
+        seconds = (before[0] + after[0]) / 2
+        ratios.append(theirs[0] / seconds)
+        print(f"| {family} | {cell(*theirs)} | {1000 * seconds:.1f} | {ratios[-1]:,.0f} |", flush=True)
+    print(f"\nThe geometric mean is {statistics.geometric_mean(ratios):,.0f}, and the least {min(ratios):,.0f}.")
+
+
 def draw(rows, path):
     figure = Figure(figsize=(10, 3.9), dpi=130, layout="constrained")
     panels = figure.subplots(1, 3, sharey=True, width_ratios=[3, 3, 1])
@@ -80,6 +94,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", metavar="PYTHON", help="a Python that has compas-cem 0.8.6")
     parser.add_argument("-o", "--output", default="benchmark.png")
+    parser.add_argument("--speed-up", action="store_true", help="only compare the largest models with 0.8.6")
     options = parser.parse_args()
+    if options.speed_up and not options.peer:
+        parser.error("--speed-up needs --peer")
     optimize(demos.bridge())
-    draw(measure(options.peer), options.output)
+    if options.speed_up:
+        speed_up(options.peer)
+    else:
+        draw(measure(options.peer), options.output)

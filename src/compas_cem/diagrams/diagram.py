@@ -287,18 +287,25 @@ class Diagram(Stored, SpatialGraph):
         return other
 
     def _rebuilt(self, cls: type[DiagramType], copied: Callable[[Attributes], Attributes]) -> DiagramType:
-        """A copy in which ``copied`` has copied the attributes of each node and edge.
+        """A copy in which ``copied`` has copied the attributes of each node and edge."""
+        return self._with_rows(cls, map(copied, self.node.values()), map(copied, self.edge_rows()))
+
+    def _with_rows(
+        self, cls: type[DiagramType], nodes: Iterable[Attributes], edges: Iterable[Attributes]
+    ) -> DiagramType:
+        """A copy whose nodes and edges have these attributes, in their order.
 
         Every solve makes one, so it fills COMPAS's dictionaries directly.
         """
         other = cls(self.default_node_attributes, self.default_edge_attributes, name=self._name)
         for name, value in self.attributes.items():
             other.attributes[name] = copy(value) if name in _SHALLOW else deepcopy(value)
-        other.node = dict(zip(self.node, map(copied, self.node.values())))
-        for u, rows in self.edge.items():
-            other.edge[u] = copies = {}
-            for v in rows:
-                copies[v] = copied(rows[v])
+        other.node = dict(zip(self.node, nodes))
+        rows = iter(edges)
+        for u, ends in self.edge.items():
+            other.edge[u] = from_u = {}
+            for v in ends:
+                from_u[v] = next(rows)
         other.adjacency = dict(zip(self.adjacency, map(dict.copy, self.adjacency.values())))
         other._max_node = self._max_node
         other.notes = list(self.notes)

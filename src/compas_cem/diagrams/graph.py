@@ -55,6 +55,14 @@ def numbers(values: list[AttributeValue]) -> Floats:
         return np.array([value if _is_finite_number(value) else np.nan for value in values])
 
 
+def numeric_column(rows: list[Attributes], name: str, default: float | None = None) -> Floats:
+    """(k,) the ``numbers`` of a ``column``, without the list between them."""
+    try:
+        return np.fromiter(map(dict.get, rows, repeat(name), repeat(default)), float, len(rows))
+    except (TypeError, ValueError, OverflowError):
+        return numbers(column(rows, name, default))
+
+
 def _is_finite_number(value: object) -> bool:
     return isinstance(value, (int, float)) and abs(value) < LARGEST
 
@@ -483,8 +491,7 @@ class SpatialGraph(Graph):
             (n, k) their values, with NaN for whatever is no number.
         """
         rows = list(self.node.values() if keys is None else map(self.node.__getitem__, keys))
-        columns = [numbers(column(rows, name, self.default_node_attributes[name])) for name in names]
-        return np.array(columns).T.copy()
+        return np.array([numeric_column(rows, name, self.default_node_attributes[name]) for name in names]).T.copy()
 
     def edges_array(self, name: str) -> Floats:
         """Gather a numeric attribute of all edges.
@@ -495,7 +502,7 @@ class SpatialGraph(Graph):
         Returns:
             (m,) its values in the order of ``edge_keys``, with NaN for whatever is no number.
         """
-        return numbers(column(self.edge_rows(), name, self.default_edge_attributes[name]))
+        return numeric_column(self.edge_rows(), name, self.default_edge_attributes[name])
 
     # Messages
 

@@ -16,7 +16,7 @@ from compas_cem.arrays import Bools, Floats, Ints, norms
 from compas_cem.codes import Code
 from compas_cem.diagrams import Diagram, TopologyDiagram
 from compas_cem.diagrams.attributes import ANCHOR, DEVIATION, LOAD, SUPPORT, TRAIL
-from compas_cem.diagrams.graph import check_size, column, equal, numbers
+from compas_cem.diagrams.graph import check_size, column, equal, numeric_column
 from compas_cem.elements import Attributes
 from compas_cem.geometry import LARGEST, PlaneLike, as_plane
 from compas_cem.keys import EdgeKey, NodeKey
@@ -28,7 +28,6 @@ from compas_cem.solver.trails.structure import Structure
 from compas_cem.solver.trails.views import TrailEdges, TrailNodes
 from compas_cem.solver.views import Nodes
 
-DiagramType = TypeVar("DiagramType", bound=Diagram)
 Arrays = TypeVar("Arrays", Structure, Network)
 
 
@@ -39,6 +38,7 @@ class Compiled(Generic[Arrays]):
     topology: TopologyDiagram  # the one given, or a copy of it if its trails had to be built
     nodes: list[NodeKey]
     structure: Arrays
+    edge_rows: list[Attributes]  # the topology's own
 
     @cached_property
     def edges(self) -> list[EdgeKey]:
@@ -69,12 +69,12 @@ class Compiled(Generic[Arrays]):
         """The keys of the edges that an (m,) mask marks."""
         return [self.edges[index] for index in np.flatnonzero(mask).tolist()]
 
-    def diagram(self, cls: type[DiagramType]) -> DiagramType:
-        """A copy of the topology, three times as fast as ``copy``. Objects in a user's own attributes are shared."""
-        diagram = self.topology._rebuilt(cls, dict.copy)
+    def copied_rows(self) -> tuple[list[Attributes], list[Attributes]]:
+        """The attributes of each node and of each edge, for a new diagram. Objects of a user's own are shared."""
+        nodes, edges = list(map(dict.copy, self.topology.node.values())), list(map(dict.copy, self.edge_rows))
         for index, (point, normal) in zip(self.structure.planar.tolist(), self.structure.planes.tolist()):
-            diagram._edge_row(self.edges[index])["plane"] = Plane(point, normal)
-        return diagram
+            edges[index]["plane"] = Plane(point, normal)
+        return nodes, edges
 
     def remember_drawn(self, copy: Diagram) -> None:
         """Call this before the nodes of a copy move, so that the points where they were drawn still pick them."""
@@ -103,20 +103,19 @@ def compile_topology(topology: TopologyDiagram) -> Compiled[Structure]:
     """The arrays of a topology, or one ``CEMError`` with all that keeps it from being solved."""
     if not isinstance(topology, TopologyDiagram):
         raise CEMError(f"Form-finding needs a TopologyDiagram, and got a {type(topology).__name__}.")
-    structure = _structure_of(topology)
-    if structure is None:
+    compiled = _compiled(topology)
+    if compiled is None:
         topology = topology.copy()
         topology.build_trails()
-        structure = _structure_of(topology)
-    if structure is None:
+        compiled = _compiled(topology)
+    if compiled is None:
         raise CEMError("The topology's trails don't match its edges. Build the topology again.")
-    compiled = Compiled(topology, list(topology.node), structure)
     _check_finite(compiled)
     _check_directions(compiled)
     return compiled
 
 
-def _structure_of(topology: TopologyDiagram) -> Structure | None:
+def _compiled(topology: TopologyDiagram) -> Compiled[Structure] | None:
     """None if the trails are not built, or were built before the latest changes."""
     node_rows, edge_rows = list(topology.node.values()), topology.edge_rows()
     check_size(len(node_rows), len(edge_rows))
@@ -137,12 +136,12 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
     trail_rows = list(compress(edge_rows, is_trail.tolist()))
     deviation_rows = list(compress(edge_rows, (~is_trail).tolist()))
     values = np.empty(len(roles))
-    values[is_trail] = numbers(column(trail_rows, "length", topology.default_edge_attributes["length"]))
-    values[~is_trail] = numbers(column(deviation_rows, "force", topology.default_edge_attributes["force"]))
+    values[is_trail] = numeric_column(trail_rows, "length", topology.default_edge_attributes["length"])
+    values[~is_trail] = numeric_column(deviation_rows, "force", topology.default_edge_attributes["force"])
     feet = {foot for _, foot in topology.auxiliary_trails()}
     is_foot = np.fromiter(map(feet.__contains__, topology.node), bool, len(node_rows))
     planar, planes = planes_of(topology, np.flatnonzero(is_trail), column(trail_rows, "plane"))
-    return Structure(
+    structure = Structure(
         xyz=topology.nodes_array("xyz"),
         loads=topology.nodes_array(LOAD),
         sequence=sequence,
@@ -156,6 +155,7 @@ def _structure_of(topology: TopologyDiagram) -> Structure | None:
         follower_loads=follower_loads_of(topology),
         starts_as_drawn=bool(topology.attributes.get("starts_as_drawn")),
     )
+    return Compiled(topology, list(topology.node), structure, edge_rows)
 
 
 def _count_trails(sequence: Ints, tails: Ints, heads: Ints, is_support: Bools) -> int | None:

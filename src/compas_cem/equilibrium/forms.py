@@ -60,9 +60,7 @@ def filled_form(
     Only a node that the (n,) mask marks gets its reaction.
     """
     structure = compiled.structure
-    form = compiled.diagram(FormDiagram)._without_trails()
-    compiled.remember_drawn(form)
-    nodes = list(form.node.values())
+    nodes, edges = compiled.copied_rows()
     for node, x, y, z in zip(nodes, *xyz.T.tolist()):
         node["x"], node["y"], node["z"] = x, y, z
 
@@ -74,8 +72,9 @@ def filled_form(
 
     write(LOAD, loads, (loads != structure.loads).any(axis=1))
     write(REACTION, reactions + 0.0, is_held)  # Adding zero turns -0.0 into 0.0.
-    edges = form.edge_rows()
     for name, values in of_edges.items():
         for edge, value in zip(edges, values.tolist()):
             edge[name] = value
+    form = compiled.topology._with_rows(FormDiagram, nodes, edges)._without_trails()
+    compiled.remember_drawn(form)
     return form

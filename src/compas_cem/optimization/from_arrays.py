@@ -126,7 +126,7 @@ def _parameter_outcomes(arrays: ProblemArrays, x: Floats) -> list[ParameterOutco
 
 def _optimized_topology(arrays: ProblemArrays, outcomes: list[ParameterOutcome]) -> TopologyDiagram:
     compiled, members = arrays.compiled, arrays.parameters.members
-    topology = compiled.diagram(type(compiled.topology))
+    topology = compiled.topology._with_rows(type(compiled.topology), *compiled.copied_rows())
     for index in arrays.parameters.effective.tolist():
         member, key = members[index]
         if isinstance(key, tuple):

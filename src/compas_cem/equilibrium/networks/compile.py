@@ -8,7 +8,7 @@ from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.codes import Code
 from compas_cem.diagrams import TopologyDiagram
 from compas_cem.diagrams.attributes import BAR, DEVIATION, FOUND_DENSITY, LOAD, SUPPORT, TRAIL, checked_bar
-from compas_cem.diagrams.graph import check_size, column, equal, numbers
+from compas_cem.diagrams.graph import check_size, column, equal, numeric_column
 from compas_cem.elements import Attributes
 from compas_cem.equilibrium.compile import Compiled, check_nodes, follower_loads_of, planes_of, rollers_of
 from compas_cem.geometry import LARGEST
@@ -31,7 +31,7 @@ def compile_network(topology: TopologyDiagram) -> Compiled[Network]:
     densities[~is_bar] = forces[is_trail] = lengths[is_deviation] = np.nan
     forces[is_deviation], lengths[is_trail] = _or(forces[is_deviation], 0.0), _or(lengths[is_trail], 0.0)
 
-    marks = np.where(is_bar, numbers(column(rows, "state", 0)), np.sign(np.where(is_trail, lengths, 0.0)))
+    marks = np.where(is_bar, numeric_column(rows, "state", 0), np.sign(np.where(is_trail, lengths, 0.0)))
     signs = np.sign(np.where(np.isnan(densities), _or(forces, 0.0), densities))
     xyz, is_support = topology.nodes_array("xyz"), equal(column(list(topology.node.values()), "type"), SUPPORT)
     planar, planes = planes_of(
@@ -59,7 +59,7 @@ def compile_network(topology: TopologyDiagram) -> Compiled[Network]:
         planes=planes,
         follower_loads=follower_loads_of(topology),
     )
-    compiled = Compiled(topology, list(topology.node), network)
+    compiled = Compiled(topology, list(topology.node), network, rows)
 
     faults = Faults()
     check_nodes(compiled, faults)
@@ -95,10 +95,9 @@ def _values(rows: list[Attributes]) -> tuple[Floats, Bools]:
     names_in_use = set().union(*rows)
     for row, name in zip(values, _VALUES):
         if name in names_in_use:
-            given = column(rows, name)
-            row[:] = numbers(given)
+            row[:] = numeric_column(rows, name)
             if not (is_finite := np.abs(row) < LARGEST).all():
-                is_no_number |= ~is_finite & ~equal(given, None)
+                is_no_number |= ~is_finite & ~equal(column(rows, name), None)
     return values, is_no_number
 
 

@@ -18,7 +18,9 @@ def network_form(compiled: Compiled[Network], shape: Shape, loads: Floats) -> Fo
     reactions = -(loads + network.pulls(shape))
     lengths = norms(network.edge_vectors(shape.xyz))
     signed_lengths = np.where(shape.densities < 0, -lengths, lengths)
-    of_edges = {"force": shape.densities * lengths, "length": signed_lengths, "density": shape.densities}
+    of_edges = {"force": shape.densities * lengths, "length": signed_lengths}
+    if not np.array_equal(shape.densities, network.densities):  # Otherwise the copy has them already.
+        of_edges["density"] = shape.densities
     form = filled_form(compiled, shape.xyz, loads, reactions, network.is_support, **of_edges)
     if not np.isnan(network.found_densities).all():
         for row in form.edge_rows():
