@@ -9,7 +9,7 @@ from typing import Callable
 from compas_cem.codes import Code
 from compas_cem.diagrams.elevation import first_among, naming_an_elevation
 from compas_cem.equilibrium.compile import is_network
-from compas_cem.notes import CEMError, collecting
+from compas_cem.notes import CEMError, Note, collecting
 from compas_cem.optimization.as_bars import as_bars, start_from
 from compas_cem.optimization.constraints.gridshells import MeshAim
 from compas_cem.optimization.from_arrays import Steering, result_of
@@ -38,10 +38,13 @@ def solve(
         raise CEMError(f"optimize got a {type(problem).__name__}. Give it Problem(topology, constraints, parameters).")
     began = time.perf_counter()
     with naming_an_elevation(problem.topology) if is_network(problem.topology) else nullcontext([]) as warnings:
+        on_picks: list[Note] = []
         if any(isinstance(constraint, MeshAim) for constraint in problem.constraints):
+            with collecting(on_picks):
+                problem = _with_faces_found(problem)
             problem, start = _tethered(problem, settings, callback, unloads_auxiliary)
         result = _solve(problem, settings, callback, unloads_auxiliary, start)
-    result.form.notes = first_among(result.form.notes, warnings)
+    result.form.notes = first_among(result.notes, warnings) + [note for note in on_picks if note not in result.notes]
     result.duration = time.perf_counter() - began
     return result
 
@@ -77,6 +80,12 @@ def _before_the_first_iteration(callback: Callback | None) -> Callback:
     return lambda progress: callback and callback(progress._replace(iteration=0))
 
 
+def _with_faces_found(problem: Problem) -> Problem:
+    topology = problem.topology
+    found = [each._found_in(topology) if isinstance(each, MeshAim) else each for each in problem.constraints]
+    return Problem(topology, found, problem.parameters)
+
+
 def _tethered(
     problem: Problem, settings: Settings, callback: Callback | None, unloads_auxiliary: bool
 ) -> tuple[Problem, WarmStart]:
@@ -88,8 +97,7 @@ def _tethered(
     others = [constraint for constraint in problem.constraints if not isinstance(constraint, MeshAim)]
     plain = Problem(problem.topology, others, problem.parameters)
     first = _solve(plain, settings, _before_the_first_iteration(callback), unloads_auxiliary, None)
-    with collecting():  # The second solve has the same to say of the picks.
-        tethers = [aim._tether(problem.topology, first.form) for aim in aims]
+    tethers = [aim._tether(problem.topology, first.form) for aim in aims]
     return Problem(problem.topology, [*problem.constraints, *tethers], problem.parameters), WarmStart.of(first)
 
 

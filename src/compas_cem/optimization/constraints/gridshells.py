@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from types import SimpleNamespace
 
 import numpy as np
@@ -62,6 +63,7 @@ class MeshAim(GroupConstraint):
     _checked = staticmethod(_faces_and_leeway)
     # The default leeway is this share of the sides' mean slope, so that a shallow form keeps its rise too.
     _leeway_in_slopes = 0.4
+    _found_faces: list[NodeFace] | None = None  # only in a copy that serves one solve
 
     def __init__(
         self,
@@ -84,6 +86,8 @@ class MeshAim(GroupConstraint):
         Returns:
             Each face as the keys of its nodes.
         """
+        if self._found_faces is not None:
+            return self._found_faces
         what = f"The mesh of {self.kind}"
         if self._key is None:
             faces = diagram.faces()
@@ -92,6 +96,12 @@ class MeshAim(GroupConstraint):
         if not faces:
             raise CEMError(f"{self.kind} has no faces. Give it a mesh, or make the edges from one.")
         return faces
+
+    def _found_in(self, topology: TopologyDiagram) -> MeshAim:
+        """A copy for one solve of a topology, which need not look its faces up again."""
+        found = copy(self)
+        found._found_faces = self.faces_in(topology)
+        return found
 
     def find(self, topology: TopologyDiagram) -> FoundKey:
         return group_key(indexed(self.faces_in(topology))[0])
