@@ -46,12 +46,13 @@ class Jacobian:
 
     @property
     def groups(self) -> Ints | None:
-        """(p + s + r + s,) the node of each column, and then of each row, which guides the factorization."""
-        nodes, of_residuals = self.objective.system.nodes, np.full(len(self.objective.residuals), -1)
-        if nodes is None or not len(self.unknowns):
+        """(p + s + r + s,) the system's group of each column, and then of each row, for the factorization."""
+        groups = self.objective.system.groups
+        if groups is None or not len(self.unknowns):
             return None
-        of_columns = nodes[self.objective.design.slots], nodes[self.unknowns]
-        return np.concatenate([*of_columns, of_residuals, nodes[self.equations]])
+        of_variables, of_equations = groups
+        of_columns = of_variables[self.objective.design.slots], of_variables[self.unknowns]
+        return np.concatenate([*of_columns, np.full(len(self.objective.residuals), -1), of_equations[self.equations]])
 
     def pull_back(self, model: sparse.csr_matrix, adjoints: Floats) -> Floats:
         """(r,) to (p,): the transposed reduced Jacobian times a vector, in the user's units. The adjoint method."""

@@ -74,7 +74,7 @@ class StepSolver:
     def __init__(
         self, pattern: sparse.csr_matrix, bounded: int, groups: Ints | None = None, accuracy: Accuracy = EXACT
     ) -> None:
-        """The first ``bounded`` entries of a step have bounds. ``groups`` has the node of each column, then row."""
+        """The first ``bounded`` entries of a step have bounds. ``groups`` has that of each column, then row."""
         self._groups = groups
         self._accuracy = accuracy if goes_by_groups(groups) else accuracy._replace(stability=EXACT.stability)
         # A's compressed rows are the compressed columns of the upper triangle, once each has a diagonal entry.

@@ -44,8 +44,11 @@ class System(Protocol):
         ...
 
     @property
-    def nodes(self) -> Ints | None:
-        """(size,) the node that each number belongs to, or -1. None if the steps are too sparse to gain by that."""
+    def groups(self) -> tuple[Ints, Ints] | None:
+        """Each (size,), for the variables and for the equations: one number for those to eliminate together, or -1.
+
+        None if the structure is too small to gain by that.
+        """
         ...
 
     @cached_property

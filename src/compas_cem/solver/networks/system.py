@@ -85,11 +85,11 @@ class NetworkSystem:
         return np.where(self.network.is_open, np.clip(inside, self._lower + margins, self._upper - margins), densities)
 
     @property
-    def nodes(self) -> Ints:
-        """(size,) the node of each position and of each balance, and otherwise -1."""
+    def groups(self) -> tuple[Ints, Ints]:
+        """A node's position and its balance are eliminated together."""
         slots, nodes = self.network.slots, np.full(len(self.scales), -1)
         nodes[slots.xyz] = nodes[slots.reactions] = np.arange(len(slots.xyz))[:, None]
-        return nodes
+        return nodes, nodes
 
     @cached_property
     def laplacian(self) -> Laplacian:

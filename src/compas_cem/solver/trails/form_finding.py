@@ -20,7 +20,7 @@ from compas_cem.solver.trails.views import follower_loads
 # Where plain sweeps overshoot, each moves the nodes by only such a share.
 UNDER_RELAXATION = (0.3, 0.1)
 MOST_RELAXED_SWEEPS = 100
-FEW_NODES = 600  # With fewer, a step is factorized faster one unknown at a time.
+FEW_BARS = 500  # With fewer, a step is factorized faster one unknown at a time.
 
 AfterSweep = Callable[[], object]
 
@@ -58,14 +58,14 @@ class TrailSystem:
         return self.structure.scales
 
     @property
-    def nodes(self) -> Ints | None:
-        """(9n + m,) the node of each position and trail vector, and otherwise -1."""
-        structure = self.structure
-        if len(structure.xyz) < FEW_NODES:
+    def groups(self) -> tuple[Ints, Ints] | None:
+        """A position, a trail vector and the equations of each have different neighbours, so each is a group."""
+        nodes = len(self.structure.xyz)
+        if np.count_nonzero(~self.structure.is_auxiliary) < FEW_BARS:
             return None
-        nodes = np.full(len(structure.given), -1)
-        nodes[structure.slots.xyz] = nodes[structure.slots.trail_vectors] = np.arange(len(structure.xyz))[:, None]
-        return nodes
+        slots = np.arange(len(self.structure.given))
+        vectors = np.where(slots < 6 * nodes, slots // 3, -1)
+        return vectors, np.where(vectors < 0, -1, vectors + 2 * nodes)
 
     @cached_property
     def equations(self) -> Equations:
