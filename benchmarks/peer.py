@@ -11,7 +11,10 @@ import time
 def time_peer(python, problem, algorithm=None, iters=None):
     """Seconds and objective, from our side. With no algorithm it form-finds."""
     topology = problem.topology
+    # 0.8.6 has no anchors. There, each gets an auxiliary trail that may carry any force.
+    anchors = list(filter(topology.is_node_anchor, topology.real_nodes()))
     model = {
+        "anchors": anchors,
         "nodes": [
             [node, topology.node_xyz(node), topology.node_load(node), topology.is_node_support(node)]
             for node in topology.real_nodes()
@@ -46,7 +49,7 @@ def _solve(model):
     for key, xyz, load, is_support in model["nodes"]:
         topology.add_node(Node(key, xyz))
         topology.add_load(NodeLoad(key, load))
-        if is_support:
+        if is_support and key not in model["anchors"]:
             topology.add_support(NodeSupport(key))
     for u, v, is_trail, value in model["edges"]:
         topology.add_edge((TrailEdge if is_trail else DeviationEdge)(u, v, value))
@@ -58,7 +61,8 @@ def _solve(model):
 
     optimizer = optimization.Optimizer()
     for edge in topology.auxiliary_trail_edges():
-        optimizer.add_constraint(optimization.TrailEdgeForceConstraint(edge, 0.0))
+        if set(edge).isdisjoint(model["anchors"]):
+            optimizer.add_constraint(optimization.TrailEdgeForceConstraint(edge, 0.0))
     for kind, node, target in model["constraints"]:
         optimizer.add_constraint(
             getattr(optimization, kind)(node, Line(*target) if kind == "LineConstraint" else target)
