@@ -13,6 +13,8 @@ from compas_cem.equilibrium.networks.compile import compile_network
 from compas_cem.solver.least_squares.step import EXACT, ROUGH, StepSolver
 from compas_cem.solver.networks.equations import Equations
 from compas_cem.solver.networks.laplacian import Laplacian
+from compas_cem.solver.networks.network import Shape
+from compas_cem.solver.networks.system import NetworkSystem
 
 
 def incidence(network):
@@ -59,3 +61,15 @@ def test_a_step_is_the_bounded_least_squares_solution(size, accuracy):
     expected = lsq_linear(stacked, np.append(-b, np.zeros(size)), (-limits, limits), "bvls").x
     assert solver(b, -bounds, bounds) == pytest.approx(expected, abs=1e-6)
     assert (np.abs(expected[:10]) == 0.2).any()
+
+
+@given(st.integers(0, 1000))
+def test_the_bound_on_the_curvature_holds(seed):
+    network, rng = compile_network(grid(bays=2, on_corners=True)[0]).structure, np.random.default_rng(seed)
+    system = NetworkSystem(network, Shape(network.xyz, -np.ones(len(network.tails))))
+    multipliers, step = rng.normal(size=(2, len(system.given)))
+    # The balance is quadratic, so a second difference is exact.
+    second = system.equations(system.given + step) + system.equations(system.given - step)
+    along_step = multipliers @ (second - 2 * system.equations(system.given))
+    bound = system.curvature(multipliers, rng.uniform(0.5, 2, len(step)))
+    assert 0 < abs(along_step) <= 2 * bound @ step**2

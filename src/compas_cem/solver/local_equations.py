@@ -37,8 +37,8 @@ class LocalEquations:
 
     def __call__(self, state: Floats) -> Floats:
         """(size,) each equation's value in a flat state, and zero where none is filed."""
-        values = np.zeros(len(state))
-        values += np.bincount(self._rows, self._coefficients * state[self._columns], len(state))
+        linear = self._coefficients * state.take(self._columns)
+        values = np.bincount(self._rows, linear, len(state)).astype(float, copy=False)
         for formula, targets in self._nonlinear:
             summands = formula(state).ravel()
             for rows, factor in targets:

@@ -131,11 +131,11 @@ class InteriorPoint(LevenbergMarquardt):
     ) -> tuple[Trial | None, Floats]:
         """A trial and its step, corrected while it gains too little. It is ``current`` if nothing is to gain."""
         barrier = self._barrier
-        merit, shift = current.cost + barrier.value(), model.matrix @ centre
+        merit, shift = current.cost + barrier.value(), solver.change_by(centre)
         best, best_step, errors, predicted = None, centre, current.errors, 0.0
         for corrections in range(MOST_CORRECTIONS + 1):
             step = centre + solver(errors + shift, model.lower, model.upper)
-            cut, change = barrier.inside(step), model.matrix @ step
+            cut, change = barrier.inside(step), solver.change_by(step)
             of_barrier = barrier.value(cut)
             if not corrections:
                 predicted = merit - cost_of(current.errors + change, subproblem) - of_barrier

@@ -109,7 +109,7 @@ class LevenbergMarquardt:
         while self._damping < MOST_DAMPING:
             solver.set_model(model.matrix, np.maximum(self._damping * model.metric, LEAST_DAMPING), relaxation)
             step = solver(current.errors, model.lower, model.upper)
-            predicted = current.cost - cost_of(current.errors + model.matrix @ step, subproblem)
+            predicted = current.cost - cost_of(current.errors + solver.change_by(step), subproblem)
             if abs(predicted) <= 1e-14 * current.cost:
                 return None
             trial = self._corrected(current, subproblem, model, solver, step, predicted) if predicted > 0 else None
@@ -135,7 +135,7 @@ class LevenbergMarquardt:
             best = trial._replace(gain_ratio=(current.cost - trial.cost) / predicted)
             if best.gain_ratio > GOOD_GAIN or corrections == MOST_CORRECTIONS:
                 break
-            corrected = solver(trial.errors - model.matrix @ step, model.lower, model.upper)
+            corrected = solver(trial.errors - solver.change_by(step), model.lower, model.upper)
             is_small = (corrected - step) ** 2 @ model.metric <= 0.5 * (step**2 @ model.metric)
             if not is_small:
                 break

@@ -68,6 +68,16 @@ def _left_over(
     return left, gradient, largest
 
 
+@numba.njit(cache=True, nogil=True)
+def _product(matrix: CompressedRows, vector: Floats) -> Floats:
+    entries, columns, pointers = matrix
+    product = np.zeros(len(pointers) - 1)
+    for row in range(len(product)):
+        for entry in range(np.uint64(pointers[row]), np.uint64(pointers[row + 1])):
+            product[row] += entries[entry] * vector[np.uint32(columns[entry])]
+    return product
+
+
 class StepSolver:
     """For matrices A of one pattern, (rows, columns). It remembers their ordering, and the last step's active set."""
 
@@ -97,6 +107,10 @@ class StepSolver:
         self._damping, self._relaxation = damping, relaxation
         self._exact_diagonal = np.concatenate([damping, -relaxation])
         self._factorized_for: Bools | None = None
+
+    def change_by(self, step: Floats) -> Floats:
+        """(rows,) A d. On a small model, SciPy's own product spends most of its time on checks."""
+        return _product(self._matrix, step)
 
     def __call__(self, b: Floats, lower: Floats, upper: Floats) -> Floats:
         """(columns,) the step for (rows,) b, by block principal pivoting (Judice and Pires, 1994)."""

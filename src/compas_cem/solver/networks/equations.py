@@ -20,7 +20,7 @@ import numpy as np
 from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.solver.formulas import Formula
 from compas_cem.solver.local_equations import LinearTerm, LocalEquations, NonlinearTerm
-from compas_cem.solver.networks.network import Network
+from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.views import NetworkEdges, NetworkNodes, follower_loads
 from compas_cem.solver.vectors import dot
 from compas_cem.solver.views import reaction_along
@@ -47,6 +47,22 @@ def _pull_derivatives(xyz: Floats, densities: Floats, tails: Ints, heads: Ints) 
                 derivatives[bar, axis, end, 1] = -sign * densities[bar]
                 derivatives[bar, axis, end, 2] = sign * densities[bar]
     return derivatives
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def bound_curvature(bound: Shape, multipliers: Floats, sizes: Floats, length: float, tails: Ints, heads: Ints) -> None:
+    """Write a diagonal that bounds the Hessian of the pulls times their (n, 3) multipliers.
+
+    It is tight for steps of some length in the positions, and of (m,) sizes in the force densities.
+    """
+    for bar in range(len(sizes)):
+        square = 0.0
+        for axis in range(3):
+            square += (multipliers[heads[bar], axis] - multipliers[tails[bar], axis]) ** 2
+        bound.densities[bar] = 2 * np.sqrt(square) * length / sizes[bar]
+        for axis in range(3):
+            bound.xyz[tails[bar], axis] += np.sqrt(square) * sizes[bar] / (2 * length)
+            bound.xyz[heads[bar], axis] += np.sqrt(square) * sizes[bar] / (2 * length)
 
 
 def _force_error(edge: NetworkEdges) -> Floats:
@@ -93,7 +109,7 @@ class Equations:
     def __call__(self, state: Floats) -> Floats:
         """(size,) F in a flat state; zero where no equation is filed."""
         network, values = self._network, self._others(state)
-        add_pulls(network.layout(values).reactions, *network.shape(state), network.tails, network.heads)
+        add_pulls(network.reactions_in(values), *network.shape(state), network.tails, network.heads)
         return values
 
     @cached_property

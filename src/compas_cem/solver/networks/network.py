@@ -103,6 +103,10 @@ class Network:
         size = self.xyz.size
         return Shape(flat[:size].reshape(-1, 3), flat[3 * size : 3 * size + len(self.tails)])
 
+    def reactions_in(self, flat: Floats) -> Floats:
+        """(n, 3) that one part of a flat state, as a view. Each node's balance is filed there too."""
+        return flat[self.xyz.size : 2 * self.xyz.size].reshape(-1, 3)
+
     def edge_vectors(self, xyz: Floats) -> Floats:
         """(m, 3) from each edge's tail to its head, for (n, 3) positions."""
         return xyz.take(self.heads, 0) - xyz.take(self.tails, 0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from compas_cem.arrays import Floats, Ints, norms, typical
 from compas_cem.solver.least_squares.design_space import DesignSpace, Freedoms
-from compas_cem.solver.networks.equations import Equations, add_pulls
+from compas_cem.solver.networks.equations import Equations, add_pulls, bound_curvature
 from compas_cem.solver.networks.laplacian import Laplacian
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.views import follower_loads
@@ -123,21 +123,18 @@ class NetworkSystem:
 
     def magnitudes(self, state: Floats) -> Floats:
         """(size,) each number's size over its scale. A position has none: its zero is arbitrary."""
-        sizes = self.network.layout(np.abs(state) / self.scales)
-        sizes.xyz[:] = 0.0
-        sizes.reactions[:] = norms(sizes.reactions)[:, None]
-        return sizes.flat
+        sizes = np.abs(state) / self.scales
+        self.network.shape(sizes).xyz[:] = 0.0
+        reactions = self.network.reactions_in(sizes)
+        reactions[:] = norms(reactions)[:, None]
+        return sizes
 
     def curvature(self, multipliers: Floats, sizes: Floats) -> Floats:
         """(size,) for the product of a force density and a position, which is all the curvature of the balance."""
-        network = self.network
-        densities, length = network.layout(sizes).densities, network.length_scale
-        products = norms(network.edge_vectors(network.layout(multipliers).reactions)) * densities * length
-        bound = network.layout(np.zeros(len(sizes)))
-        bound.densities[:] = 2 * products / densities**2
-        for ends in (network.tails, network.heads):
-            bound.xyz[:] += np.bincount(ends, products / (2 * length**2), len(network.xyz))[:, None]
-        return bound.flat
+        network, bound = self.network, np.zeros(len(sizes))
+        of_nodes, steps = network.reactions_in(multipliers), network.shape(sizes).densities
+        bound_curvature(network.shape(bound), of_nodes, steps, network.length_scale, network.tails, network.heads)
+        return bound
 
     def loads(self, state: Floats) -> Floats:
         """(n, 3) the loads in a flat state, with those that follow the form."""
@@ -147,7 +144,7 @@ class NetworkSystem:
     def with_reactions(self, state: Floats) -> Floats:
         """The same flat state, in which each support now takes whatever comes to it."""
         is_support = self.network.is_support
-        self.network.layout(state).reactions[is_support] = -self._unbalanced(state)[is_support]
+        self.network.reactions_in(state)[is_support] = -self._unbalanced(state)[is_support]
         return state
 
     def solve(self, given: Floats) -> Floats | None:
@@ -165,7 +162,7 @@ class NetworkSystem:
                 unbalanced = self._unbalanced(state)
                 left = np.abs(unbalanced[free]).max(initial=0.0)
                 if left <= allowed:
-                    self.network.layout(state).reactions[self.network.is_support] = -unbalanced[self.network.is_support]
+                    self.network.reactions_in(state)[self.network.is_support] = -unbalanced[self.network.is_support]
                     return state
                 if not np.isfinite(left):
                     break
@@ -178,7 +175,7 @@ class NetworkSystem:
             if network.has_conditions:
                 errors = self.equations(state) / network.scales_for(force_level)
             else:  # The equations need not be set up for this.
-                reactions = network.layout(state).reactions * network.is_support[:, None]
+                reactions = network.reactions_in(state) * network.is_support[:, None]
                 errors = (self._unbalanced(state) + reactions) / force_level
             return bool(np.abs(errors).max() <= looseness * self._tolerance)
 
