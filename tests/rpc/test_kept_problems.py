@@ -55,7 +55,8 @@ def trails():
     topology.add_load(SelfWeight(per_length=0.01))
     parameters = opt.DeviationEdgeParameter.for_all(topology, 1.0, 1.0)[:4]
     linked = opt.LinkedParameter([opt.OriginNodeXParameter(0), opt.OriginNodeXParameter(3)], [1, -1])
-    return Problem(topology, [opt.PointConstraint([2, 0, 0], [2.2, 0.1, 0.3])], [*parameters, linked])
+    others = [opt.NodeLoadYParameter([0, 0, 3]), opt.TrailEdgeParameter((0, 1)), opt.TrailEdgeParameter((4, 3))]
+    return Problem(topology, [opt.PointConstraint([2, 0, 0], [2.2, 0.1, 0.3])], [*parameters, linked, *others])
 
 
 def unbuilt():
@@ -78,7 +79,7 @@ def edit(problem, rng):
     topology, factor = problem.topology, rng.uniform(0.9, 1.1)
     node, edge = rng.choice(list(topology.node.values())), rng.choice(topology.edge_rows())
     constraint, parameter = rng.choice(problem.constraints), rng.choice(problem.parameters)
-    kind = rng.randrange(14)
+    kind = rng.randrange(15)
     if kind == 0:
         node["qz"] = -factor
     elif kind == 1:
@@ -111,7 +112,9 @@ def edit(problem, rng):
         topology.default_node_attributes["qx"] = (factor - 1) / 10
     elif kind == 12 and topology.has_trails():
         topology.shift_trail(next(topology.origin_nodes()), rng.randrange(2))
-    elif kind == 13:
+    elif kind == 13 and edge["type"] == "trail":
+        edge["plane"] = None
+    elif kind == 14:
         earlier = dict(node)
         node["qx"] = float("nan")
         return lambda: (node.clear(), node.update(earlier))
@@ -124,8 +127,9 @@ def test_after_any_edit_the_answer_is_that_of_the_plain_call(client, own, model,
         undo = edit(problem, rng)
         start = rng.choice([None, *[result for result, _ in results[-2:] + results[-1:]]])
         before = snapshot(problem)
-        result = outcome(own.optimize, problem, start=start, iters=4)
-        plain = outcome(client.call, "optimize", problem, start=start and WarmStart.of(start), iters=4)
+        options = {"iters": 4, "keep_states": rng.random() < 0.2}
+        result = outcome(own.optimize, problem, start=start, **options)
+        plain = outcome(client.call, "optimize", problem, start=start and WarmStart.of(start), **options)
         assert content(result) == content(plain) and snapshot(problem) == before
         if model is bars:
             form = outcome(own.static_equilibrium, problem.topology)
@@ -136,6 +140,22 @@ def test_after_any_edit_the_answer_is_that_of_the_plain_call(client, own, model,
             results.append((result, content(result)))
     assert len(results) > 10 and all(content(result) == then for result, then in results)
     assert own.calls.count("solve_changed") >= 8
+
+
+def test_parameters_are_looked_up_again_when_a_plane_or_a_node_has_changed(client, own):
+    problem = trails()
+    edits = [
+        lambda: None,
+        lambda: problem.topology.edge[0][1].update(plane=None),
+        lambda: problem.topology.edge[3][4].update(plane=Plane([0, 0, 1.5], [0, 0, 1])),
+        lambda: [problem.topology.node_xyz(node, xyz) for node, xyz in ((0, [0, 0, 3.1]), (6, [0, 0, 3]))],
+    ]
+    start = own.optimize(problem, iters=2)
+    for change in edits:
+        change()
+        plain = client.call("optimize", problem, start=WarmStart.of(start), iters=2)
+        assert content(own.optimize(problem, start=start, iters=2)) == content(plain)
+    assert own.calls.count("solve_whole") == 1
 
 
 def test_a_changed_value_is_one_small_call(own):

@@ -26,6 +26,7 @@ WARM_PATIENCE = 1.5
 LEAST_PATIENCE_SECONDS = 0.02
 # Its first form is fetched by then, and at the latest after this, so that it is there when a host stops waiting.
 FIRST_FORM_SECONDS = 0.07
+LATE_SECONDS = 1.0  # After this a form is no longer expected at any moment: the service may be starting.
 # A cancelled solve is stopped at its next poll, and the next slider step waits for that.
 POLL_SECONDS = 0.01
 # A solve that nobody has waited for in this long belongs to a deleted component or a closed document.
@@ -168,14 +169,15 @@ class Solve(Generic[Outcome]):
         self._has_something_to_show = threading.Event()
         self._began_at = self._waited_at = time.monotonic()
         self._form_due_at = self._began_at + FORM_INTERVAL_SECONDS
-        self._end_due_at: float | None = None
+        # Only a warm solve has one. Until this one has begun, it is likely to be as the last.
+        self._end_due_at: float | None = previous and previous._end_due_at and self._began_at + FIRST_FORM_SECONDS
         threading.Thread(target=self._run, args=[task, shared_client(), previous], daemon=True).start()
 
     def _run(self, task: Task[Outcome], client: Client, previous: Solve[object] | None) -> None:
         try:
             if previous:  # However fast a slider moves, the service gets one solve at a time.
                 previous._done.wait()
-                self.known = previous.known
+                self.known, self._end_due_at = previous.known, None
             if not self._is_dropped:
                 self.result = task.run(client, self)
         except CEMError as error:
@@ -194,7 +196,9 @@ class Solve(Generic[Outcome]):
     @property
     def is_form_late(self) -> bool:
         """Whether it has no form yet, though it should have ended."""
-        return self.form is None and self._end_due_at is not None and time.monotonic() > self._end_due_at
+        if self.form is not None or self._end_due_at is None:
+            return False
+        return 0 < time.monotonic() - self._end_due_at < LATE_SECONDS
 
     def on_progress(self, progress: Progress) -> bool:
         """For the task: record an optimization's progress. Returns whether it should stop."""

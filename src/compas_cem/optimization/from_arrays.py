@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -56,6 +56,16 @@ class Steering(Protocol):
 
 def result_of(arrays: ProblemArrays, steering: Steering, solution: Solution) -> Result:
     """The whole result, but for its duration."""
+    fields, notes = findings_of(arrays, steering, solution)
+    form, topology = steering.form(solution.best), _optimized_topology(arrays, fields["parameters"])
+    form.notes = notes
+    form.notes += [note for constraint in arrays.constraints.given for note in constraint._review(form)]
+    steering.write_into(topology, solution.best)
+    return Result(form=form, topology=topology, duration=0.0, **fields)
+
+
+def findings_of(arrays: ProblemArrays, steering: Steering, solution: Solution) -> tuple[dict[str, Any], list[Note]]:
+    """The fields and the notes of a result that need none of its diagrams."""
     compiled, best, own = arrays.compiled, solution.best, len(arrays.parameters.design)
     errors = _constraint_outcomes(arrays, solution.terms)
     parameters = _parameter_outcomes(arrays, best.x[:own])
@@ -76,24 +86,18 @@ def result_of(arrays: ProblemArrays, steering: Steering, solution: Solution) -> 
     )
     notes += compiled.notes_on_edges(Code.FORCES_COLLAPSED, text, review.has_lost_force, WARNING)
 
-    form, topology = steering.form(best), _optimized_topology(arrays, parameters)
-    form.notes = notes + review.warnings
-    form.notes += [note for constraint in arrays.constraints.given for note in constraint._review(form)]
-    steering.write_into(topology, best)
-    return Result(
-        form=form,
-        topology=topology,
-        status=solution.status,
-        message=verdict.text,
-        objective=best.objective,
-        errors=errors,
-        parameters=parameters,
-        changed_edges=compiled.edges_where(review.has_changed_state),
-        history=solution.history,
-        gradient=arrays.parameters.by_member(solution.gradient[:own]).tolist(),
-        gradient_norm=solution.gradient_norm,
-        duration=0.0,
-    )
+    fields = {
+        "status": solution.status,
+        "message": verdict.text,
+        "objective": best.objective,
+        "errors": errors,
+        "parameters": parameters,
+        "changed_edges": compiled.edges_where(review.has_changed_state),
+        "history": solution.history,
+        "gradient": arrays.parameters.by_member(solution.gradient[:own]).tolist(),
+        "gradient_norm": solution.gradient_norm,
+    }
+    return fields, notes + review.warnings
 
 
 def _steered_nodes(errors: list[ConstraintOutcome]) -> Iterator[NodeKey]:

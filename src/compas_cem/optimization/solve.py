@@ -19,7 +19,7 @@ from compas_cem.optimization.result import Progress, Result, WarmStart
 from compas_cem.optimization.settings import Settings
 from compas_cem.optimization.to_arrays import ProblemArrays
 from compas_cem.optimization.trails import TrailSteering
-from compas_cem.solver.least_squares.minimize import ResidualNotFinite
+from compas_cem.solver.least_squares.minimize import ResidualNotFinite, Solution
 from compas_cem.solver.least_squares.objective import Iterate
 from compas_cem.solver.options import GAUSS_NEWTON
 
@@ -55,6 +55,13 @@ def _solve(
     arrays = ProblemArrays(problem, settings.keep_states, unloads_auxiliary)
     if start is None and unloads_auxiliary and settings.algorithm == GAUSS_NEWTON:
         start = _start_by_bars(problem, arrays, settings, callback)
+    return result_of(arrays, *solution_of(arrays, settings, callback, start))
+
+
+def solution_of(
+    arrays: ProblemArrays, settings: Settings, callback: Callback | None, start: WarmStart | None
+) -> tuple[Steering, Solution]:
+    """Run the solver on a problem's arrays."""
     warm = arrays.parameters.warm_point(start) if start else None
 
     steering = steering_of(arrays, settings, is_warm=warm is not None)
@@ -66,13 +73,11 @@ def _solve(
         )
 
     try:
-        solution = steering.solve(is_cancelled, warm)
+        return steering, steering.solve(is_cancelled, warm)
     except ResidualNotFinite as failure:
         kind, key, _ = arrays.constraints.labels[failure.term]
         text = f"The residual of {kind}({key}) is not finite. Check its target and its formula."
         raise CEMError(text, code=Code.NOT_FINITE) from None
-
-    return result_of(arrays, steering, solution)
 
 
 def _before_the_first_iteration(callback: Callback | None) -> Callback:

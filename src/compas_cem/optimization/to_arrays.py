@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -37,14 +38,25 @@ _NODE_QUANTITIES = {
 
 
 class ProblemArrays:
-    """A whole problem, checked. With ``unloads_auxiliary``, each auxiliary trail is to carry nothing."""
+    """A whole problem, checked. With ``unloads_auxiliary``, each auxiliary trail is to carry nothing.
 
-    def __init__(self, problem: Problem, keep_states: bool, unloads_auxiliary: bool) -> None:
+    A caller that has the topology ``compiled`` already, or the ``parameters`` looked up in it, may give those.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        keep_states: bool,
+        unloads_auxiliary: bool,
+        compiled: Compiled | None = None,
+        parameters: ParameterArrays | None = None,
+    ) -> None:
         self.is_network = is_network(problem.topology)
-        self.compiled: Compiled = (compile_network if self.is_network else compile_topology)(problem.topology)
+        compile_ = compile_network if self.is_network else compile_topology
+        self.compiled: Compiled = compiled or compile_(problem.topology)
         faults = Faults()
         with collecting() as self.notes:  # on picks
-            self.parameters = ParameterArrays(self.compiled, problem.parameters, keep_states, faults)
+            self.parameters = parameters or ParameterArrays(self.compiled, problem.parameters, keep_states, faults)
             self.constraints = ConstraintArrays(self.compiled, problem.constraints, faults)
         faults.raise_any()
         if self.is_network:
@@ -76,8 +88,18 @@ class ParameterArrays:
         self.effective = self._effective_members()  # (f,) the member behind each freedom
 
         groups, factors, below, above = np.fromiter(links, float, len(links)).reshape(-1, 4)[self.effective].T
-        freedoms = Freedoms(self.slots[self.effective], groups.astype(int), factors, -below, above)
-        structure = compiled.structure
+        self._freedoms = Freedoms(self.slots[self.effective], groups.astype(int), factors, -below, above)
+        self._make_design(keep_states)
+
+    def on(self, compiled: Compiled, keep_states: bool) -> ParameterArrays:
+        """The same parameters on a structure that differs in its loads, lengths and forces alone."""
+        other = copy(self)
+        other._compiled = compiled
+        other._make_design(keep_states)
+        return other
+
+    def _make_design(self, keep_states: bool) -> None:
+        freedoms, structure = self._freedoms, self._compiled.structure
         if isinstance(structure, Network):
             freedoms = freedoms.stopped_at(structure.before_changes_of_state[freedoms.slots])
         elif keep_states:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from compas_cem.data.copying import shallow_copy
 from compas_cem.data.stamps import stamp
 from compas_cem.data.stored import as_key
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
@@ -17,11 +18,12 @@ from compas_cem.diagrams.graph import column
 from compas_cem.diagrams.reading import read_notes
 from compas_cem.elements import Attributes
 from compas_cem.optimization import Result
+from compas_cem.optimization.differences import Columns, Differences
 from compas_cem.optimization.result import ConstraintOutcome, Outcome, ParameterOutcome, named
 from compas_cem.rpc.wire import INDEX, Payload, pack, unpack
 
 DiagramType = TypeVar("DiagramType", bound=Diagram)
-PackedColumns = dict[str, tuple[str, str]]  # under an attribute: the rows that differ, and their values
+PackedColumns = dict[str, tuple[str, str]]
 
 # All that a solve writes into its copies of a topology
 _NODE_NUMBERS = ("x", "y", "z", *LOAD, *REACTION)
@@ -33,14 +35,19 @@ _PLAIN_FIELDS = ("status", "message", "objective", "history", "gradient_norm", "
 
 def pack_result(result: Result, given: TopologyDiagram) -> dict[str, Payload]:
     """The result of a problem that has this topology."""
+    return pack_parts(vars(result), _differences(result.form, given), _differences(result.topology, given))
+
+
+def pack_parts(fields: Mapping[str, Payload], form: Diagram | Differences, topology: Diagram | Differences) -> Payload:
+    """A result, from its diagrams and its other fields."""
     return {
-        **{name: getattr(result, name) for name in _PLAIN_FIELDS},
-        "form": pack_diagram(result.form, given),
-        "topology": pack_diagram(result.topology, given),
-        "errors": _pack_outcomes(result.errors),
-        "parameters": _pack_outcomes(result.parameters),
-        "changed_edges": result.changed_edges,
-        "gradient": pack(result.gradient),
+        **{name: fields[name] for name in _PLAIN_FIELDS},
+        "form": _packed(form),
+        "topology": _packed(topology),
+        "errors": _pack_outcomes(fields["errors"]),
+        "parameters": _pack_outcomes(fields["parameters"]),
+        "changed_edges": fields["changed_edges"],
+        "gradient": pack(fields["gradient"]),
     }
 
 
@@ -59,35 +66,62 @@ def unpack_result(data: Mapping[str, Payload], given: TopologyDiagram) -> Result
     return result
 
 
-def pack_diagram(diagram: Diagram, given: TopologyDiagram) -> Payload:
+def pack_form(form: FormDiagram, given: TopologyDiagram) -> Payload:
+    """The form of a topology."""
+    return _packed(_differences(form, given))
+
+
+def _differences(diagram: Diagram, given: TopologyDiagram) -> Diagram | Differences:
     """What a solve has made of a topology. If it had to build or remove trails first, that is the whole diagram."""
     if not _differs_in_numbers_alone(diagram, given):
         return diagram
+    nodes = _differing_columns(list(diagram.node.values()), list(given.node.values()), _NODE_NUMBERS)
+    edges = _differing_columns(diagram.edge_rows(), given.edge_rows(), _EDGE_NUMBERS)
+    return Differences(nodes, edges, _DRAWN in diagram.attributes, diagram.notes)
+
+
+def _packed(diagram: Diagram | Differences) -> Payload:
+    def packed(columns: Columns) -> PackedColumns:
+        return {name: (pack(rows, INDEX), pack(values)) for name, (rows, values) in columns.items()}
+
+    if isinstance(diagram, Diagram):
+        return diagram
     return {
-        "nodes": _pack_columns(list(diagram.node.values()), list(given.node.values()), _NODE_NUMBERS),
-        "edges": _pack_columns(diagram.edge_rows(), given.edge_rows(), _EDGE_NUMBERS),
-        "attributes": list(diagram.attributes),
+        "nodes": packed(diagram.nodes),
+        "edges": packed(diagram.edges),
+        "moves_nodes": diagram.moves_nodes,
         "notes": diagram.notes,
         "codes": [note.code.value for note in diagram.notes],
     }
 
 
 def unpack_form(data: Payload, given: TopologyDiagram) -> FormDiagram:
-    """The inverse of ``pack_diagram``, for a form."""
+    """The inverse of ``pack_form``."""
     return _unpack_diagram(data, given, FormDiagram)
 
 
 def _unpack_diagram(data: Payload, given: TopologyDiagram, cls: type[DiagramType]) -> DiagramType:
     if isinstance(data, cls):
         return data
-    diagram = given.copy(cls)  # pyright: ignore[reportArgumentType]
-    if _DRAWN in data["attributes"]:
+    diagram = separate_copy(given, cls)
+    if isinstance(diagram, FormDiagram):
+        diagram._without_trails()
+    if data["moves_nodes"]:
         diagram._remember_drawn()
-    diagram.attributes = {name: diagram.attributes[name] for name in data["attributes"]}
     _write_columns(list(diagram.node.values()), data["nodes"])
     _write_columns(diagram.edge_rows(), data["edges"])
     diagram.notes = read_notes(data["notes"], data["codes"])
-    return diagram  # pyright: ignore[reportReturnType]
+    return diagram
+
+
+def separate_copy(diagram: Diagram, cls: type[DiagramType]) -> DiagramType:
+    """A copy that has its own loads on faces too. Those of ``copy`` are shared, and a user may change one in place."""
+    other: DiagramType = diagram.copy(cls)  # pyright: ignore[reportArgumentType, reportAssignmentType]
+    if loads := other.attributes.get("face_loads"):
+        other.attributes["face_loads"] = loads = list(map(shallow_copy, loads))
+        for fields in map(vars, loads):
+            fields.update({name: list(value) for name, value in fields.items() if isinstance(value, list)})
+    return other
 
 
 def _differs_in_numbers_alone(diagram: Diagram, given: TopologyDiagram) -> bool:
@@ -104,19 +138,18 @@ def _differs_in_numbers_alone(diagram: Diagram, given: TopologyDiagram) -> bool:
     )
 
 
-def _pack_columns(rows: list[Attributes], given_rows: list[Attributes], names: Sequence[str]) -> PackedColumns:
-    """A value that a row no longer has is NaN."""
-    packed = {}
+def _differing_columns(rows: list[Attributes], given_rows: list[Attributes], names: Sequence[str]) -> Columns:
     if rows == given_rows:
-        return packed
+        return {}
+    columns = {}
     for name in filter(set().union(*rows, *given_rows).__contains__, names):
         values, given = column(rows, name), column(given_rows, name)
         if values != given:
             numbers = np.array(values, float)
             # By their bits, so that NaN equals NaN
             indices = np.flatnonzero(numbers.view(np.int64) != np.array(given, float).view(np.int64))
-            packed[name] = pack(indices, INDEX), pack(numbers[indices])
-    return packed
+            columns[name] = indices, numbers[indices]
+    return columns
 
 
 def _write_columns(rows: list[Attributes], packed: PackedColumns) -> None:

@@ -119,6 +119,8 @@ def changed_problem(problem: Problem, changes: Changes) -> Problem:
 
 def changed_topology(topology: TopologyDiagram, changes: Changes) -> TopologyDiagram:
     """A topology with copies of the changed parts. It shares all the rest, so neither may be changed afterwards."""
+    if not changes["nodes"] and not changes["edges"] and not changes["loads"]:
+        return topology
     other = shallow_copy(topology)
     if changes["nodes"]:
         other.node, keys = dict(topology.node), list(topology.node)

@@ -10,8 +10,10 @@ from compas_cem.data.stamps import stamp
 from compas_cem.equilibrium import static_equilibrium
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Progress, Result
-from compas_cem.optimization.result import WarmStart
-from compas_cem.rpc.answers import pack_diagram, pack_result
+from compas_cem.optimization.result import MET, WarmStart
+from compas_cem.optimization.settings import Settings
+from compas_cem.optimization.slider_step import Step, step_of
+from compas_cem.rpc.answers import pack_form, pack_parts, pack_result
 from compas_cem.rpc.changes import Changes, Stamps, changed_problem, checksum_of_keys
 from compas_cem.rpc.jobs import JobProgress, Jobs, ProgressCallback
 from compas_cem.rpc.kept import Kept
@@ -25,6 +27,14 @@ class _Solved(NamedTuple):
     problem: Problem
     size: int  # at least that of its stamps
     optimum: WarmStart | None = None
+    step: Step | None = None  # the latest of this problem or of an earlier one
+
+
+def _warm_step(given: _Solved, options: Options, callback: ProgressCallback) -> Step | None:
+    if options.get("start") is None:
+        return None
+    settings = Settings(**{name: value for name, value in options.items() if name not in ("start", "callback")})
+    return step_of(given.problem, settings, callback, WarmStart.of(options["start"]), given.step)
 
 
 class Resolver:
@@ -62,23 +72,27 @@ class Resolver:
                 raise CEMError("The service has no optimum to start from. Send the start.")
             options = {**options, "start": last.optimum._replace(converged=bool(was_met))}
         problem = changed_problem(last.problem, changes)
-        return self._start(_Solved(problem, last.size + len(stamp(changes))), options, seconds)
+        return self._start(_Solved(problem, last.size + len(stamp(changes)), step=last.step), options, seconds)
 
     def _start(self, given: _Solved, options: Options | None, seconds: float) -> Payload:
         if options is not None and not isinstance(options, dict):
             raise CEMError("The options are no dictionary. Give the keywords of optimize.")
         name, topology = secrets.token_hex(16), given.problem.topology
-        optimization = None if options is None else self._optimization_of(given.problem, options)
+        optimization = options is not None and self._optimization_of(given.problem, options)
 
         def task(callback: ProgressCallback) -> Payload:
             def on_progress(progress: Progress | JobProgress) -> bool:
                 form = progress.form
-                return callback(progress._replace(form=form and (lambda: pack_diagram(form(), topology))))
+                return callback(progress._replace(form=form and (lambda: pack_form(form(), topology))))
 
             solved = given
             try:
-                if optimization is None:
-                    return pack_diagram(static_equilibrium(topology), topology)
+                if not optimization:
+                    return pack_form(static_equilibrium(topology), topology)
+                if step := _warm_step(given, options or {}, on_progress):
+                    optimum = WarmStart(step.fields["parameters"], step.fields["status"] == MET)
+                    solved = given._replace(optimum=optimum, step=step)
+                    return pack_parts(step.fields, step.form, step.topology)
                 result = optimization(on_progress)
                 solved = given._replace(optimum=WarmStart.of(result))
                 return pack_result(result, topology)

@@ -11,6 +11,7 @@ from compas_cem.diagrams import TopologyDiagram
 from compas_cem.notes import CEMError
 from compas_cem.optimization import Problem, Result
 from compas_cem.optimization.result import WarmStart
+from compas_cem.rpc.answers import separate_copy
 from compas_cem.rpc.changes import Stamps, changed_topology, changes_in, checksum_of_keys
 from compas_cem.rpc.kept import Kept
 from compas_cem.rpc.wire import Payload, ServiceError
@@ -82,7 +83,7 @@ def _unless_refused(send: Callable[[], Sent]) -> Sent | None:
 def _send_whole(
     call: Callable[..., Payload], problem: Problem, stamps: Stamps, options: Options | None, seconds: float
 ) -> Sent:
-    topology = problem.topology.copy()
+    topology = separate_copy(problem.topology, TopologyDiagram)
     return Sent(stamps, topology, call("solve_whole", problem, checksum_of_keys(problem), options, seconds))
 
 
