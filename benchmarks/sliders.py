@@ -19,7 +19,7 @@ from runpy import run_path
 ROOT = Path(__file__).parent.parent
 PAPER = {"wheel": [256], "bridge": [], "tree": [], "staircase": []}
 MODELS = {**PAPER, "vault": [19]}  # the arguments of each demo; the vault has 400 nodes
-ROUNDS, STEPS = 5, 8
+ROUNDS, STEPS = 8, 6
 DRAG_STEPS = 25
 REFRESH_MILLISECONDS = 200  # between solutions, in a checkout whose stand-in does not tell
 

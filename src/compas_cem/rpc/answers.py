@@ -119,8 +119,8 @@ def separate_copy(diagram: Diagram, cls: type[DiagramType]) -> DiagramType:
     other: DiagramType = diagram.copy(cls)  # pyright: ignore[reportArgumentType, reportAssignmentType]
     if loads := other.attributes.get("face_loads"):
         other.attributes["face_loads"] = loads = list(map(shallow_copy, loads))
-        for fields in map(vars, loads):
-            fields.update({name: list(value) for name, value in fields.items() if isinstance(value, list)})
+        for load in loads:
+            load.__dict__.update({name: list(value) for name, value in vars(load).items() if isinstance(value, list)})
     return other
 
 
