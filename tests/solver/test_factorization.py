@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from compas_cem.solver.factorization.analysis import analyse
+from compas_cem.solver.factorization.factors import factorize
 from compas_cem.solver.factorization.supernodal import Supernodal
 
 
@@ -40,3 +41,7 @@ def test_an_ordering_is_kept_for_its_own_pattern_alone():
     analysis = analyse(first, groups)
     assert analyse(3 * first, groups) is analysis
     assert analyse(other, groups) is not analysis and analyse(first, groups // 2) is not analysis
+
+
+def test_a_pivot_of_zero_gives_a_solution_that_is_not_finite():
+    assert not np.isfinite(factorize(sparse.csc_matrix([[1.0, 1.0], [0.0, 1.0]])).solve(np.array([1.0, 2.0]))).all()

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Protocol
 
+import numpy as np
 import qdldl
 from scipy import sparse
 
@@ -39,11 +41,11 @@ class _Simplicial:
 
 def factorize(upper: sparse.csc_matrix, groups: Ints | None = None) -> Factors:
     """The factors of the matrix with this upper triangle. The (n,) ``groups`` are as in ``analyse``."""
-    return (
-        Supernodal(upper, analyse(upper, groups))
-        if groups is not None and goes_by_groups(groups)
-        else _Simplicial(upper)
-    )
+    if not goes_by_groups(groups):
+        # qdldl refuses a pivot that rounds to zero. Ours then gives solutions that are not finite, as callers expect.
+        with suppress(RuntimeError):
+            return _Simplicial(upper)
+    return Supernodal(upper, analyse(upper, np.full(len(upper.indptr) - 1, -1) if groups is None else groups))
 
 
 def goes_by_groups(groups: Ints | None) -> bool:

@@ -18,8 +18,7 @@ from copy import copy
 import numba
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.codes import Code
@@ -35,6 +34,7 @@ class Jacobian:
     objective: Objective
     unknowns: Ints  # (s,) the slots of the state that have a column
     equations: Ints  # (s + c,) the slots of the equations that have a row: those of the unknowns, then the conditions
+    _factorized: tuple[sparse.csr_matrix, SuperLU] | None = None
 
     def __call__(self, iterate: Iterate) -> sparse.csr_matrix:
         """(r + s, p + s) the model. Its pattern is the same at every iterate."""
@@ -56,13 +56,13 @@ class Jacobian:
 
     def pull_back(self, model: sparse.csr_matrix, adjoints: Floats) -> Floats:
         """(r,) to (p,): the transposed reduced Jacobian times a vector, in the user's units. The adjoint method."""
-        rows, columns = len(adjoints), len(self.objective.design)
+        rows, columns, transposed = len(adjoints), len(self.objective.design), model.T
         padded = np.concatenate([adjoints * self.objective.residuals.scales, np.zeros(len(self.equations))])
         if not self.objective.system.is_determinate:
-            return _tangent(model[rows:], columns, model.T @ padded)[:columns] / self.objective.design.scales
+            return _tangent(model[rows:], columns, transposed @ padded)[:columns] / self.objective.design.scales
         if len(self.unknowns):
-            padded[rows:] = -_solve(model[rows:, columns:].T, (model.T @ padded)[columns:])
-        return (model.T @ padded)[:columns] / self.objective.design.scales
+            padded[rows:] = -self._factors_of(model).solve((transposed @ padded)[columns:], "T")
+        return (transposed @ padded)[:columns] / self.objective.design.scales
 
     def push_forward(self, model: sparse.csr_matrix, directions: Floats) -> Floats:
         """(p, k) to (r, k): the reduced Jacobian times k directions, without units."""
@@ -71,8 +71,14 @@ class Jacobian:
         if not self.objective.system.is_determinate:
             padded = _tangent(model[rows:], columns, padded)
         elif len(self.unknowns):
-            padded[columns:] = -_solve(model[rows:, columns:], (model @ padded)[rows:])
+            padded[columns:] = -self._factors_of(model).solve((model @ padded)[rows:])
         return (model @ padded)[:rows]
+
+    def _factors_of(self, model: sparse.csr_matrix) -> SuperLU:
+        """Those of dF/ds. A diagnosis asks for the same ones several times."""
+        if self._factorized is None or self._factorized[0] is not model:
+            self._factorized = model, _factors(model[len(self.objective.residuals) :, len(self.objective.design) :])
+        return self._factorized[1]
 
     def gradient(self, iterate: Iterate, model: sparse.csr_matrix | None = None) -> Floats:
         """(p,) the objective's gradient. ``model`` is that of the iterate, if it is known already."""
@@ -88,13 +94,13 @@ def weigh_rows(matrix: sparse.csr_matrix, weights: Floats) -> sparse.csr_matrix:
     return matrix
 
 
-def _solve(square: sparse.spmatrix, right: Floats) -> Floats:
+def _factors(square: sparse.spmatrix) -> SuperLU:
     matrix = sparse.csc_matrix(square)
     matrix.eliminate_zeros()
     try:
-        return splu(matrix).solve(right)
+        return splu(matrix)
     except RuntimeError:  # At a limit point the equilibrium has no derivative; that of a neighbour serves.
-        return splu(sparse.csc_matrix(matrix + 1e-9 * sparse.identity(len(right)))).solve(right)
+        return splu(sparse.csc_matrix(matrix + 1e-9 * sparse.identity(len(matrix.indptr) - 1)))
 
 
 def _tangent(equations: sparse.csr_matrix, variables: int, vectors: Floats) -> Floats:
@@ -102,7 +108,9 @@ def _tangent(equations: sparse.csr_matrix, variables: int, vectors: Floats) -> F
     height, width = equations.shape  # pyright: ignore[reportGeneralTypeIssues]
     metric = sparse.diags(np.where(np.arange(width) < variables, 1.0, 1e-6))
     kkt = sparse.bmat([[metric, equations.T], [equations, -1e-12 * sparse.identity(height)]])
-    return _solve(sparse.csc_matrix(kkt), np.concatenate([vectors, np.zeros((height, *vectors.shape[1:]))]))[:width]
+    return _factors(sparse.csc_matrix(kkt)).solve(np.concatenate([vectors, np.zeros((height, *vectors.shape[1:]))]))[
+        :width
+    ]
 
 
 class FiniteDifferences(Jacobian):
@@ -206,12 +214,23 @@ def _needed_slots(objective: Objective) -> Bools:
     _, residual_slots = objective.residuals.pattern
     equations = objective.system.equations
     equation_slots, variable_slots = equations.pattern
-    root = len(objective.system.scales)  # a further vertex, which stands for all residuals
-    decided_by = np.arange(root)
+    decided_by = np.arange(len(objective.system.scales))
     decided_by[equations.rows] = equations.unknowns
-    sources = np.concatenate([np.full(len(residual_slots), root), decided_by[equation_slots]])
-    targets = np.concatenate([residual_slots, variable_slots])
-    graph = sparse.csr_matrix((np.ones(len(sources)), (sources, targets)), shape=(root + 1, root + 1))
-    is_reached = np.zeros(root + 1, bool)
-    is_reached[breadth_first_order(graph, root, return_predecessors=False)] = True
-    return is_reached[:root]
+    return _reached(residual_slots, decided_by[equation_slots], variable_slots, len(decided_by))
+
+
+@numba.njit(cache=True, nogil=True)
+def _reached(starts: Ints, sources: Ints, targets: Ints, size: int) -> Bools:
+    """(size,) whether a vertex can be reached from some starts, along links from sources to targets."""
+    last_link, link_before = np.full(size, -1), np.empty(len(sources), np.int64)  # a list for each source
+    for link, source in enumerate(sources):
+        link_before[link], last_link[source] = last_link[source], link
+    is_reached, pending = np.zeros(size, np.bool_), list(starts)
+    while pending:
+        vertex = pending.pop()
+        link = -1 if is_reached[vertex] else last_link[vertex]
+        is_reached[vertex] = True
+        while link >= 0:
+            pending.append(targets[link])
+            link = link_before[link]
+    return is_reached

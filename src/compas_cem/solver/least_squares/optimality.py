@@ -48,7 +48,7 @@ def is_stationary(jacobian: Jacobian, model: sparse.csr_matrix, iterate: Iterate
         matrix = weigh_rows(model.copy(), np.where(is_held, 1.0, weights))
         solver.set_model(matrix, damping, np.concatenate([~is_held, np.zeros(equations)]))
         left = (b + matrix @ solver(b, *bounds))[: len(values)][~is_held]
-        if left @ left < 1 - STATIONARY:
+        if not 1 - STATIONARY <= left @ left < np.inf:  # A step that failed proves nothing.
             return False
         # A limit whose multiplier is negative holds nothing back.
         is_idle = is_held & residuals.is_one_sided & (solver.multipliers[: len(values)] < 0)

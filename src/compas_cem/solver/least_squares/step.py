@@ -18,12 +18,12 @@ from scipy import sparse
 
 from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.solver.factorization.factors import Factors, factorize, goes_by_groups
+from compas_cem.solver.least_squares import active_set
 
 LEAST_REGULARIZATION, MOST_REGULARIZATION = 1e-12, 1e-3
 MOST_REFINEMENTS = 4
 MOST_EXCHANGES = 25
 EXCHANGES_WITHOUT_PROGRESS = 3
-ON_LOWER, FREE, ON_UPPER = -1, 0, 1
 
 CompressedRows = tuple[Floats, Ints, Ints]  # entries, their columns, and where each row begins
 
@@ -98,7 +98,7 @@ class StepSolver:
         self._upper = sparse.csc_matrix((np.ones(len(indices)), indices, pointers), shape=(width + height,) * 2)
         self._factors: Factors | None = None
         self.multipliers: Floats = np.zeros(height)  # y of the last step
-        self._active_set: Ints = np.full(bounded, FREE)
+        self._active_set: Ints = np.full(bounded, active_set.FREE)
         self._all_free = np.ones(width, bool)
 
     def set_model(self, matrix: sparse.csr_matrix, damping: Floats, relaxation: Floats) -> None:
@@ -106,7 +106,7 @@ class StepSolver:
         self._matrix = cast(CompressedRows, (matrix.data, matrix.indices, matrix.indptr))
         self._damping, self._relaxation = damping, relaxation
         self._exact_diagonal = np.concatenate([damping, -relaxation])
-        self._factorized_for: Bools | None = None
+        self._factorized_for: bytes | None = None  # the mask of the free entries
 
     def change_by(self, step: Floats) -> Floats:
         """(rows,) A d. On a small model, SciPy's own product spends most of its time on checks."""
@@ -117,36 +117,21 @@ class StepSolver:
         bounded = len(lower)
         if not bounded:
             return self._solve(b, self._all_free, lower)[0]
-        active = self._active_set.copy()
-        active[(active == ON_LOWER) & (lower <= -1e-9) | (active == ON_UPPER) & (upper >= 1e-9)] = FREE
+        active = active_set.still_active(self._active_set, lower, upper)
         fewest, patience = bounded + 1, EXCHANGES_WITHOUT_PROGRESS
         step = np.zeros(0)
         for _ in range(MOST_EXCHANGES):
-            on_bounds = np.where(active == ON_LOWER, lower, np.where(active == ON_UPPER, upper, 0.0))
-            is_free = self._all_free
-            if active.any():
-                is_free = np.concatenate([active == FREE, is_free[bounded:]])
-            step, gradient = self._solve(b, is_free, on_bounds)
-
-            # Primal infeasible entries join the active set, and those whose multiplier has the wrong sign leave it.
-            wanted = active.copy()
-            wanted[(active == FREE) & (step[:bounded] > upper)] = ON_UPPER
-            wanted[(active == FREE) & (step[:bounded] < lower)] = ON_LOWER
-            wanted[(active * gradient[:bounded] > 0) & (lower < upper)] = FREE
-            exchanges = np.flatnonzero(wanted != active)
-            if not len(exchanges):
+            step, gradient = self._solve(b, *active_set.held_by(active, lower, upper, len(self._damping)))
+            wanted, exchanges = active_set.exchanged(active, step, gradient, lower, upper)
+            if not exchanges:
                 break
-
-            if len(exchanges) < fewest:
-                fewest, patience = len(exchanges), EXCHANGES_WITHOUT_PROGRESS
+            if exchanges < fewest:
+                fewest, patience = exchanges, EXCHANGES_WITHOUT_PROGRESS
             else:
                 patience -= 1
-            if patience < 0:  # Exchanging all at once can cycle. An active set that only grows cannot.
-                joining = exchanges[active[exchanges] == FREE]
-                exchanges = joining if len(joining) else exchanges[-1:]
-            active[exchanges] = wanted[exchanges]
+            active = wanted if patience >= 0 else active_set.grown(active, wanted)
         self._active_set = active
-        step[:bounded] = np.clip(step[:bounded], lower, upper)
+        step[:bounded] = np.minimum(np.maximum(step[:bounded], lower), upper)
         return step
 
     def _solve(self, b: Floats, is_free: Bools, on_bounds: Floats) -> tuple[Floats, Floats]:
@@ -165,13 +150,12 @@ class StepSolver:
 
     def _factors_for(self, is_free: Bools) -> Factors:
         """The column of an active entry becomes one of the identity, which keeps the pattern."""
-        known = self._factorized_for
-        if self._factors is not None and known is not None and (known is is_free or (known == is_free).all()):
+        if self._factors is not None and self._factorized_for == is_free.tobytes():
             return self._factors
         needed = self._accuracy.stability / self._damping.min()
         regularization = min(max(needed, LEAST_REGULARIZATION), MOST_REGULARIZATION)
         (entries, columns, _), damping = self._matrix, self._damping
-        if is_free is not self._all_free:
+        if not is_free.all():
             entries, damping = entries * is_free.take(columns), np.where(is_free, damping, 1.0)
         self._upper.data[self._off_diagonal] = entries
         self._upper.data[self._diagonal] = np.concatenate([damping, np.minimum(-self._relaxation, -regularization)])
@@ -179,5 +163,5 @@ class StepSolver:
             self._factors = factorize(self._upper, self._groups)
         else:
             self._factors.update(self._upper)
-        self._factorized_for = is_free
+        self._factorized_for = is_free.tobytes()
         return self._factors
