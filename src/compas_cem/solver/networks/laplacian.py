@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from compas_cem.arrays import Floats, Ints
 from compas_cem.solver.factorization.factors import Factors, factorize
+from compas_cem.solver.networks.graphs import connected_parts
 from compas_cem.solver.networks.network import Network
 
 MovesFor = Callable[[Floats], Floats]  # from (f, 3) unbalanced forces to the moves that balance them
@@ -28,7 +27,10 @@ class Laplacian:
         tails, heads = row_of[network.tails], row_of[network.heads]
         low, high = np.minimum(tails, heads), np.maximum(tails, heads)
         inner, held = np.flatnonzero(low >= 0), np.flatnonzero(high >= 0)
-        self._next_to_supports = high[(low < 0) & (high >= 0)]
+        # (f,) a number for each set of free nodes that hang together other than through supports
+        self.parts: Ints = connected_parts(size, low[inner], high[inner])
+        next_to_supports = self.parts[high[(low < 0) & (high >= 0)]]
+        self.is_anchored = bool(np.bincount(next_to_supports, minlength=self.parts.max(initial=-1) + 1).all())
 
         # Above the diagonal, a bar between two free nodes takes its force density off. At each end it adds it.
         own = np.arange(size)
@@ -41,18 +43,6 @@ class Laplacian:
         self._upper = sparse.csc_matrix((np.ones(len(cells)), *pattern), (size, size))
         self._factors: Factors | None = None
         self._last: tuple[Floats, MovesFor | None] | None = None
-
-    @cached_property
-    def parts(self) -> Ints:
-        """(f,) a number for each set of free nodes that hang together other than through supports."""
-        upper = self._upper
-        graph = sparse.csr_matrix((np.ones(len(upper.data)), upper.indices, upper.indptr), upper.shape)
-        return connected_components(graph, directed=False)[1]
-
-    @cached_property
-    def is_anchored(self) -> bool:
-        """Whether each such part has a bar to a support."""
-        return bool(np.bincount(self.parts[self._next_to_supports], minlength=self.parts.max(initial=-1) + 1).all())
 
     def solver(self, densities: Floats) -> MovesFor | None:
         """For (m,) force densities, or None if D is singular. It holds until the next call."""

@@ -6,22 +6,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from compas_cem.arrays import Bools, Floats, Ints, norms
 from compas_cem.solver.networks import review
 from compas_cem.solver.networks.drawn_forces import drawn_forces, unsupported_components
 from compas_cem.solver.networks.form_finding import find_shape
+from compas_cem.solver.networks.graphs import connected_parts
 from compas_cem.solver.networks.network import Network, Shape
 from compas_cem.solver.networks.system import NetworkSystem
 
 
 def unheld_parts(network: Network) -> Iterator[tuple[Ints, Floats]]:
     """The nodes of each connected part whose supports cannot take its loads, and the (3,) resultant that is left."""
-    nodes = len(network.xyz)
-    graph = sparse.coo_matrix((np.ones(len(network.tails)), (network.tails, network.heads)), (nodes, nodes))
-    parts = connected_components(graph, directed=False)[1]
+    parts = connected_parts(len(network.xyz), network.tails, network.heads)
     unpinned = np.flatnonzero(np.bincount(parts, network.is_pinned) == 0)
     loads = (
         total_loads(network, Shape(network.xyz, network.force_scale / network.drawn_lengths))

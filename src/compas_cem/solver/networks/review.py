@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from compas_cem.arrays import Bools, Floats, norms
+from compas_cem.solver.networks.graphs import have_met
 from compas_cem.solver.networks.network import Network, Shape
 
 COLLAPSED, VANISHED = 2e-2, 1e-2  # of the drawn length
@@ -37,9 +37,8 @@ def folded_bars(network: Network, shape: Shape) -> Bools:
 
 def stacked_bars(network: Network, shape: Shape) -> Bools:
     """Whether a bar ends where another node has come to lie too, as in a tree whose branches have closed up."""
-    pairs = KDTree(shape.xyz).query_pairs(STACKED * network.drawn_lengths.min(), output_type="ndarray")
-    was_apart = norms(network.xyz[pairs[:, 0]] - network.xyz[pairs[:, 1]]) > 0.5 * network.drawn_lengths.min()
-    is_stacked = np.isin(np.arange(len(shape.xyz)), pairs[was_apart])
+    shortest = float(network.drawn_lengths.min())
+    is_stacked = have_met(shape.xyz, STACKED * shortest, network.xyz, 0.5 * shortest)
     return is_stacked[network.tails] | is_stacked[network.heads]
 
 
