@@ -1,12 +1,14 @@
 """Times jax_fdm and compas_fd on a model of ours. Their own Python runs this file, through their public interfaces."""
 
 import contextlib
+import gc
 import io
 import json
 import statistics
 import subprocess
 import sys
 import time
+import timeit
 
 
 def _ask(python, model):
@@ -27,7 +29,7 @@ def _plain(topology, densities):
 
 
 def time_compas_fd(python, topology):
-    """The median seconds of ``fd_numpy``, from lists to its arrays, and the positions that it finds."""
+    """Median seconds of ``fd_numpy``: on lists, and from a COMPAS graph and back into it. Also its positions."""
     densities = {edge: topology.edge_attribute(edge, "density") for edge in topology.edges()}
     return _ask(python, _plain(topology, densities))
 
@@ -46,15 +48,38 @@ def time_jax_fdm(python, design):
     return seconds, dict(zip(edges, densities))
 
 
+def _median_seconds(work):
+    return statistics.median(timeit.repeat(work, "gc.enable()", number=1, repeat=11, globals={"gc": gc}))
+
+
 def _run_compas_fd(model):
+    from compas.datastructures import Graph
     from compas_fd.solvers import fd_numpy
 
-    model["edges"], times = list(map(tuple, model["edges"])), []
-    for _ in range(11):
-        began = time.perf_counter()
-        found = fd_numpy(**model)
-        times.append(time.perf_counter() - began)
-    return statistics.median(times), found.vertices.tolist()
+    graph = Graph()
+    model["edges"] = list(map(tuple, model["edges"]))
+    for node, ((x, y, z), (px, py, pz)) in enumerate(zip(model["vertices"], model["loads"])):
+        graph.add_node(node, x=x, y=y, z=z, px=px, py=py, pz=pz, is_fixed=False)
+    graph.nodes_attribute("is_fixed", True, model["fixed"])
+    for edge, density in zip(model["edges"], model["forcedensities"]):
+        graph.add_edge(*edge, q=density)
+
+    def through_the_graph():
+        edges = list(graph.edges())
+        found = fd_numpy(
+            vertices=graph.nodes_attributes("xyz"),
+            fixed=list(graph.nodes_where(is_fixed=True)),
+            edges=edges,
+            forcedensities=graph.edges_attribute("q"),
+            loads=graph.nodes_attributes(["px", "py", "pz"]),
+        )
+        for node, xyz in zip(graph.nodes(), found.vertices.tolist()):
+            graph.node_attributes(node, "xyz", xyz)
+        for edge, force in zip(edges, found.forces.ravel().tolist()):
+            graph.edge_attribute(edge, "force", force)
+
+    alone = _median_seconds(lambda: fd_numpy(**model))
+    return alone, _median_seconds(through_the_graph), fd_numpy(**model).vertices.tolist()
 
 
 def _run_jax_fdm(model):

@@ -9,7 +9,7 @@ from compas_cem.solver.least_squares import nlopt_descent  # noqa: F401  The sol
 
 
 def warm_up() -> None:
-    """Compile or load the sweep, and import all that a solve needs, so that the user's first is like any other."""
+    """Compile or load the kernels, and import all that a solve needs, so that the user's first is like any other."""
     problem = bridge(4)
     problem.topology.shift_trail(next(problem.topology.origin_nodes()), 1)
     codec.dumps(optimize(codec.loads(codec.dumps(problem)), iters=2))
