@@ -255,10 +255,15 @@ def test_the_host_side_needs_no_solver_packages(host_python):
     code = """if True:
         import sys
         from compas_cem import demos, drawing, load
+        from compas_cem.loads import SelfWeight
         from compas_cem.rpc import Client
         with Client() as client:
             problem = demos.bridge()
             drawing.draw(client.static_equilibrium(problem.topology))
+            for topology in (demos.bridge().topology, demos.vault(4).topology):
+                topology.add_load(SelfWeight(0.01))
+                for kmax in (None, 1):
+                    drawing.draw(client.static_equilibrium(topology, kmax))
             print(client.optimize(problem).status, {"numba", "nlopt", "matplotlib", "qdldl"} & set(sys.modules))
     """
     assert run_python(host_python, code, COMPAS_CEM_PYTHON=sys.executable).split() == ["met", "set()"]

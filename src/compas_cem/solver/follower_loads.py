@@ -82,6 +82,7 @@ class FollowerLoads:
         loads: Sequence[FollowerLoad],
         bars: Ints,
         ends: tuple[Ints, Ints],
+        is_compiled: bool = True,
     ) -> None:
         """``bars`` is (b,) the edges that take loads, and each of ``ends`` is (b,) nodes."""
         node_view, edge_view = views
@@ -89,10 +90,11 @@ class FollowerLoads:
         for load in loads:
             if isinstance(load, LoadOnFaces):
                 for _, corners in by_size(load.faces):
-                    forces = Formula(structure, node_view, corners, partial(_on_faces, load))
+                    forces = Formula(structure, node_view, corners, partial(_on_faces, load), is_compiled=is_compiled)
                     self._parts.append(_Shares(forces, [corners], 1.0))
             elif len(bars):
-                self._parts.append(_Shares(Formula(structure, edge_view, bars, load.on), ends, 0.5))
+                forces = Formula(structure, edge_view, bars, load.on, is_compiled=is_compiled)
+                self._parts.append(_Shares(forces, ends, 0.5))
 
     def terms(self, balance: Ints) -> list[NonlinearTerm]:
         """What they add to the equations of the n nodes, which are filed at (n, 3) slots."""

@@ -57,8 +57,12 @@ class Formula:
         function: ElementFunction,
         *data: Floats,
         is_fixed: Bools | None = None,
+        is_compiled: bool = True,
     ) -> None:
-        """The (size,) mask marks what stays as given in every state. A quantity that does then needs no columns."""
+        """The (size,) mask marks what stays as given in every state. A quantity that does then needs no columns.
+
+        A host has no compiled code, so what it evaluates must not ask for any.
+        """
         self._structure = structure
         self._view = view
         self._picks = picks
@@ -67,7 +71,7 @@ class Formula:
         self._slots: dict[Hashable, Ints] = {}
         # Recording, or else one trial, finds out what the function reads, and how many numbers it gives.
         with np.errstate(all="ignore"):
-            self._playback = self._recorded(is_fixed)
+            self._playback = self._recorded(is_fixed) if is_compiled else None
             self.width: int = self._playback.width if self._playback else self(structure.given).shape[1]
 
     def _recorded(self, is_fixed: Bools | None) -> Playback | None:

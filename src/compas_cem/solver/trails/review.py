@@ -30,7 +30,7 @@ def total_loads(structure: Structure, state: State) -> Floats:
 
 
 def _follower_loads(structure: Structure, state: State) -> Floats:
-    return follower_loads(structure).at_nodes(state.flat, len(state.xyz))
+    return follower_loads(structure, is_compiled=False).at_nodes(state.flat, len(state.xyz))
 
 
 def is_balanced(structure: Structure, equilibrium: Equilibrium) -> bool:

@@ -66,7 +66,7 @@ class TrailEdges(Edges[Structure]):
         return anp.where(is_trail, of_trails(), of_deviations()) if is_trail.any() else of_deviations()
 
 
-def follower_loads(structure: Structure) -> FollowerLoads:
+def follower_loads(structure: Structure, is_compiled: bool = True) -> FollowerLoads:
     """The loads that follow the form. Auxiliary trails take none."""
     bars = np.flatnonzero(~structure.is_auxiliary)
     return FollowerLoads(
@@ -75,4 +75,5 @@ def follower_loads(structure: Structure) -> FollowerLoads:
         structure.follower_loads,
         bars,
         (structure.tails[bars], structure.heads[bars]),
+        is_compiled,
     )
