@@ -124,12 +124,12 @@ def changed_topology(topology: TopologyDiagram, changes: Changes) -> TopologyDia
     other = shallow_copy(topology)
     if changes["nodes"]:
         other.node, keys = dict(topology.node), list(topology.node)
+        position = {axis: topology.default_node_attributes[axis] for axis in "xyz"}
         for index, attributes in changes["nodes"]:
             key = _at(keys, index)
             _check_roles(topology.node[key], attributes)
-            position = {axis: topology.default_node_attributes[axis] for axis in "xyz"}
             other.node[key] = {**position, **checked_node_attributes(copied_attributes(attributes), f"node {key}")}
-            if other.node_xyz(key) != topology.node_xyz(key):
+            if _differ(topology.node[key], other.node[key], "xyz"):
                 other._index = None
     if changes["edges"]:
         other.edge, edges = dict(topology.edge), topology.edge_keys()
@@ -157,8 +157,12 @@ def _at(items: Sequence[Item], index: int) -> Item:
     return items[index]
 
 
+def _differ(before: Attributes, after: Attributes, names: Sequence[str]) -> bool:
+    return list(map(before.get, names)) != list(map(after.get, names))
+
+
 def _check_roles(before: Attributes, after: Attributes) -> None:
-    if any(before.get(name) != after.get(name) for name in _ROLES):
+    if _differ(before, after, _ROLES):
         raise _no_value()
 
 

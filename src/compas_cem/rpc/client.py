@@ -51,7 +51,7 @@ class Client:
             either, it has a service of its own on a free port.
         python: The path of the Python that runs the service. By default that is ``COMPAS_CEM_PYTHON``, or else the
             one that installed the plugin, or else this one.
-        timeout: How long to wait for one answer, in seconds. An optimization may take longer, since it is polled.
+        timeout: How long to wait for one answer, in seconds. A job may take longer, since it is polled.
         start_timeout: How long to wait for the service to start, in seconds. The first start compiles the solver.
 
     Raises:
