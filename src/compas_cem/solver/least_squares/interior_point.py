@@ -157,7 +157,7 @@ class InteriorPoint(LevenbergMarquardt):
 
 def _is_dying_away(current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
     """Whether the gains shrink so fast that all further steps together would gain too little."""
-    if len(costs) < 3:
+    if len(costs) < 3 or subproblem.is_patient:
         return False
     before, last = abs(costs[-3] - costs[-2]), abs(costs[-2] - costs[-1]) / min(current.gain_ratio, 1.0)
     if last >= DYING * before:

@@ -70,7 +70,7 @@ class Residuals:
 
     def __call__(self, state: Floats) -> Floats:
         """(r,) g in a flat state: unweighted, and in the user's units."""
-        return np.concatenate([np.zeros(0), *(block.formula(state).ravel() for block in self._blocks)])
+        return np.concatenate([block.formula(state).ravel() for block in self._blocks] or [np.zeros(0)])
 
     def errors(self, residuals: Floats) -> Floats:
         """(r,) the residuals, with zero for each inequality that is inactive."""
@@ -95,7 +95,7 @@ class Residuals:
 
     def derivatives(self, state: Floats) -> Floats:
         """The entries of dg/dstate, in the order of ``pattern``."""
-        return np.concatenate([np.zeros(0), *(block.formula.derivatives(state).ravel() for block in self._blocks)])
+        return np.concatenate([block.formula.derivatives(state).ravel() for block in self._blocks] or [np.zeros(0)])
 
     def sum_by_term(self, rows: Floats) -> Floats:
         """(r,) values to (terms,) sums."""

@@ -27,6 +27,8 @@ class Subproblem(NamedTuple):
     most_steps: int = 10**9  # or after so many steps.
     # At 0, every iterate is in equilibrium. Above 0, F is a quadratic penalty instead: |F|^2 / (2 * relaxation).
     relaxation: float = 0.0
+    # Gains that die away fast end an interior-point descent early. A slow slope may follow, which a last one must see.
+    is_patient: bool = False
 
     def errors(self, residuals: Residuals, iterate: Iterate) -> Floats:
         """(r,) the weighted errors, whose squares make up the cost."""

@@ -42,15 +42,15 @@ class Laplacian:
         pattern = cells % max(size, 1), np.searchsorted(cells, size * np.arange(size + 1))
         self._upper = sparse.csc_matrix((np.ones(len(cells)), *pattern), (size, size))
         self._factors: Factors | None = None
-        self._last: tuple[Floats, MovesFor | None] | None = None
+        self._last: tuple[bytes, MovesFor | None] | None = None  # force densities, and their solver
 
     def solver(self, densities: Floats) -> MovesFor | None:
         """For (m,) force densities, or None if D is singular. It holds until the next call."""
         if not len(self.free):
             return lambda forces: forces
         of_bars = densities.take(self._bars)
-        if self._last is None or not np.array_equal(of_bars, self._last[0]):
-            self._last = of_bars, self._new_solver(of_bars)
+        if self._last is None or of_bars.tobytes() != self._last[0]:
+            self._last = of_bars.tobytes(), self._new_solver(of_bars)
         return self._last[1]
 
     def _new_solver(self, of_bars: Floats) -> MovesFor | None:

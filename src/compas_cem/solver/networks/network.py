@@ -107,6 +107,10 @@ class Network:
         """(n, 3) that one part of a flat state, as a view. Each node's balance is filed there too."""
         return flat[self.xyz.size : 2 * self.xyz.size].reshape(-1, 3)
 
+    def loads_in(self, flat: Floats) -> Floats:
+        """(n, 3) likewise."""
+        return flat[2 * self.xyz.size : 3 * self.xyz.size].reshape(-1, 3)
+
     def edge_vectors(self, xyz: Floats) -> Floats:
         """(m, 3) from each edge's tail to its head, for (n, 3) positions."""
         return xyz.take(self.heads, 0) - xyz.take(self.tails, 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -76,7 +77,7 @@ class _Search:
             self._let_go(self._try_other_states)
         self._finish()
         if self._is_held_back():
-            self._let_go(self._finish)
+            self._let_go(partial(self._finish, is_patient=False))
 
     def _is_held_back(self) -> bool:
         """Whether a bar is near a bound that only the first descents have."""
@@ -140,7 +141,7 @@ class _Search:
         self._monitor.offer(start)
         return self._descent.reduced(start, self._constraints)
 
-    def _finish(self) -> None:
+    def _finish(self, is_patient: bool = True) -> None:
         """Minimize the objective itself."""
         is_hard = bool(self._objective.residuals.is_hard.any())
         # A compromise depends on the user's weights, so it may be far from where the descents so far have ended.
@@ -149,7 +150,9 @@ class _Search:
 
         def descend(start: Iterate, subproblem: Subproblem) -> Iterate:
             least = LEAST_REDUCTION_IF_HARD if is_hard else LEAST_VISIBLE_REDUCTION
-            subproblem = subproblem._replace(least_reduction=max(subproblem.least_reduction, least))
+            subproblem = subproblem._replace(
+                least_reduction=max(subproblem.least_reduction, least), is_patient=is_patient
+            )
             if subproblem.is_reached(start):
                 return start
             if not self._is_reduced:

@@ -138,7 +138,7 @@ class NetworkSystem:
 
     def loads(self, state: Floats) -> Floats:
         """(n, 3) the loads in a flat state, with those that follow the form."""
-        loads = self.network.layout(state).loads
+        loads = self.network.loads_in(state)
         return loads + self._follower_loads.at_nodes(state, len(loads)) if self.network.follower_loads else loads.copy()
 
     def with_reactions(self, state: Floats) -> Floats:
@@ -149,20 +149,21 @@ class NetworkSystem:
 
     def solve(self, given: Floats) -> Floats | None:
         """The flat state in which the free nodes balance, by the force density method. Conditions are ignored."""
-        state, free = given.copy(), self.laplacian.free
-        xyz, densities = self.network.shape(state)
+        network, state, free = self.network, given.copy(), self.laplacian.free
+        xyz, densities = network.shape(state)
         with np.errstate(all="ignore"):
             moves_for = self.laplacian.solver(densities)
             if moves_for is None:
                 return None
-            unbalanced, allowed = self._unbalanced(state), self._tolerance * self._force_level(state)
+            at_free, allowed = self._unbalanced(state).take(free, 0), self._tolerance * self._force_level(state)
             # Loads that follow the form are updated until they settle. Otherwise a second pass only refines.
-            for _ in range(MOST_LOAD_UPDATES if self.network.follower_loads else 3):
-                xyz[free] += moves_for(unbalanced[free])
+            for _ in range(MOST_LOAD_UPDATES if network.follower_loads else 3):
+                xyz[free] = xyz.take(free, 0) + moves_for(at_free)
                 unbalanced = self._unbalanced(state)
-                left = np.abs(unbalanced[free]).max(initial=0.0)
+                at_free = unbalanced.take(free, 0)
+                left = np.abs(at_free).max(initial=0.0)
                 if left <= allowed:
-                    self.network.reactions_in(state)[self.network.is_support] = -unbalanced[self.network.is_support]
+                    np.negative(unbalanced, out=network.reactions_in(state), where=network.is_support[:, None])
                     return state
                 if not np.isfinite(left):
                     break
@@ -180,8 +181,8 @@ class NetworkSystem:
             return bool(np.abs(errors).max() <= looseness * self._tolerance)
 
     def _force_level(self, state: Floats) -> float:
-        densities = self.network.shape(state).densities
-        return max(float(np.abs(densities * self.network.drawn_lengths).mean()), self.network.typical_load, 1e-300)
+        sizes = np.abs(self.network.shape(state).densities)
+        return max(float(sizes @ self.network.drawn_lengths) / len(sizes), self.network.typical_load, 1e-300)
 
     def _unbalanced(self, state: Floats) -> Floats:
         network, forces = self.network, self.loads(state)
