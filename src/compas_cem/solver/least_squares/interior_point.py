@@ -39,6 +39,7 @@ SLOWEST_FADING, FASTEST_FADING = 0.7, 0.05  # its factor from one step to the ne
 # Gauss-Newton leaves out the equations' curvature. A share of a diagonal bound on it stops steps from zigzagging.
 LEAST_CURVATURE, FIRST_CURVATURE, MOST_CURVATURE = 1e-3, 0.02, 0.05
 DYING = 0.7  # Gains that shrink by this factor, or faster, are summed as a geometric series.
+PATIENCE = 30  # A patient descent waits until that sum is so many times less.
 
 
 class InteriorPoint(LevenbergMarquardt):
@@ -157,9 +158,10 @@ class InteriorPoint(LevenbergMarquardt):
 
 def _is_dying_away(current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
     """Whether the gains shrink so fast that all further steps together would gain too little."""
-    if len(costs) < 3 or subproblem.is_patient:
+    if len(costs) < 3:
         return False
     before, last = abs(costs[-3] - costs[-2]), abs(costs[-2] - costs[-1]) / min(current.gain_ratio, 1.0)
     if last >= DYING * before:
         return False
-    return last / (1 - last / before) <= subproblem.least_reduction * current.cost
+    least = subproblem.least_reduction / (PATIENCE if subproblem.is_patient else 1)
+    return last / (1 - last / before) <= least * current.cost

@@ -28,6 +28,7 @@ LEAST_VISIBLE_REDUCTION, LEAST_REDUCTION_IF_HARD = 1e-3, 1e-5
 
 # Other starts are tried on a network of up to so many bars, or if a bar has shrunk to this share of its length.
 FEW_BARS, SHRUNK = 400, 0.2
+AS_DRAWN = 0.4  # No bar has changed its vector by more than this share.
 FEW_UNMET = 0.5  # residuals at the start, for each design variable. More leave little to choose.
 SAME_MINIMUM = 0.03  # two descents whose costs differ by less than this share
 WORTH_LETTING_GO = 0.01  # of the cost
@@ -126,9 +127,15 @@ class _Search:
             if end:
                 costs.append(self._cost(end))
                 # A minimum is trusted once it has been found so many times.
-                needed = 1 + int(self._is_small) + int(self._has_shrunk(end))
+                needed = 1 + int(self._is_small and not self._is_as_drawn(end)) + int(self._has_shrunk(end))
                 if np.count_nonzero(np.array(costs) < (1 + SAME_MINIMUM) * min(costs)) >= needed:
                     return
+
+    def _is_as_drawn(self, end: Iterate) -> bool:
+        """Whether it is a sound net of one state that looks like its drawing, which is then the form that was meant."""
+        network, shape = self._network, self._network.shape(end.state)
+        changes = norms(network.edge_vectors(shape.xyz - network.xyz)) / network.drawn_lengths
+        return self._is_reduced and changes.max() < AS_DRAWN and review.is_sound(network, shape)
 
     def _has_shrunk(self, end: Iterate) -> bool:
         lengths = norms(self._network.edge_vectors(self._network.shape(end.state).xyz))
