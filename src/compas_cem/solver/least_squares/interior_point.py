@@ -82,7 +82,10 @@ class InteriorPoint(LevenbergMarquardt):
         relaxation[len(subproblem.weights) :] = subproblem.relaxation
         if self._step_solver is None:
             self._step_solver = StepSolver(model.matrix, bounded, self._jacobian.groups, ROUGH)
-        solver, curvature = self._step_solver, self._curvature(model)
+        solver, of_residuals = self._step_solver, np.zeros(len(metric))
+        if subproblem.curvature:
+            of_residuals[: len(design)] = subproblem.curvature(current.iterate) * design.scales**2
+        curvature = self._curvature(model) + of_residuals
 
         growth = 4.0
         while self._damping < MOST_DAMPING:
@@ -91,7 +94,7 @@ class InteriorPoint(LevenbergMarquardt):
             # The barrier's gradient moves the minimum of the diagonal terms away from zero.
             centre = -gradient / diagonal
             solver.set_model(model.matrix, diagonal, relaxation)
-            trial, step = self._best_of_corrections(current, subproblem, model, solver, centre)
+            trial, step = self._best_of_corrections(current, subproblem, model, solver, centre, of_residuals)
             if trial is current:
                 if barrier.weight <= 1e-12 * current.cost:
                     return None
@@ -108,7 +111,9 @@ class InteriorPoint(LevenbergMarquardt):
                 barrier.weight = min(faded, BARRIER_SHARE * trial.cost)
                 return trial
             else:
-                self._damping *= growth
+                # The curvature and the barrier damp a step too. Less damping than theirs would not change it.
+                damped_by = float((diagonal - of_residuals) @ step**2 / (metric @ step**2))
+                self._damping = max(growth * self._damping, damped_by)
                 growth *= 2
         return None
 
@@ -128,7 +133,13 @@ class InteriorPoint(LevenbergMarquardt):
         return self._curvature_share * bound * self._column_scales**2
 
     def _best_of_corrections(
-        self, current: Trial, subproblem: Subproblem, model: Model, solver: StepSolver, centre: Floats
+        self,
+        current: Trial,
+        subproblem: Subproblem,
+        model: Model,
+        solver: StepSolver,
+        centre: Floats,
+        of_residuals: Floats,
     ) -> tuple[Trial | None, Floats]:
         """A trial and its step, corrected while it gains too little. It is ``current`` if nothing is to gain."""
         barrier = self._barrier
@@ -140,6 +151,7 @@ class InteriorPoint(LevenbergMarquardt):
             of_barrier = barrier.value(cut)
             if not corrections:
                 predicted = merit - cost_of(current.errors + change, subproblem) - of_barrier
+                predicted -= 0.5 * float(of_residuals @ step**2)
                 if abs(predicted) <= 1e-14 * current.cost:
                     return current, step
             moved = self._moved(current.iterate, cut, subproblem)
@@ -158,10 +170,9 @@ class InteriorPoint(LevenbergMarquardt):
 
 def _is_dying_away(current: Trial, costs: list[float], subproblem: Subproblem) -> bool:
     """Whether the gains shrink so fast that all further steps together would gain too little."""
-    if len(costs) < 3:
+    if len(costs) < 3 or not current.cost:
         return False
-    before, last = abs(costs[-3] - costs[-2]), abs(costs[-2] - costs[-1]) / min(current.gain_ratio, 1.0)
-    if last >= DYING * before:
-        return False
+    before, last = (abs(costs[step - 1] - costs[step]) / current.cost for step in (-2, -1))
+    last /= min(current.gain_ratio, 1.0)  # A poor step says little of what there is to gain.
     least = subproblem.least_reduction / (PATIENCE if subproblem.is_patient else 1)
-    return last / (1 - last / before) <= least * current.cost
+    return last < DYING * before and last / (1 - last / before) <= least

@@ -29,6 +29,8 @@ class Subproblem(NamedTuple):
     relaxation: float = 0.0
     # Gains that die away fast end an interior-point descent early. A slow slope may follow, which a last one must see.
     is_patient: bool = False
+    # (p,) what the residuals' own second derivatives add to the cost's, for an interior-point descent
+    curvature: Callable[[Iterate], Floats] | None = None
 
     def errors(self, residuals: Residuals, iterate: Iterate) -> Floats:
         """(r,) the weighted errors, whose squares make up the cost."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from compas_cem.arrays import Floats
 from compas_cem.solver.formulas import Formula
 from compas_cem.solver.least_squares.jacobians import ExactJacobian
 from compas_cem.solver.least_squares.monitor import Monitor
-from compas_cem.solver.least_squares.objective import Objective
+from compas_cem.solver.least_squares.objective import Iterate, Objective
 from compas_cem.solver.least_squares.residuals import Block, Residuals
 from compas_cem.solver.least_squares.subproblem import Subproblem
 from compas_cem.solver.networks import review
@@ -45,6 +46,7 @@ def nearest(network: Network, expected: Expectation) -> Attempt:
     start = objective.iterate(np.zeros(len(objective.design)), system.given)
     weights = np.ones(len(objective.residuals))
     subproblem = Subproblem(weights, lambda _: False, least_reduction=LEAST_REDUCTION, most_steps=MOST_STEPS)
+    subproblem = subproblem._replace(curvature=partial(_curvature_of_logarithms, system))
     balanced = objective(start.x) if common_state(network) and system.is_definite and len(objective.design) else None
     jacobian = ExactJacobian(objective, with_all_equations=not balanced)
     descent = NetworkDescent(system, jacobian, Monitor(start), offers_iterates=False)
@@ -63,6 +65,14 @@ def _position_error(node: NetworkNodes, xyz: Floats, metric: Floats) -> Floats:
 
 def _marked_error(edge: NetworkEdges, density: Floats) -> Floats:
     return anp.log(edge.density / density)
+
+
+def _curvature_of_logarithms(system: NetworkSystem, iterate: Iterate) -> Floats:
+    """(p,) r * r'' for each marked bar that has less force than expected. Without it, their steps overshoot."""
+    network = system.network
+    densities, expected = network.shape(iterate.state).densities, network.shape(system.given).densities
+    shortfalls = np.maximum(np.log(expected / densities), 0.0)
+    return np.where(network.states != 0, shortfalls / densities**2, 0.0)[network.is_open]
 
 
 def _unmarked_error(edge: NetworkEdges, density: Floats, size: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from compas_cem.arrays import norms
+from compas_cem.arrays import Floats, norms
 from compas_cem.solver.least_squares.augmented_lagrangian import minimize_objective
 from compas_cem.solver.least_squares.design_space import Freedoms
 from compas_cem.solver.least_squares.jacobians import ExactJacobian, Jacobian
@@ -31,6 +31,7 @@ FEW_BARS, SHRUNK = 400, 0.2
 AS_DRAWN = 0.4  # No bar has changed its vector by more than this share.
 FEW_UNMET = 0.5  # residuals at the start, for each design variable. More leave little to choose.
 SAME_MINIMUM = 0.03  # two descents whose costs differ by less than this share
+RIVALS = 1.2, 3.0  # other minima, whose costs are between these factors of the least
 WORTH_LETTING_GO = 0.01  # of the cost
 
 
@@ -126,10 +127,15 @@ class _Search:
                 return
             if end:
                 costs.append(self._cost(end))
-                # A minimum is trusted once it has been found so many times.
-                needed = 1 + int(self._is_small and not self._is_as_drawn(end)) + int(self._has_shrunk(end))
-                if np.count_nonzero(np.array(costs) < (1 + SAME_MINIMUM) * min(costs)) >= needed:
+                if self._is_trusted(np.array(costs) / min(costs), end):
                     return
+
+    def _is_trusted(self, costs: Floats, end: Iterate) -> bool:
+        """Whether the least minimum has been found often enough. The costs are multiples of its own."""
+        # Where other minima are nearly as deep, a deeper one is likely too.
+        has_rivals = bool(((costs > RIVALS[0]) & (costs < RIVALS[1])).any())
+        doubts = [self._is_small and not self._is_as_drawn(end), self._is_small and has_rivals, self._has_shrunk(end)]
+        return bool(np.count_nonzero(costs < 1 + SAME_MINIMUM) > sum(doubts))
 
     def _is_as_drawn(self, end: Iterate) -> bool:
         """Whether it is a sound net of one state that looks like its drawing, which is then the form that was meant."""
