@@ -76,7 +76,7 @@ class InteriorPoint(LevenbergMarquardt):
         barrier.move_to(current.iterate.x)
         model = self._linearize(current, subproblem)
         bounded = len(design) - design.interior
-        metric = np.maximum(model.metric, barrier.room**-2)
+        metric = barrier.stiffened(model.metric)
         model = Model(model.matrix, metric, model.lower[:bounded], model.upper[:bounded])
         relaxation = np.ones(len(current.errors))
         relaxation[len(subproblem.weights) :] = subproblem.relaxation
@@ -142,15 +142,13 @@ class InteriorPoint(LevenbergMarquardt):
         of_residuals: Floats,
     ) -> tuple[Trial | None, Floats]:
         """A trial and its step, corrected while it gains too little. It is ``current`` if nothing is to gain."""
-        barrier = self._barrier
-        merit, shift = current.cost + barrier.value(), solver.change_by(centre)
+        shift = solver.change_by(centre)
         best, best_step, errors, predicted = None, centre, current.errors, 0.0
         for corrections in range(MOST_CORRECTIONS + 1):
             step = centre + solver(errors + shift, model.lower, model.upper)
-            cut, change = barrier.inside(step), solver.change_by(step)
-            of_barrier = barrier.value(cut)
+            (cut, of_barrier), change = self._barrier.inside(step), solver.change_by(step)
             if not corrections:
-                predicted = merit - cost_of(current.errors + change, subproblem) - of_barrier
+                predicted = current.cost - cost_of(current.errors + change, subproblem) - of_barrier
                 predicted -= 0.5 * float(of_residuals @ step**2)
                 if abs(predicted) <= 1e-14 * current.cost:
                     return current, step
@@ -158,7 +156,7 @@ class InteriorPoint(LevenbergMarquardt):
             if moved is None:
                 break
             trial = self._trial(moved, subproblem)
-            trial = trial._replace(gain_ratio=(merit - trial.cost - of_barrier) / abs(predicted))
+            trial = trial.with_gain_ratio((current.cost - trial.cost - of_barrier) / abs(predicted))
             if not trial.gain_ratio > (best.gain_ratio if best else -np.inf):
                 break
             best, best_step = trial, step

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,10 @@ class Trial(NamedTuple):
     errors: Floats  # (r + s,) one for each row of the model: weighted residuals, then equations
     cost: float
     gain_ratio: float = 0.0  # of the step that led here
+
+    def with_gain_ratio(self, gain_ratio: float) -> Trial:
+        """The same, as the end of a step."""
+        return Trial(self.iterate, self.errors, self.cost, gain_ratio)
 
     @property
     def was_predicted(self) -> bool:
@@ -60,6 +65,7 @@ class LevenbergMarquardt:
         design, scales = self._objective.design, self._objective.system.scales
         self._column_slots = np.concatenate([design.slots, jacobian.unknowns])  # (p + s,)
         self._column_scales, self._equation_scales = scales[self._column_slots], scales[jacobian.equations]
+        self._no_imbalance = np.zeros(len(jacobian.equations))
         self._damping_shares = np.repeat([1.0, state_damping], [len(design), len(jacobian.unknowns)])
         self._step_solver: StepSolver | None = None
         self._damping = FIRST_DAMPING
@@ -132,7 +138,7 @@ class LevenbergMarquardt:
             trial = self._trial(moved, subproblem)
             if best and not trial.cost < best.cost:
                 break
-            best = trial._replace(gain_ratio=(current.cost - trial.cost) / predicted)
+            best = trial.with_gain_ratio((current.cost - trial.cost) / predicted)
             if best.gain_ratio > GOOD_GAIN or corrections == MOST_CORRECTIONS:
                 break
             corrected = solver(trial.errors - solver.change_by(step), model.lower, model.upper)
@@ -145,8 +151,10 @@ class LevenbergMarquardt:
     def _linearize(self, current: Trial, subproblem: Subproblem) -> Model:
         design, iterate = self._objective.design, current.iterate
         matrix = self._jacobian(iterate)
-        is_inactive = self._objective.residuals.is_one_sided & (current.errors[: len(subproblem.weights)] == 0)
-        weigh_rows(matrix, np.where(is_inactive, 0.0, subproblem.weights))
+        weights, residuals = subproblem.weights, self._objective.residuals
+        if residuals.has_inequalities:
+            weights = np.where(residuals.is_one_sided & (current.errors[: len(weights)] == 0), 0.0, weights)
+        weigh_rows(matrix, weights)
 
         # What has grown beyond its typical size may change in proportion to its own.
         magnitudes = self._objective.system.magnitudes(iterate.state).take(self._column_slots)
@@ -157,7 +165,7 @@ class LevenbergMarquardt:
     def _moved(self, iterate: Iterate, step: Floats, subproblem: Subproblem) -> Iterate | None:
         """The iterate after a (p + s,) step. Unless equilibrium is relaxed, the unknowns are solved for afresh."""
         design = self._objective.design
-        if not np.isfinite(step).all():
+        if not math.isfinite(step.dot(step)):
             return None
         changes = step * self._column_scales
         x = design.clip(iterate.x + changes[: len(design)])
@@ -171,11 +179,10 @@ class LevenbergMarquardt:
         return moved
 
     def _trial(self, iterate: Iterate, subproblem: Subproblem) -> Trial:
-        imbalance = np.zeros(len(self._equation_scales))
+        imbalance = self._no_imbalance
         if subproblem.relaxation:
-            imbalance = (
-                self._objective.system.equations(iterate.state)[self._jacobian.equations] / self._equation_scales
-            )
+            equations = self._objective.system.equations(iterate.state)
+            imbalance = equations.take(self._jacobian.equations) / self._equation_scales
         errors = np.concatenate([subproblem.errors(self._objective.residuals, iterate), imbalance])
         return Trial(iterate, errors, cost_of(errors, subproblem))
 
@@ -183,8 +190,8 @@ class LevenbergMarquardt:
 def cost_of(errors: Floats, subproblem: Subproblem) -> float:
     """The cost of (r + s,) errors: of the residuals, and of the equations if they are relaxed."""
     residuals, imbalance = errors[: len(subproblem.weights)], errors[len(subproblem.weights) :]
-    penalty = imbalance @ imbalance / subproblem.relaxation if subproblem.relaxation else 0.0
-    return 0.5 * float(residuals @ residuals + penalty)
+    penalty = float(imbalance.dot(imbalance)) / subproblem.relaxation if subproblem.relaxation else 0.0
+    return 0.5 * (float(residuals.dot(residuals)) + penalty)
 
 
 def damping_factor(accepted: Trial) -> float:

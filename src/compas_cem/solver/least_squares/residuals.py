@@ -52,7 +52,7 @@ class Residuals:
         by_term = np.array(rows, float).reshape(-1, 6).T
         self.weights, self.scales = by_term[:2].take(self.term_of, axis=1)
         self.is_hard, self.is_one_sided, self.is_aim = by_term[3:].astype(bool).take(self.term_of, axis=1)
-        self.has_aims = bool(self.is_aim.any())
+        self.has_aims, self.has_inequalities = bool(self.is_aim.any()), bool(self.is_one_sided.any())
         self._floors = np.where(self.is_one_sided, 0.0, -np.inf)
 
         weights, scales, sizes, is_hard, _, is_aim = by_term
@@ -74,7 +74,7 @@ class Residuals:
 
     def errors(self, residuals: Floats) -> Floats:
         """(r,) the residuals, with zero for each inequality that is inactive."""
-        return np.maximum(residuals, self._floors)
+        return np.maximum(residuals, self._floors) if self.has_inequalities else residuals
 
     def relative_errors(self, squares: Floats) -> Floats:
         """(terms,) each one's error as a share of its typical size, from the (r,) squares of the errors."""

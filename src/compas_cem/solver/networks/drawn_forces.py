@@ -22,6 +22,7 @@ from compas_cem.solver.networks.system import NetworkSystem
 
 LOOSE, TIGHT = 1e-6, (1e-9, 1e-12, 1e-15)  # relaxations
 BALANCED = 1e-4  # of the typical load. Drawings are rounded, some to single precision.
+UNBALANCED = 0.05  # an imbalance that no rounding explains
 MOST_STEPS = 40
 LAST_STEP = 1e-4  # as a share of each force. What a Newton step leaves is about its square.
 TO_BOUNDARY = 0.99
@@ -36,14 +37,22 @@ class DrawnForces(NamedTuple):
     is_balanced: bool
 
 
-def drawn_forces(network: Network, force_scale: float | None = None) -> DrawnForces:
-    """The exact forces if the drawing is in equilibrium, and otherwise moderate ones that come near."""
-    fit = _Fit(network, force_scale or network.force_scale)
+def drawn_forces(network: Network, force_scale: float | None = None, most: float = np.inf) -> DrawnForces:
+    """The exact forces if the drawing is in equilibrium, and otherwise moderate ones that come near.
+
+    Forces of more than ``most`` times the scale are of no interest.
+    """
+    force_scale = force_scale or network.force_scale
+    fit = _Fit(network, force_scale)
     loose = last = fit.minimize(LOOSE)
+    # If marked bars could balance the drawing with such forces, the loose fit would leave about this imbalance.
+    expected = LOOSE * most * (force_scale / (network.typical_load or force_scale)) ** 2
+    if network.states.all() and loose.imbalance > max(10 * expected, UNBALANCED):
+        return loose
     # A slender truss needs forces so large that only a tighter fit pays for them.
     for relaxation in TIGHT:
         tight = fit.minimize(relaxation)
-        if tight.imbalance > max(0.8 * last.imbalance, 0.05):
+        if tight.imbalance > max(0.8 * last.imbalance, UNBALANCED):
             return loose
         last = tight
     return last if last.is_balanced else loose

@@ -74,9 +74,9 @@ def _sound_form_of(network: Network, shape: Shape) -> Shape | None:
 
 def _drawn_forces(network: Network, sag: Sag | None) -> DrawnForces:
     if sag is None:
-        return drawn_forces(network)
+        return drawn_forces(network, most=MOST_FORCE if network.is_scale_free else np.inf)
     of_a_vault = float(sag.forces.max()) / RISE
-    drawn = drawn_forces(network, of_a_vault)
+    drawn = drawn_forces(network, of_a_vault, MOST_FORCE)
     is_all_but_flat = np.abs(drawn.forces[np.isnan(network.given_forces)]).sum() > MOST_FORCE * of_a_vault * len(
         drawn.forces
     )
