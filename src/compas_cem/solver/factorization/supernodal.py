@@ -40,8 +40,14 @@ def _factorize_panel(values: Floats, panel: int, width: int, height: int) -> Non
 
 
 @_kernel
-def _factorize(supernodes: Supernodes, places: Ints, values: Floats, work: Floats) -> None:
-    """Turn the matrix in ``values`` into its factors. ``work`` is (3, room for any panel)."""
+def _factorize(
+    supernodes: Supernodes, cells: Ints, places: Ints, entries: Floats, values: Floats, work: Floats
+) -> None:
+    """Write the factors of a matrix with some entries into ``values``. ``work`` is (3, room for any panel)."""
+    for cell in range(len(values)):
+        values[cell] = 0.0
+    for entry, cell in enumerate(cells):
+        values[cell] = entries[entry]
     columns, row_starts, rows, panel_starts, owners = supernodes
     of_l, of_ld, products = work[0], work[1], work[2]
     done = 0  # of the places
@@ -130,9 +136,7 @@ class Supernodal:
     def update(self, upper: sparse.csc_matrix) -> None:
         """Factorize other values in the same pattern."""
         _, supernodes, cells, places = self._analysis
-        self._values.fill(0.0)
-        self._values[cells] = upper.data
-        _factorize(supernodes, places, self._values, self._work)
+        _factorize(supernodes, cells, places, np.asarray(upper.data, float), self._values, self._work)
 
     def pivots(self) -> Floats:
         """(n,) the diagonal of D, in the order of elimination."""

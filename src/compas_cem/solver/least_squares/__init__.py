@@ -4,9 +4,10 @@
     subject to  F(state, x) = 0,  and g_k = 0 (or <= 0) for each hard constraint
 
 From the bottom up: ``system``, ``design_space`` and ``residuals`` state the problem, ``objective`` evaluates it and
-``jacobians`` linearizes it. ``step`` solves the linear model. ``levenberg_marquardt``, ``interior_point`` and
-``nlopt_descent`` descend on a ``subproblem``, and ``augmented_lagrangian`` holds the hard constraints around any of
-them. ``minimize`` runs it all, ``optimality`` tests its end, and ``diagnosis`` explains a compromise.
+``jacobians`` linearizes it, with ``patterns``. ``step`` solves the linear model, with its ``active_set``.
+``levenberg_marquardt``, ``interior_point`` with its ``barrier``, and ``nlopt_descent`` descend on a ``subproblem``, and
+``augmented_lagrangian`` holds the hard constraints around any of them. ``minimize`` runs it all, ``optimality`` tests
+its end, and ``diagnosis`` explains a compromise.
 
 "N&W" is Nocedal and Wright, Numerical Optimization, second edition. Shapes use p for the design variables, r for the
 residuals, s for the unknowns of the state, and ``size`` for the whole flat state.

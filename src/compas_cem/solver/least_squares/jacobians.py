@@ -15,7 +15,6 @@ from __future__ import annotations
 
 from copy import copy
 
-import numba
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
@@ -23,6 +22,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from compas_cem.arrays import Bools, Floats, Ints
 from compas_cem.codes import Code
 from compas_cem.notes import CEMError
+from compas_cem.solver.least_squares import patterns
 from compas_cem.solver.least_squares.objective import Iterate, Objective
 
 MOST_DENSE_ENTRIES = 10**7
@@ -180,10 +180,8 @@ class ExactJacobian(Jacobian):
         self._factors = column_scales[slots] / row_scales[rows]
 
         # The entry of the compressed rows that each adds to
-        entries, self._entry_of = np.unique(rows * width + columns, return_inverse=True)
-        pointers = np.searchsorted(entries, width * np.arange(height + 1))
-        pattern = (entries % width).astype(np.int32), pointers.astype(np.int32)
-        self._pattern = sparse.csr_matrix((np.zeros(len(entries)), *pattern), shape=(height, width))
+        self._entry_of, indices, pointers = patterns.compressed(rows, columns, height, width)
+        self._pattern = sparse.csr_matrix((np.zeros(len(indices)), indices, pointers), shape=(height, width))
 
     def of(self, objective: Objective) -> Jacobian:
         return ExactJacobian(objective, self._with_all_equations)
@@ -194,19 +192,8 @@ class ExactJacobian(Jacobian):
             of_equations = self.objective.system.equations.derivatives(iterate.state, self._is_needed)
         derivatives = np.concatenate([of_residuals, of_equations])
         model = copy(self._pattern)  # SciPy's constructor would check the pattern again.
-        model.data = _scattered(derivatives, self._kept, self._factors, self._entry_of, len(model.data))
+        model.data = patterns.scattered(derivatives, self._kept, self._factors, self._entry_of, len(model.data))
         return model
-
-
-@numba.njit(cache=True, nogil=True)
-def _scattered(derivatives: Floats, kept: Ints, factors: Floats, entry_of: Ints, size: int) -> Floats:
-    """(size,) the sums of the kept derivatives, each times its factor. One that is not finite counts as zero."""
-    entries = np.zeros(size)
-    for index in range(len(kept)):
-        value = derivatives[kept[index]] * factors[index]
-        if np.isfinite(value):
-            entries[entry_of[index]] += value
-    return entries
 
 
 def _needed_slots(objective: Objective) -> Bools:
@@ -216,21 +203,4 @@ def _needed_slots(objective: Objective) -> Bools:
     equation_slots, variable_slots = equations.pattern
     decided_by = np.arange(len(objective.system.scales))
     decided_by[equations.rows] = equations.unknowns
-    return _reached(residual_slots, decided_by[equation_slots], variable_slots, len(decided_by))
-
-
-@numba.njit(cache=True, nogil=True)
-def _reached(starts: Ints, sources: Ints, targets: Ints, size: int) -> Bools:
-    """(size,) whether a vertex can be reached from some starts, along links from sources to targets."""
-    last_link, link_before = np.full(size, -1), np.empty(len(sources), np.int64)  # a list for each source
-    for link, source in enumerate(sources):
-        link_before[link], last_link[source] = last_link[source], link
-    is_reached, pending = np.zeros(size, np.bool_), list(starts)
-    while pending:
-        vertex = pending.pop()
-        link = -1 if is_reached[vertex] else last_link[vertex]
-        is_reached[vertex] = True
-        while link >= 0:
-            pending.append(targets[link])
-            link = link_before[link]
-    return is_reached
+    return patterns.reached(residual_slots, decided_by[equation_slots], variable_slots, len(decided_by))

@@ -13,4 +13,5 @@ nearest             the equilibrium nearest to that
 optimization    steers that form to meet constraints, by a ``search`` from several ``starts``
 review          what is wrong with a form
 obstacles       why there is none
+graphs          connected parts, and nodes that have met
 """

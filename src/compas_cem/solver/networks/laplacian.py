@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Callable
+from typing import Callable, cast
 
+import numba
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -14,6 +15,18 @@ from compas_cem.solver.networks.graphs import connected_parts
 from compas_cem.solver.networks.network import Network
 
 MovesFor = Callable[[Floats], Floats]  # from (f, 3) unbalanced forces to the moves that balance them
+
+
+@numba.njit(cache=True, nogil=True)
+def _assemble(entries: Floats, entry_of: Ints, bars: Ints, signs: Floats, densities: Floats) -> bool:
+    """Write the sums of some bars' signed force densities into the entries. Returns whether all have one state."""
+    for entry in range(len(entries)):
+        entries[entry] = 0.0
+    ties = struts = 0
+    for place, bar in enumerate(bars):
+        entries[entry_of[place]] += signs[place] * densities[bar]
+        ties, struts = ties + (densities[bar] > 0), struts + (densities[bar] < 0)
+    return max(ties, struts) == len(bars)
 
 
 class Laplacian:
@@ -48,16 +61,15 @@ class Laplacian:
         """For (m,) force densities, or None if D is singular. It holds until the next call."""
         if not len(self.free):
             return lambda forces: forces
-        of_bars = densities.take(self._bars)
-        if self._last is None or of_bars.tobytes() != self._last[0]:
-            self._last = of_bars.tobytes(), self._new_solver(of_bars)
+        if self._last is None or densities.tobytes() != self._last[0]:
+            self._last = densities.tobytes(), self._new_solver(densities)
         return self._last[1]
 
-    def _new_solver(self, of_bars: Floats) -> MovesFor | None:
+    def _new_solver(self, densities: Floats) -> MovesFor | None:
         upper = self._upper
-        upper.data[:] = np.bincount(self._entry_of, self._signs * of_bars, len(upper.data))
+        has_one_state = _assemble(cast(Floats, upper.data), self._entry_of, self._bars, self._signs, densities)
         try:
-            if self.is_anchored and (of_bars.min() > 0 or of_bars.max() < 0):
+            if self.is_anchored and has_one_state:
                 return self._definite_solver()
             matrix = sparse.csc_matrix(upper + sparse.triu(upper, 1).T)
             return splu(matrix, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True}).solve

@@ -158,6 +158,11 @@ class Network:
         return typical(self.drawn_lengths)
 
     @cached_property
+    def usual_lengths(self) -> Floats:
+        """(m,) what a bar's length is judged by: its drawn one or a typical one, or zero if it has a given one."""
+        return np.minimum(self.drawn_lengths, self.length_scale) * np.isnan(self.lengths)
+
+    @cached_property
     def given_forces(self) -> Floats:
         """(m,) the forces that are given, or that a given force density has as drawn; otherwise NaN."""
         return np.where(np.isnan(self.forces), self.densities * self.drawn_lengths, self.forces)

@@ -16,8 +16,7 @@ SLACK = 1e-3  # of the mean force
 
 def collapsed_bars(network: Network, shape: Shape, share: float = COLLAPSED) -> Bools:
     """Whether a bar has next to no length left, unless it was given that length."""
-    lengths = norms(network.edge_vectors(shape.xyz))
-    return (lengths < share * np.minimum(network.drawn_lengths, network.length_scale)) & np.isnan(network.lengths)
+    return norms(network.edge_vectors(shape.xyz)) < share * network.usual_lengths
 
 
 def slack_bars(network: Network, shape: Shape) -> Bools:
