@@ -28,6 +28,8 @@ LEAST_VISIBLE_REDUCTION, LEAST_REDUCTION_IF_HARD = 1e-3, 1e-5
 
 # Other starts are tried on a network of up to so many bars, or if a bar has shrunk to this share of its length.
 FEW_BARS, SHRUNK = 400, 0.2
+# With more bars than this, another start takes too long, unless at most this share of the cost is left.
+MANY_BARS, PROMISING = 5000, 0.1
 AS_DRAWN = 0.4  # No bar has changed its vector by more than this share.
 FEW_UNMET = 0.5  # residuals at the start, for each design variable. More leave little to choose.
 SAME_MINIMUM = 0.03  # two descents whose costs differ by less than this share
@@ -134,7 +136,11 @@ class _Search:
         """Whether the least minimum has been found often enough. The costs are multiples of its own."""
         # Where other minima are nearly as deep, a deeper one is likely too.
         has_rivals = bool(((costs > RIVALS[0]) & (costs < RIVALS[1])).any())
-        doubts = [self._is_small and not self._is_as_drawn(end), self._is_small and has_rivals, self._has_shrunk(end)]
+        is_worth_a_try = len(self._network.tails) <= MANY_BARS or self._cost(end) < PROMISING * self._cost(
+            self._monitor.start
+        )
+        is_trapped = is_worth_a_try and self._has_shrunk(end)
+        doubts = [self._is_small and not self._is_as_drawn(end), self._is_small and has_rivals, is_trapped]
         return bool(np.count_nonzero(costs < 1 + SAME_MINIMUM) > sum(doubts))
 
     def _is_as_drawn(self, end: Iterate) -> bool:
