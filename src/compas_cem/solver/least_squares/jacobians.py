@@ -108,9 +108,8 @@ def _tangent(equations: sparse.csr_matrix, variables: int, vectors: Floats) -> F
     height, width = equations.shape  # pyright: ignore[reportGeneralTypeIssues]
     metric = sparse.diags(np.where(np.arange(width) < variables, 1.0, 1e-6))
     kkt = sparse.bmat([[metric, equations.T], [equations, -1e-12 * sparse.identity(height)]])
-    return _factors(sparse.csc_matrix(kkt)).solve(np.concatenate([vectors, np.zeros((height, *vectors.shape[1:]))]))[
-        :width
-    ]
+    right = np.concatenate([vectors, np.zeros((height, *vectors.shape[1:]))])
+    return _factors(sparse.csc_matrix(kkt)).solve(right)[:width]
 
 
 class FiniteDifferences(Jacobian):

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from compas_cem.arrays import Floats, Ints
 from compas_cem.solver.factorization.factors import Factors, factorize
+from compas_cem.solver.least_squares.patterns import compressed
 from compas_cem.solver.networks.graphs import connected_parts
 from compas_cem.solver.networks.network import Network
 
@@ -47,13 +48,12 @@ class Laplacian:
 
         # Above the diagonal, a bar between two free nodes takes its force density off. At each end it adds it.
         own = np.arange(size)
-        cells = np.concatenate([own * size + own, high[inner] * size + low[inner]])
-        cells, entry_of = np.unique(cells, return_inverse=True)
+        rows, columns = np.concatenate([own, low[inner]]), np.concatenate([own, high[inner]])
+        entry_of, indices, pointers = compressed(columns, rows, size, size)
         self._bars = np.concatenate([held, inner, inner])
         self._signs = np.repeat([1.0, 1.0, -1.0], [len(held), len(inner), len(inner)])
         self._entry_of = np.concatenate([entry_of[high[held]], entry_of[low[inner]], entry_of[size:]])
-        pattern = cells % max(size, 1), np.searchsorted(cells, size * np.arange(size + 1))
-        self._upper = sparse.csc_matrix((np.ones(len(cells)), *pattern), (size, size))
+        self._upper = sparse.csc_matrix((np.ones(len(indices)), indices, pointers), (size, size))
         self._factors: Factors | None = None
         self._last: tuple[bytes, MovesFor | None] | None = None  # force densities, and their solver
 

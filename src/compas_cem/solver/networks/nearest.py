@@ -45,8 +45,10 @@ def nearest(network: Network, expected: Expectation) -> Attempt:
     objective = _distance_from(system, expected)
     start = objective.iterate(np.zeros(len(objective.design)), system.given)
     weights = np.ones(len(objective.residuals))
-    subproblem = Subproblem(weights, lambda _: False, least_reduction=LEAST_REDUCTION, most_steps=MOST_STEPS)
-    subproblem = subproblem._replace(curvature=partial(_curvature_of_logarithms, system))
+    curvature = partial(_curvature_of_logarithms, system)
+    subproblem = Subproblem(
+        weights, lambda _: False, least_reduction=LEAST_REDUCTION, most_steps=MOST_STEPS, curvature=curvature
+    )
     balanced = objective(start.x) if common_state(network) and system.is_definite and len(objective.design) else None
     jacobian = ExactJacobian(objective, with_all_equations=not balanced)
     descent = NetworkDescent(system, jacobian, Monitor(start), offers_iterates=False)

@@ -136,10 +136,8 @@ class _Search:
         """Whether the least minimum has been found often enough. The costs are multiples of its own."""
         # Where other minima are nearly as deep, a deeper one is likely too.
         has_rivals = bool(((costs > RIVALS[0]) & (costs < RIVALS[1])).any())
-        is_worth_a_try = len(self._network.tails) <= MANY_BARS or self._cost(end) < PROMISING * self._cost(
-            self._monitor.start
-        )
-        is_trapped = is_worth_a_try and self._has_shrunk(end)
+        is_promising = self._cost(end) < PROMISING * self._cost(self._monitor.start)
+        is_trapped = self._has_shrunk(end) and (is_promising or len(self._network.tails) <= MANY_BARS)
         doubts = [self._is_small and not self._is_as_drawn(end), self._is_small and has_rivals, is_trapped]
         return bool(np.count_nonzero(costs < 1 + SAME_MINIMUM) > sum(doubts))
 

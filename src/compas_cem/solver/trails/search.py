@@ -58,7 +58,7 @@ class _Search:
 
     def run(self) -> None:
         monitor, residuals = self._monitor, self._objective.residuals
-        has_aims = bool(residuals.is_aim.any())
+        has_aims = residuals.has_aims
         if monitor.warm:
             self._descend(monitor.warm, WARM_DAMPING)
             if monitor.warm_was_met and not has_aims:
