@@ -30,7 +30,7 @@ LAYERS: dict[str, RGB] = {
     EITHER: (110, 110, 110),
     AUXILIARY: COLORS["auxiliary_trail"],
     LOADS: COLORS["load"],
-    REACTIONS: COLORS["support_force"],
+    REACTIONS: (0, 72, 44),  # darker than the loads, which the paper gives the same green
     SUPPORTS: COLORS["node_support"],
     ROLLERS: COLORS["node_roller"],
     ORIGINS: COLORS["node_origin"],
