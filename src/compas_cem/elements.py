@@ -110,7 +110,7 @@ class Edge(Data):
 
 
 class TrailEdge(Edge):
-    """An edge on a load path. Its length is given, and form-finding finds its force.
+    """An edge of a trail. Its length is given, and form-finding finds its force.
 
     Args:
         u: One end, as a node's key or as a point.

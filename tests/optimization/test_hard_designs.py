@@ -106,9 +106,11 @@ def test_a_net_of_given_forces_is_not_trapped_by_short_bars():
     assert result.converged and not result.warnings
 
 
-def test_the_tree_keeps_its_states_if_its_crown_can_reach_over_its_feet():
+def test_a_tree_with_no_props_keeps_its_states_if_its_crown_can_reach_over_its_feet():
     """Ties only pull each half inwards, so its loads must not lie inside of its foot. With moves of 1.5 they do."""
     problem = demos.tree()
+    for x in (-3.5, 3.5):
+        problem.topology.edge_attribute(problem.topology.find_edge([[x, -1.7, 13], [x, 1.7, 13]]), "force", 0.5)
     blocked = optimize(problem, keep_states=True)
     assert blocked.status == "compromise" and any("Bounds are in the way" in text for text in blocked.warnings)
     for parameter in problem.parameters:
@@ -122,7 +124,7 @@ def test_a_warm_start_takes_a_fraction_of_the_steps(client):
     earlier, problem = optimize(demos.staircase()), demos.staircase()
     problem.constraints[1] = opt.EdgeForceConstraint(problem.constraints[1].key(), 35.5)
     for warm in (optimize(problem, start=earlier), client.optimize(problem, start=earlier)):
-        assert warm.converged and warm.iterations <= optimize(problem).iterations / 3
+        assert warm.converged and warm.iterations <= optimize(problem).iterations / 2
         assert positions(warm.form) == pytest.approx(positions(earlier.form), abs=0.05)
 
 

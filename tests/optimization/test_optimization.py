@@ -25,6 +25,7 @@ def test_every_algorithm_finds_the_closed_form(algorithm, grad):
 def test_the_demos_are_solved_and_found_again(name):
     result = optimize(demos.DEMOS[name]())
     assert result.converged and unbalanced(result.form) < 1e-7 and not result.form.loaded_auxiliary_edges()
+    assert result.notes == [] and result.form.notes == []
     assert positions(static_equilibrium(result.topology)) == pytest.approx(positions(result.form), abs=1e-6)
 
 

@@ -22,6 +22,7 @@ RIB_DEPTH = 0.15  # from a rib's hub up to its tread
 HUB_RADIUS = 1.5
 STEP_LOAD = 1.0
 PULL_OUT = 35.0  # the force that the anchor can take
+CHORD_FORCE, LEG_FORCE = 25.0, -3.0  # at the start. From much less, the inner chord would dip below the floor.
 
 # The supports of the outer chord, which is in tension, and of the inner one
 ANCHOR = [0.0, 4.0, 3.4]
@@ -43,7 +44,7 @@ def staircase() -> Problem:
     for chord, head, foot, state in ((outer, ANCHOR, OUTER_FOOT, 1), (inner, INNER_HEAD, INNER_FOOT, -1)):
         fixed_edges += _half_chord(chord, range(MIDDLE - 1, -1, -1), head, SLAB, state)
         fixed_edges += _half_chord(chord, range(MIDDLE, STEPS), foot, FLOOR, state)
-        free_edges.append(DeviationEdge(chord[MIDDLE - 1], chord[MIDDLE], 6.0 * state))
+        free_edges.append(DeviationEdge(chord[MIDDLE - 1], chord[MIDDLE], CHORD_FORCE * state))
 
     # The upper half of each rib is in equilibrium by itself: two struts and the tread as their tie.
     tie_force = STEP_LOAD / 2 * 0.5 / RIB_DEPTH
@@ -54,7 +55,7 @@ def staircase() -> Problem:
         tread = [_point(step, radius, RIB_DEPTH) for radius in (1.0, 2.0)]
         fixed_edges.append(DeviationEdge(tread[0], tread[1], tie_force))
         fixed_edges += [DeviationEdge(hub, end, strut_force) for end in tread]
-        free_edges += [DeviationEdge(chord[step], hub, -1.0) for chord in (outer, inner)]
+        free_edges += [DeviationEdge(chord[step], hub, LEG_FORCE) for chord in (outer, inner)]
         loads += [NodeLoad(end, [0, 0, -STEP_LOAD / 2]) for end in tread]
     supports = [NodeSupport(point) for point in (ANCHOR, OUTER_FOOT, INNER_HEAD, INNER_FOOT)]
     topology = build_topology(fixed_edges + free_edges, loads, supports, auxiliary_trails=True)

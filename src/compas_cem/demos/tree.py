@@ -11,17 +11,20 @@ from compas_cem.supports import NodeSupport
 
 FEET = [[0.0, -10.3, 0.0], [0.0, 10.3, 0.0]]
 ROOF_LOAD = 0.5  # on each node
-TIE_FORCE = 0.5  # at the start, as is the next
+TIE_FORCE = 0.5  # at the start, as are the next two
 STRUT_FORCE = -1.0
+PROP_FORCE = -0.1
 
 
 def tree() -> Problem:
-    """Two branching columns in compression, under a grid of ties. Every bar is a deviation edge."""
+    """Two branching columns, which lean on each other under a grid of ties. Every bar is a deviation edge."""
     roof = _roof_points()
-    grid_lines = [*roof, *zip(*roof)]
-    ties = [edge for line in grid_lines for edge in DeviationEdge.from_polyline(line, TIE_FORCE)]
+    grid = [ends for line in (*roof, *zip(*roof)) for ends in zip(line, line[1:])]
+    # The two trees lean inwards, and prop each other at the middle of the roof's long edges.
+    props = [(row[3], row[4]) for row in (roof[0], roof[-1])]
+    roof_edges = [DeviationEdge(*ends, PROP_FORCE if ends in props else TIE_FORCE) for ends in grid]
     loads = [NodeLoad(point, [0, 0, -ROOF_LOAD]) for row in roof for point in row]
-    topology = build_topology(ties + _columns(roof), loads, auxiliary_trails=True)
+    topology = build_topology(roof_edges + _columns(roof), loads, auxiliary_trails=True)
     for foot in FEET:
         topology.add_support(NodeSupport(foot))  # In place of its auxiliary trail, which makes it an anchor
 

@@ -47,9 +47,11 @@ def _support_points(topology: TopologyDiagram) -> list[XYZ]:
     return [topology.node_xyz(node) for node in topology.real_nodes() if topology.is_node_support(node)]
 
 
-def _add_deviations(canvas: Definition, name: str, lines: Sequence[list[XYZ]], force: float) -> Inputs:
+def _add_deviations(
+    canvas: Definition, name: str, lines: Sequence[list[XYZ]], force: float, limit: float = 10
+) -> Inputs:
     """Lines, and a slider for their force."""
-    return {"curves": canvas.lines(name, lines), "force": canvas.slider(name, force, -10, 10)}
+    return {"curves": canvas.lines(name, lines), "force": canvas.slider(name, force, -limit, limit)}
 
 
 def _add_edges(canvas: Definition, trails: Iterable[Inputs], deviations: Iterable[Inputs]) -> list[Wire]:
@@ -188,9 +190,9 @@ def staircase() -> Definition:
     canvas.column(DRAW, DRAW_NOTE)
     chords = [_add_chord(canvas, "outer chord", drawn, TENSION), _add_chord(canvas, "inner chord", drawn, COMPRESSION)]
     deviations = [
-        _add_deviations(canvas, "outer middle", _deviation_lines(drawn, 6, 6), 6),
-        _add_deviations(canvas, "inner middle", _deviation_lines(drawn, -6, -6), -6),
-        _add_deviations(canvas, "rib legs", _deviation_lines(drawn, -1, -1), -1),
+        _add_deviations(canvas, "outer middle", _deviation_lines(drawn, 25, 25), 25, limit=50),
+        _add_deviations(canvas, "inner middle", _deviation_lines(drawn, -25, -25), -25, limit=50),
+        _add_deviations(canvas, "rib legs", _deviation_lines(drawn, -3, -3), -3),
         _add_deviations(canvas, "treads", _deviation_lines(drawn, 1, 2), 1.67),
         _add_deviations(canvas, "rib arms", _deviation_lines(drawn, -2, -1.5), -1.74),
     ]
