@@ -28,6 +28,8 @@ from compas_cem.drawing.layers import (
     SUPPORTS as SUPPORTS,
     TENSION as TENSION,
     UNLOADED as UNLOADED,
+    LayerNames as LayerNames,
+    layers_named as layers_named,
     linear_rgba as linear_rgba,
 )
 from compas_cem.drawing.parts import arrow_strokes as arrow_strokes

@@ -31,6 +31,8 @@ from compas_cem.drawing.layers import (
     SUPPORTS,
     TENSION,
     UNLOADED,
+    LayerNames,
+    layers_named,
 )
 from compas_cem.drawing.parts import Arrow, Bar, Dot, Drawing, Label
 from compas_cem.geometry import XYZ
@@ -43,6 +45,8 @@ Row = TypeVar("Row", Bar, Arrow)
 _LONGEST_ARROW = 0.12  # of the structure's diagonal
 _LONGEST_LOAD = 0.6  # of the nodes' rough spacing, so that many loads don't overlap
 _AUXILIARY_LENGTH = 0.6  # of the longest load's arrow
+_FEW_ARROWS = 24  # More of one kind get shorter,
+_MOST_CROWDED = 0.6  # down to this share.
 
 # Widths, from 0 to 1, where they don't follow the force
 _TRAIL_WIDTH = 0.3
@@ -72,11 +76,12 @@ def draw(
     force_scale: float | None = None,
     nodes: Iterable[NodeKey] | None = None,
     edges: Iterable[EdgePick] | None = None,
+    hide: LayerNames = (),
 ) -> Drawing:
     """Draw a diagram in the paper's colours.
 
     Args:
-        diagram: A topology, a form or a force diagram. For the last, only ``edge_labels`` counts.
+        diagram: A topology, a form or a force diagram. For the last, only ``edge_labels`` and ``hide`` count.
         node_labels: What to write at each node: ``"key"``, ``"xyz"``, ``"type"`` or ``"sequence"``, or several of
             them in one string, such as ``"keyxyz"``.
         edge_labels: Likewise at each edge: ``"key"``, ``"force"``, ``"length"``, ``"state"`` or ``"type"``.
@@ -84,18 +89,21 @@ def draw(
             get a scale that fits.
         nodes: The keys of the nodes whose dots, arrows and labels are shown; by default all.
         edges: The edges that are shown, each as two keys or as a line. By default all are, and the faces too.
+        hide: The layers to leave out: one name or several, in any case, such as ``"loads"``, ``"reactions"``,
+            ``"supports"``, ``"origins"`` or ``"faces"``. The supports include the rollers.
 
     Returns:
         Plain bars, arrows, dots, labels and surfaces. In a topology, a ``Bar`` has the colour of its marked state, or
         grey. In a form, an auxiliary trail shows only while it carries force.
 
     Raises:
-        CEMError: If there is no such label or edge.
+        CEMError: If there is no such label, edge or layer.
     """
+    hidden = layers_named(hide)
     if not diagram.node:
         return Drawing()
     if isinstance(diagram, ForceDiagram):
-        return _draw_force_diagram(diagram, edge_labels)
+        return _draw_force_diagram(diagram, edge_labels, hidden)
     # The feet are the supports at the ends of the auxiliary trails, which are no nodes of the structure.
     feet = {foot for _, foot in diagram.attributes["_auxiliary_trails"].values()}
     drawing, positions = _draw_structure(diagram, feet, force_scale)
@@ -109,6 +117,8 @@ def draw(
     else:
         shown_edges = set(map(diagram.find_edge, edges))
         drawing.bars = [bar for bar in drawing.bars if bar.edge in shown_edges]
+    if hidden:
+        drawing = drawing.without(hidden)
     if node_labels:
         node_text = labeller(NODE_LABELS, node_labels)
         drawing.labels += [Label(positions[key], node_text(diagram, key)) for key in shown_nodes if key not in feet]
@@ -232,7 +242,7 @@ def _arrows(
         forces: (k, 3) the forces on them.
         layer: The arrows' layer.
         scale: Length per unit of force, or None to fit ``longest``.
-        longest: The length of the longest arrow, if there is no scale.
+        longest: The length of the longest arrow, if there is no scale and the arrows are few.
         inward: (k, 3) from each node into the structure. An arrow that points that way ends at its node, so that it
             stays outside. All others start at theirs.
     """
@@ -240,6 +250,7 @@ def _arrows(
     shown = np.flatnonzero(sizes > _LEAST_ARROW_FORCE * sizes.max(initial=0.0))
     if not len(shown):
         return []
+    longest *= min(1.0, max(_MOST_CROWDED, (_FEW_ARROWS / len(shown)) ** 0.25))
     vectors = forces * (longest / sizes.max() if scale is None else scale)
     starts = xyz
     if inward is not None:
@@ -255,7 +266,7 @@ def _rows(row_type: type[Row], *columns: Iterable[object]) -> list[Row]:
     return list(map(tuple.__new__, repeat(row_type), zip(*columns)))
 
 
-def _draw_force_diagram(diagram: ForceDiagram, edge_labels: str | None) -> Drawing:
+def _draw_force_diagram(diagram: ForceDiagram, edge_labels: str | None, hidden: set[str]) -> Drawing:
     """Length shows force here, so all bars are equally thin."""
     drawing = Drawing()
     edge_text = labeller(EDGE_LABELS, edge_labels) if edge_labels else None
@@ -270,9 +281,9 @@ def _draw_force_diagram(diagram: ForceDiagram, edge_labels: str | None) -> Drawi
         else:
             layer = AUXILIARY if kind == "auxiliary" else _layer_of_force(force)
             drawing.bars.append(Bar(edge, start, end, layer, _FORCE_DIAGRAM_WIDTH, False, force))
-        if edge_text:
+        if edge_text and layer not in hidden:
             drawing.labels.append(Label(_middle(start, end), edge_text(diagram, edge)))
-    return drawing
+    return drawing.without(hidden)
 
 
 def _layer_of_force(force: float) -> str:

@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import Union
+
 from compas_cem.colors import COLORS, RGB
+from compas_cem.notes import CEMError
+from compas_cem.wording import shown
+
+LayerNames = Union[str, Iterable[str], None]  # one or several, in any case
 
 TENSION = "Tension"
 COMPRESSION = "Compression"
@@ -37,6 +44,20 @@ LAYERS: dict[str, RGB] = {
     MOTION: COLORS["edge_trail"],
     FACES: COLORS["face"],
 }
+
+
+def layers_named(names: LayerNames) -> set[str]:
+    """The layers that a user means by some names. Rollers are supports too."""
+    if names is None:
+        return set()
+    by_name = {layer.lower(): layer for layer in LAYERS}
+    layers = set()
+    for name in names if isinstance(names, Iterable) and not isinstance(names, str) else [names]:
+        layer = by_name.get(str(name).strip().lower().replace("_", " "))
+        if layer is None:
+            raise CEMError(f"There is no layer {shown(name)} to hide. Choose from {', '.join(by_name)}.")
+        layers.add(layer)
+    return layers | {ROLLERS} if SUPPORTS in layers else layers
 
 
 def linear_rgba(layer: str) -> list[float]:

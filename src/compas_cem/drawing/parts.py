@@ -11,7 +11,7 @@ import numpy as np
 
 from compas_cem.arrays import Floats, norms
 from compas_cem.colors import RGB
-from compas_cem.drawing.layers import FACES, LAYERS
+from compas_cem.drawing.layers import FACES, LAYERS, LayerNames, layers_named
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.surfaces import Surface
@@ -136,6 +136,27 @@ class Drawing:
         if self.surfaces:
             used.add(FACES)
         return [layer for layer in LAYERS if layer in used]
+
+    def without(self, layers: LayerNames) -> Drawing:
+        """Leave out some layers. The labels stay.
+
+        Args:
+            layers: One name or several, as for ``hide`` of ``draw``.
+
+        Returns:
+            A new drawing.
+
+        Raises:
+            CEMError: If there is no such layer.
+        """
+        hidden = layers_named(layers)
+        return Drawing(
+            [bar for bar in self.bars if bar.layer not in hidden],
+            [arrow for arrow in self.arrows if arrow.layer not in hidden],
+            [dot for dot in self.dots if dot.layer not in hidden],
+            list(self.labels),
+            [] if FACES in hidden else list(self.surfaces),
+        )
 
     def transformed(self, matrix: Floats | Sequence[Sequence[float]]) -> Drawing:
         """Move, turn or scale the drawing. Forces and widths stay as they are.

@@ -16,6 +16,7 @@ class View(NamedTuple):
     name: str
     title: str
     drawing: Drawing
+    warning: str = ""  # what the title says against the structure, which any other title must say too
 
 
 def views_of_check(item: Analysis | Stability | Envelope, most_modes: int) -> list[View]:
@@ -23,17 +24,21 @@ def views_of_check(item: Analysis | Stability | Envelope, most_modes: int) -> li
     if isinstance(item, Analysis):
         if item.carried:
             return [View("Displaced form", "Displaced form, to scale; dashed as found", item.drawing())]
-        return [View("Failure", f"GIVES WAY at {percent(item.share)} of the load", item.drawing())]
+        failure = f"GIVES WAY at {percent(item.share)} of the load"
+        return [View("Failure", failure, item.drawing(), failure)]
     if isinstance(item, Envelope):
-        verdict = "" if item.carried else ": GIVES WAY"
+        warning = "" if item.carried else "GIVES WAY"
         sides = {"Least forces": False, "Greatest forces": True}
-        return [View(name, name + verdict, item.drawing(greatest)) for name, greatest in sides.items()]
-    views = [
-        View(f"Mode {index + 1}", f"Mode {index + 1}: {_buckles(factor)}", item.drawing(index))
-        for index, factor in enumerate(item.factors[:most_modes])
-    ]
+        return [
+            View(name, f"{name}: {warning}" if warning else name, item.drawing(greatest), warning)
+            for name, greatest in sides.items()
+        ]
+    views = [_mode(item, index) for index in range(len(item.factors[:most_modes]))]
     return views or [View("Form", "Stable: it does not buckle as a whole", draw(item.form))]
 
 
-def _buckles(factor: float) -> str:
-    return f"buckling factor {factor:.4g}" + ("" if factor > 1 else ", NOT stable")
+def _mode(item: Stability, index: int) -> View:
+    name, factor = f"Mode {index + 1}", item.factors[index]
+    warning = "" if factor > 1 else "NOT stable"
+    title = f"{name}: buckling factor {factor:.4g}"
+    return View(name, f"{title}, {warning}" if warning else title, item.drawing(index), warning)

@@ -14,11 +14,11 @@ from matplotlib.typing import ColorType
 
 from compas_cem.colors import COLORS
 from compas_cem.diagrams import Diagram, TopologyDiagram
-from compas_cem.drawing import EDGE_LABELS, LOADS, NODE_LABELS, REACTIONS, Arrow, Bar, Label, draw, labeller
+from compas_cem.drawing import EDGE_LABELS, LOADS, NODE_LABELS, REACTIONS, Arrow, Bar, draw, labeller
 from compas_cem.drawing.labels import KeyT, Labeller
 from compas_cem.keys import EdgeKey, Key, NodeKey
+from compas_cem.plotters.camera import PLAN
 from compas_cem.plotters.painting import Keyword, Painter, rgb
-from compas_cem.plotters.panels import VIEWS
 
 ColorLike = Union[str, Sequence[float]]  # a name of Matplotlib's, or red, green and blue up to 1 or up to 255
 
@@ -55,7 +55,7 @@ class DiagramArtist:
         self.plotter = plotter
         self._options = options
         self._zorder = options.get("zorder", DEFAULT_ZORDER)
-        self._painter = Painter(plotter.axes, VIEWS["xy"], (0.0, 0.0, 1.0), self._zorder)
+        self._painter = Painter(plotter.axes, PLAN, self._zorder)
 
     def draw(self) -> None:
         """Add the diagram's faces, edges, nodes, arrows and texts to the plotter's axes."""
@@ -67,7 +67,7 @@ class DiagramArtist:
         visible = {node for bar in bars for node in bar.edge}.union(diagram.real_nodes())
         nodes = [node for node in options.get("nodes") or diagram.node if node in visible]
         if options.get("show_faces", True):
-            self._painter.surfaces(drawing.surfaces)
+            self._painter.surfaces(drawing.surfaces, self._zorder - 1)
         if options.get("show_edges", True):
             self._draw_edges(bars)
         if options.get("show_nodes", True):
@@ -108,7 +108,8 @@ class DiagramArtist:
             is_known = any(tag in str(wanted) for tag in labels)
             text_of = labeller(labels, str(wanted) if is_known else "key")
             texts = {key: text_of(self.item, key) for key in places}
-        self._painter.labels([Label(places[key], text) for key, text in texts.items()])
+        for key, text in texts.items():
+            self._painter.label(places[key], text)
 
     def _given_color(self, option: str, key: Key) -> ColorType | None:
         """The user's colour for all, or for this key. Text names a scheme here, and no colour."""

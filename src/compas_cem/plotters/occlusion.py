@@ -16,7 +16,7 @@ _EDGE_ON = 1e-6  # A triangle that is turned less to the viewer, as a sine, cove
 _ON_THE_SIDE = 1e-9  # A point on the side between two triangles must not slip through.
 
 
-def behind_and_before(drawing: Drawing, towards_viewer: Sequence[float]) -> tuple[Drawing, Drawing]:
+def behind_and_before(drawing: Drawing, towards_viewer: Floats | Sequence[float]) -> tuple[Drawing, Drawing]:
     """The faces with all that they cover, and the rest. A bar or an arrow goes by its middle."""
     if not drawing.surfaces:
         return Drawing(), drawing

@@ -16,14 +16,13 @@ from compas_cem.diagrams import FormDiagram, TopologyDiagram
 from compas_cem.drawing import LOADS, Arrow, arrow_strokes
 from compas_cem.notes import CEMError
 from compas_cem.plotters.artists import DEFAULT_ZORDER, ColorLike, DiagramArtist, FormArtist, TopologyArtist, as_color
-from compas_cem.plotters.painting import Keyword
+from compas_cem.plotters.painting import POINTS_PER_INCH, Keyword
 
 Plottable = Union[TopologyDiagram, FormDiagram, Point, Vector, Line, Polyline, Polygon]
 Artist = Union[DiagramArtist, list[Line2D]]
 
 _ZORDER_STEP = 100  # from one item to the next, in a natural stack
 _POINT_ZORDER = 9000
-_POINTS_PER_INCH = 72
 _MARGIN = 0.05  # of the largest extent
 
 
@@ -147,7 +146,7 @@ class Plotter:
             point.x,
             point.y,
             "o",
-            markersize=2 * options.get("size", 5) * _POINTS_PER_INCH / self.dpi,
+            markersize=2 * options.get("size", 5) * POINTS_PER_INCH / self.dpi,
             markerfacecolor=as_color(options.get("facecolor", (1, 1, 1))),
             markeredgecolor=as_color(options.get("edgecolor", (0, 0, 0))),
             zorder=options.get("zorder", _POINT_ZORDER),
