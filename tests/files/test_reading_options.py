@@ -222,7 +222,7 @@ def test_a_model_with_y_up_stands_upright_in_pictures_and_in_gltf(tmp_path):
         str(tmp_path / "plan.obj")
     )
     form = static_equilibrium(load(tmp_path / "plan.obj", supports="boundary", area_load=1, up="y"))
-    assert plot(form).axes[0].get_zlabel() == "y"
+    assert max(plot(form, hide="scale").axes[0].texts, key=lambda text: text.get_position()[1]).get_text() == "y"
     save(form, tmp_path / "vault.gltf")
     boxes = [box for box in json.loads((tmp_path / "vault.gltf").read_text())["accessors"] if box["type"] == "VEC3"]
     assert np.subtract(boxes[0]["max"], boxes[0]["min"]) == pytest.approx(np.ptp(positions(form), axis=0), abs=1e-4)

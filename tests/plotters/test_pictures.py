@@ -33,15 +33,23 @@ def test_auxiliary_trails_show_only_while_they_carry_force():
 
 
 def test_axes_are_equal_in_two_and_three_dimensions():
-    (flat,), (solid,) = plot(static_equilibrium(arch())).axes, plot(braced()).axes
-    assert (flat.get_aspect(), flat.get_ylabel()) == (1, "z")
-    scales = solid.get_box_aspect() / np.ptp([solid.get_xlim(), solid.get_ylim(), solid.get_zlim()], axis=1)
-    assert scales == pytest.approx(scales[0])
+    (flat,), (solid,) = plot(static_equilibrium(arch())).axes, plot(demos.tree()).axes
+    assert flat.get_ylabel() == "z" and flat.axison and not solid.axison
+    for axes in (flat, solid):
+        across, up = axes.get_position(original=True).size * axes.figure.get_size_inches() / axes.viewLim.size
+        assert across == pytest.approx(up)
 
 
-def test_an_unsolved_result_says_so_in_its_picture():
-    figure = plot(optimize(demos.bridge(), iters=1))
-    assert "NOT met" in figure.texts[0].get_text()
+def test_an_unsolved_result_says_so_under_any_title():
+    result = optimize(demos.bridge(), iters=1)
+    figure = plot(result, result, result, result.form, titles=[None, "Bridge", "", None])
+    verdict = "constraints NOT met (out of iterations), 1 warning"
+    assert [" ".join(text.get_text().split()) for text in figure.texts] == [
+        f"Constrained form: {verdict}",
+        f"Bridge: {verdict}",
+        verdict,
+        "Form, NOT solved to its constraints, 1 warning",
+    ]
     assert {"Tension", "Compression"} < {text.get_text() for text in figure.legends[0].get_texts()}
 
 

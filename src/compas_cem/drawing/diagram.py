@@ -45,8 +45,8 @@ Row = TypeVar("Row", Bar, Arrow)
 _LONGEST_ARROW = 0.12  # of the structure's diagonal
 _LONGEST_LOAD = 0.6  # of the nodes' rough spacing, so that many loads don't overlap
 _AUXILIARY_LENGTH = 0.6  # of the longest load's arrow
-_FEW_ARROWS = 24  # More of one kind get shorter,
-_MOST_CROWDED = 0.6  # down to this share.
+_FEW_REACTIONS = 24  # More get shorter,
+_MOST_CROWDED = 0.5  # down to this share.
 
 # Widths, from 0 to 1, where they don't follow the force
 _TRAIL_WIDTH = 0.3
@@ -89,8 +89,8 @@ def draw(
             get a scale that fits.
         nodes: The keys of the nodes whose dots, arrows and labels are shown; by default all.
         edges: The edges that are shown, each as two keys or as a line. By default all are, and the faces too.
-        hide: The layers to leave out: one name or several, in any case, such as ``"loads"``, ``"reactions"``,
-            ``"supports"``, ``"origins"`` or ``"faces"``. The supports include the rollers.
+        hide: The layers to leave out: a list of names, or one text with commas, such as ``"loads, reactions"``. They
+            are those of the legend, in any case. The supports include the rollers.
 
     Returns:
         Plain bars, arrows, dots, labels and surfaces. In a topology, a ``Bar`` has the colour of its marked state, or
@@ -222,6 +222,7 @@ def _reactions(
     inward = np.zeros((len(nodes), 3))
     np.add.at(inward, np.array([row for row, _, _ in bars], int), pairs[:, 1] - pairs[:, 0])
     xyz = diagram.nodes_array("xyz", nodes)
+    longest *= min(1.0, max(_MOST_CROWDED, math.sqrt(_FEW_REACTIONS / len(nodes))))
     return _arrows(nodes, xyz, diagram.nodes_array(REACTION, nodes), REACTIONS, scale, longest, inward)
 
 
@@ -242,7 +243,7 @@ def _arrows(
         forces: (k, 3) the forces on them.
         layer: The arrows' layer.
         scale: Length per unit of force, or None to fit ``longest``.
-        longest: The length of the longest arrow, if there is no scale and the arrows are few.
+        longest: The length of the longest arrow, if there is no scale.
         inward: (k, 3) from each node into the structure. An arrow that points that way ends at its node, so that it
             stays outside. All others start at theirs.
     """
@@ -250,7 +251,6 @@ def _arrows(
     shown = np.flatnonzero(sizes > _LEAST_ARROW_FORCE * sizes.max(initial=0.0))
     if not len(shown):
         return []
-    longest *= min(1.0, max(_MOST_CROWDED, (_FEW_ARROWS / len(shown)) ** 0.25))
     vectors = forces * (longest / sizes.max() if scale is None else scale)
     starts = xyz
     if inward is not None:

@@ -9,7 +9,7 @@ from compas_cem.colors import COLORS, RGB
 from compas_cem.notes import CEMError
 from compas_cem.wording import shown
 
-LayerNames = Union[str, Iterable[str], None]  # one or several, in any case
+LayerNames = Union[str, Iterable[str], None]  # a list, or one text with commas; in any case
 
 TENSION = "Tension"
 COMPRESSION = "Compression"
@@ -46,16 +46,16 @@ LAYERS: dict[str, RGB] = {
 }
 
 
-def layers_named(names: LayerNames) -> set[str]:
-    """The layers that a user means by some names. Rollers are supports too."""
-    if names is None:
-        return set()
-    by_name = {layer.lower(): layer for layer in LAYERS}
+def layers_named(names: LayerNames, others: Iterable[str] = ()) -> set[str]:
+    """The layers, or a viewer's ``others``, that a user means by some names. Rollers are supports too."""
+    texts = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    words = [word.strip() for text in texts if text is not None for word in str(text).split(",")]
+    by_name = {layer.lower(): layer for layer in (*LAYERS, *others)}
     layers = set()
-    for name in names if isinstance(names, Iterable) and not isinstance(names, str) else [names]:
-        layer = by_name.get(str(name).strip().lower().replace("_", " "))
+    for word in filter(None, words):
+        layer = by_name.get(word.lower().replace("_", " "))
         if layer is None:
-            raise CEMError(f"There is no layer {shown(name)} to hide. Choose from {', '.join(by_name)}.")
+            raise CEMError(f"There is no layer {shown(word)} to hide. Choose from {', '.join(by_name)}.")
         layers.add(layer)
     return layers | {ROLLERS} if SUPPORTS in layers else layers
 

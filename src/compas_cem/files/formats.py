@@ -40,8 +40,9 @@ def save(item: Stored, path: FilePath, **options: object) -> None:
         item: A topology, form, problem, result or study.
         path: Its extension chooses the format: ``.json``, ``.3dm``, ``.dxf``, ``.obj``, ``.gltf``, ``.glb``,
             ``.csv``, ``.png``, ``.svg``, ``.pdf`` or ``.html``. Missing folders are made.
-        **options: Pictures take ``force_diagram=True``. Pictures and HTML take a ``topology`` to show beside a form.
-            CSV takes ``table="nodes"``, which a name that ends in nodes.csv implies.
+        **options: Pictures take ``force_diagram=True``, and layers to ``hide`` as ``plot`` does. Pictures and HTML take
+            a ``topology`` to show beside a form. CSV takes ``table="nodes"``, which a name that ends in nodes.csv
+            implies.
 
     Raises:
         CEMError: If the format cannot hold the item, or the file cannot be written.

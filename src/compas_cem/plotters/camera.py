@@ -18,6 +18,8 @@ from compas_cem.wording import shown
 View = Union[str, Sequence[float], None]  # a name, or an azimuth and an elevation in degrees
 
 _PLANES = {"xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}  # the coordinates that run across and up the picture
+# The planes that have names, by the coordinate that points up
+_NAMED = {2: {"top": "xy", "front": "xz", "right": "yz"}, 1: {"top": "xz", "front": "xy", "right": "yz"}}
 _FLAT = 1e-6  # of the largest extent: a structure that is thinner lies in a plane
 _LONG = 1.3  # A plan is long if it spreads so much more in one direction than across it.
 
@@ -26,7 +28,10 @@ _TURNS = (28, 22, 34, 17, 39)
 _ELEVATIONS = (24, 29, 20)
 _CLEARER = 0.85  # Another one must leave less than this share of the overlap.
 _TOUCHING = 0.015  # of the size: points that are closer in the picture overlap
-_MOST_SAMPLES = 200
+_SIGHTED = 0.12  # A bar whose plan is turned less from the line of sight, as a sine, covers its loads.
+_SIGHTED_COST = 4.0  # times the overlap, if all bars do
+_MOST_SAMPLED = 3  # drawings
+_MOST_SAMPLES = 200  # points of each
 
 
 class Camera(NamedTuple):
@@ -35,12 +40,12 @@ class Camera(NamedTuple):
     Attributes:
         axes: (3, 3) the directions to the right, up the picture, and towards the viewer.
         vertical: The model's coordinate that points up, as 1 for y or 2 for z.
-        plane: The two coordinates that it shows, if it looks along the third.
+        is_flat: Whether it looks along a coordinate axis, so that ticks can show the other two.
     """
 
     axes: Floats
     vertical: int = 2
-    plane: tuple[int, int] | None = None
+    is_flat: bool = False
 
     @property
     def towards_viewer(self) -> Floats:
@@ -64,7 +69,11 @@ def ends_of(lines: Sequence[Bar | Arrow]) -> Floats:
 def _facing(plane: tuple[int, int], vertical: int) -> Camera:
     across, up = plane[::-1] if plane[0] == vertical else plane
     right, above = np.eye(3)[[across, up]]
-    return Camera(np.array([right, above, np.cross(right, above)]), vertical, (across, up))
+    if vertical == 1 and up == 2:  # Seen from above, z then runs down the picture.
+        above = -above
+    elif vertical == 1 and across == 2:  # Seen from the right, it runs to the left.
+        right = -right
+    return Camera(np.array([right, above, np.cross(right, above)]), vertical, is_flat=True)
 
 
 PLAN = _facing(_PLANES["xy"], 2)
@@ -88,13 +97,14 @@ def camera_for(view: View, drawings: Sequence[Drawing], vertical: int) -> Camera
     if view is None:
         view = _flat_view(drawings)
     if isinstance(view, str):
+        view = _NAMED[vertical].get(view, view)
         if view in _PLANES:
             return _facing(_PLANES[view], vertical)
         if view == "3d":
             return _clearest(drawings, vertical)
     elif angles := _angles(view):
         return _orbiting(*angles, vertical)
-    choices = f"{', '.join(_PLANES)}, 3d, or give an azimuth and an elevation in degrees"
+    choices = f"{', '.join([*_NAMED[vertical], *_PLANES])}, 3d, or give an azimuth and an elevation in degrees"
     raise CEMError(f"There is no view {shown(view)}. Choose from {choices}.")
 
 
@@ -117,11 +127,13 @@ def _flat_view(drawings: Sequence[Drawing]) -> str:
 
 def _clearest(drawings: Sequence[Drawing], vertical: int) -> Camera:
     """Of some cameras that look at the long side, the one in which least of the structure covers itself."""
-    samples = [_samples(drawing) for drawing in drawings[-3:]]
+    samples = [_samples(drawing) for drawing in drawings[-_MOST_SAMPLED:]]
+    bars = np.vstack([np.diff(ends_of(drawing.bars), axis=1)[:, 0] for drawing in drawings[-_MOST_SAMPLED:]])
     front = _long_side(np.vstack(samples)[:, level_axes(vertical)])
     turns = [turn if math.sin(math.radians(front)) < -0.5 else -turn for turn in _TURNS]
     cameras = [_orbiting(front + turn, elevation, vertical) for elevation, turn in product(_ELEVATIONS, turns)]
     overlaps = np.array([sum(_overlap(camera.project(points)) for points in samples) for camera in cameras])
+    overlaps *= [1 + _SIGHTED_COST * _sighted_along(camera, bars) for camera in cameras]
     overlaps[0] *= _CLEARER
     return cameras[overlaps.argmin()]
 
@@ -144,6 +156,12 @@ def _long_side(plan: Floats) -> float:
     across, along = directions[:, 0]
     azimuth = 15 * round(math.degrees(math.atan2(along, across)) / 15)
     return (azimuth + 135) % 180 - 135
+
+
+def _sighted_along(camera: Camera, bars: Floats) -> float:
+    """The share of (k, 3) bars that look upright, and are not."""
+    plans = np.hypot(*bars[:, level_axes(camera.vertical)].T)
+    return np.count_nonzero(np.abs(bars @ camera.axes[0]) < _SIGHTED * plans) / max(len(bars), 1)
 
 
 def _overlap(places: Floats) -> float:

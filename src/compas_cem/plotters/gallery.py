@@ -8,7 +8,7 @@ from compas_cem.drawing import LOADS, REACTIONS, LayerNames, draw, layers_named
 from compas_cem.exploration import Study
 from compas_cem.exploration.study import Variant
 from compas_cem.notes import CEMError, count
-from compas_cem.plotters.panels import Panel, paint_panels
+from compas_cem.plotters.panels import AXES, SURROUNDINGS, Panel, paint_panels
 from compas_cem.plotters.sheet import arrange, blank_sheet
 
 MOST_SHOWN = 24
@@ -21,10 +21,11 @@ def gallery(study: Study, hide: LayerNames = ()) -> Figure:
     variants = study.variants[:MOST_SHOWN]
     if not variants:
         raise CEMError("No variant has a form to show. Save the table, which says why each one failed.")
-    hidden = {LOADS, REACTIONS, *layers_named(hide)}
-    panels = [_panel(index + 1, variant, study.measure, hidden) for index, variant in enumerate(variants)]
+    hidden = {LOADS, REACTIONS, AXES, *layers_named(hide, SURROUNDINGS)}
+    layers = hidden.difference(SURROUNDINGS)
+    panels = [_panel(index + 1, variant, study.measure, layers) for index, variant in enumerate(variants)]
     figure = blank_sheet(dpi=130)
-    paint_panels(figure, panels, None, _ROOM, with_axes=False)
+    paint_panels(figure, panels, None, _ROOM, hidden)
     arrange(figure, panels, min(_COLUMNS, len(panels)), title_size=9)
     return figure
 

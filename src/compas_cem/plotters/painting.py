@@ -75,7 +75,7 @@ class Painter:
     Args:
         axes: Where to paint.
         camera: What turns positions into those on the axes.
-        zorder: That of the bars. Faces and loads lie below them, and reactions, dots and labels above.
+        zorder: That of the bars. Arrows, dots and labels lie above them, in that order.
         veiled: Whether lines and dots are paler, as they look through a face.
     """
 
@@ -137,7 +137,7 @@ class Painter:
         )
         self.axes.add_collection(lines)
 
-    def arrows(self, arrows: Sequence[Arrow], weight: float = 1.0, opacity: float = 1.0) -> None:
+    def arrows(self, arrows: Sequence[Arrow], weight: float = 1.0, under_bars: bool = False) -> None:
         """Paint arrows, each in its layer's shape times a ``weight``. One that is seen from its end is a ring."""
         for layer in dict.fromkeys(arrow.layer for arrow in arrows):
             ends = ends_of([arrow for arrow in arrows if arrow.layer == layer])
@@ -147,8 +147,7 @@ class Painter:
             shape = arrow_shape(layer)
             style: dict[str, Keyword] = {
                 "color": rgb(self._seen(LAYERS[layer])),
-                "alpha": opacity,
-                "zorder": self._zorder + (0.5 if layer == REACTIONS else -0.5),
+                "zorder": self._zorder + (-0.5 if under_bars else 0.5),
             }
             if is_end_on.any():
                 size, width = weight * (7 + 3 * shape.width), weight * shape.width
@@ -170,11 +169,12 @@ class Painter:
                 )
             self.axes.update_datalim(places.reshape(-1, 2))
 
-    def dots(self, dots: Sequence[Dot], size: float) -> None:
+    def dots(self, dots: Sequence[Dot], size: float, under_bars: bool = False) -> None:
         """Paint dots, each with its layer's marker."""
+        zorder = self._zorder + (-0.25 if under_bars else 1)
         for layer in dict.fromkeys(dot.layer for dot in dots):
             places = self._camera.project([dot.xyz for dot in dots if dot.layer == layer])
-            self.axes.plot(*places.T, zorder=self._zorder + 1, **marker_style(layer, self._seen(LAYERS[layer]), size))
+            self.axes.plot(*places.T, zorder=zorder, **marker_style(layer, self._seen(LAYERS[layer]), size))
 
     def label(self, place: Sequence[float], text: str, size: float = 7, color: ColorType = "0.1") -> None:
         """Paint a text on a pale ground, around a place on the axes."""

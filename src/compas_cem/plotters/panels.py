@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from compas_cem.arrays import Floats
 from compas_cem.diagrams import Diagram, ForceDiagram
-from compas_cem.drawing import REACTIONS, Arrow, Drawing, round_step
-from compas_cem.plotters.camera import Camera, View, camera_for, ends_of
+from compas_cem.drawing import Drawing, round_step
+from compas_cem.plotters.arrows import clear_of_bars, clear_of_dots, clear_of_loads
+from compas_cem.plotters.camera import Camera, View, camera_for
 from compas_cem.plotters.ground import ground_under, paint_ground
 from compas_cem.plotters.lettering import paint_labels
 from compas_cem.plotters.occlusion import behind_and_before
 from compas_cem.plotters.painting import POINTS_PER_INCH, Painter
 from compas_cem.plotters.scales import add_scale_bar, add_ticks, add_triad
+
+# What a figure can hide besides a drawing's layers
+GROUND, SCALE, AXES = SURROUNDINGS = "Ground", "Scale", "Axes"
 
 # In inches
 _PADDING = 0.16  # for the widths of lines, dots and arrowheads
@@ -27,6 +32,8 @@ _SCALE_BAR = 0.25  # at least
 
 _SHARED_SCALE = 1.4  # A panel shrinks by up to this factor, to have the scale of another.
 _HAZE = 0.4
+_FINEST_ARROW = 0.5  # as a weight
+_MANY_DOTS = 60  # More lie under the bars, or else the far ones would cover the near side.
 
 # In points, for a drawing of few bars in a large panel. Any other gets finer lines, down to a quarter.
 _FEW_BARS = 80
@@ -64,40 +71,55 @@ class Panel(NamedTuple):
 
 
 def paint_panels(
-    figure: Figure, panels: Sequence[Panel], view: View, room: tuple[float, float], with_axes: bool = True
+    figure: Figure, panels: Sequence[Panel], view: View, room: tuple[float, float], hidden: Collection[str]
 ) -> None:
     """Give each panel axes that it fills, to the same scale in every direction. They are not yet arranged.
 
     Args:
         figure: Gets the axes, in the panels' order.
-        panels: What to paint, all through one camera.
+        panels: What to paint.
         view: As for ``plot``.
         room: The most width and height of a panel, in inches.
-        with_axes: Whether the directions are shown, by ticks or a triad. If not, there is only a scale bar.
+        hidden: Which of the ``SURROUNDINGS`` are left out.
     """
-    structures = [panel for panel in panels if not panel.is_forces] or panels
-    vertical = 1 if all(panel.diagram.attributes.get("up") == "y" for panel in structures) else 2
-    camera = camera_for(view, [panel.drawing for panel in structures], vertical)
-    scenes = [_Scene(panel, camera, room) for panel in panels]
+    scenes = [_Scene(panel, camera, room, hidden) for panel, camera in zip(panels, _cameras(panels, view))]
     for scene in sorted(scenes, key=lambda scene: scene.scale):
         alike = [other.scale for other in scenes if other.quantity == scene.quantity]
         scene.scale = min(scale for scale in alike if scale * _SHARED_SCALE >= scene.scale)
     for scene in scenes:
         axes = scene.add_axes(figure)
         scene.paint(axes)
-        scene.add_scales(axes, with_axes)
+        scene.add_scales(axes)
+
+
+def _cameras(panels: Sequence[Panel], view: View) -> list[Camera]:
+    """One for each panel. Those of one structure share it, and a force diagram has that of the panel before it."""
+    structures: list[int] = []  # known by their numbers of bars
+    for panel in panels:
+        structures.append(structures[-1] if panel.is_forces and structures else len(panel.diagram.bars()))
+    groups = defaultdict(list)
+    for structure, panel in zip(structures, panels):
+        groups[structure].append(panel)
+    cameras = {}
+    for structure, group in groups.items():
+        seen = [panel for panel in group if not panel.is_forces] or group
+        vertical = 1 if all(panel.diagram.attributes.get("up") == "y" for panel in seen) else 2
+        cameras[structure] = camera_for(view, [panel.drawing for panel in seen], vertical)
+    return [cameras[structure] for structure in structures]
 
 
 class _Scene:
     """A panel as a camera sees it. Its ``scale`` is in inches per unit, and at first the largest that fits the room."""
 
-    def __init__(self, panel: Panel, camera: Camera, room: tuple[float, float]) -> None:
+    def __init__(self, panel: Panel, camera: Camera, room: tuple[float, float], hidden: Collection[str]) -> None:
         self.panel = panel
         self.camera = camera
+        self.hidden = hidden
         self.quantity = panel.is_forces, panel.unit
-        has_ground = not camera.plane and not panel.is_forces
-        self.ground = ground_under(panel.drawing, camera.vertical) if has_ground else None
-        points = [panel.drawing.points(), *(label.xyz for label in panel.drawing.labels)]
+        self.drawing = panel.drawing if panel.is_forces else replace(panel.drawing, arrows=clear_of_bars(panel.drawing))
+        has_ground = not (camera.is_flat or panel.is_forces or GROUND in hidden)
+        self.ground = ground_under(self.drawing, camera.vertical) if has_ground else None
+        points = [self.drawing.points(), *(label.xyz for label in self.drawing.labels)]
         places = camera.project(np.vstack([*points, self.ground.outline] if self.ground else points))
         self.centre = (places.min(axis=0) + places.max(axis=0)) / 2
         self.extents = np.ptp(places, axis=0)
@@ -112,71 +134,44 @@ class _Scene:
         return figure.add_axes((0, 0, width, height), xlim=x_limits, ylim=y_limits, aspect="equal", facecolor="none")
 
     def paint(self, axes: Axes) -> None:
-        drawing, camera = self.panel.drawing, self.camera
-        weight = self.weight * _fineness(len(drawing.bars), _FEW_BARS)
-        dot_size = _DOT_SIZE * self.weight * _fineness(len(drawing.dots), _FEW_ARROWS)
-        arrows = self._beside_loads() if self.panel.is_forces else self._clear_of_dots(dot_size)
-        drawing = Drawing(drawing.bars, arrows, drawing.dots, drawing.labels, drawing.surfaces)
-        reactions = sum(arrow.layer == REACTIONS for arrow in arrows)
-        reaction_weight, load_weight = (
-            _fineness(number, _FEW_ARROWS) for number in (reactions, len(arrows) - reactions)
-        )
-        haze = 0.0 if camera.plane or drawing.surfaces else _HAZE
+        camera = self.camera
+        weight = self.weight * _fineness(len(self.drawing.bars), _FEW_BARS)
+        dot_size = _DOT_SIZE * self.weight * _fineness(len(self.drawing.dots), _FEW_ARROWS)
+        point = 1 / (POINTS_PER_INCH * self.scale)  # in the model's unit
+        if self.panel.is_forces:
+            drawing = replace(self.drawing, arrows=clear_of_loads(self.drawing, camera, _BESIDE_LOADS * point))
+        else:
+            drawing = replace(self.drawing, arrows=clear_of_dots(self.drawing, camera, dot_size * point))
+        numbers = Counter(arrow.layer for arrow in drawing.arrows)
+        weights = {layer: max(_fineness(number, _FEW_ARROWS), _FINEST_ARROW) for layer, number in numbers.items()}
+        haze = 0.0 if camera.is_flat or drawing.surfaces else _HAZE
 
         if self.ground:
             paint_ground(axes, self.ground, camera, weight)
         veiled, plain = Painter(axes, camera, zorder=-2, veiled=True), Painter(axes, camera)
         plain.surfaces(drawing.surfaces, zorder=-5)  # under all lines, so that no bar loses its colour
         for painter, part in zip((veiled, plain), behind_and_before(drawing, camera.towards_viewer)):
-            loads = [arrow for arrow in part.arrows if arrow.layer != REACTIONS]
-            painter.arrows(loads, max(load_weight, 0.4), opacity=0.4 + 0.6 * load_weight)
+            for layer, number in numbers.items():
+                arrows = [arrow for arrow in part.arrows if arrow.layer == layer]
+                painter.arrows(arrows, weights[layer], under_bars=number > _FEW_ARROWS)
             painter.bars(part.bars, (weight * _BAR_WIDTHS[0], weight * _BAR_WIDTHS[1]), haze=haze)
-            painter.arrows([arrow for arrow in part.arrows if arrow.layer == REACTIONS], reaction_weight)
-            painter.dots(part.dots, dot_size)
-        paint_labels(plain, self.panel.drawing, camera, self.scale * POINTS_PER_INCH)
+            painter.dots(part.dots, dot_size, under_bars=len(drawing.dots) > _MANY_DOTS and not camera.is_flat)
+        paint_labels(plain, self.drawing, camera, 1 / point)
 
-    def add_scales(self, axes: Axes, with_axes: bool) -> None:
+    def add_scales(self, axes: Axes) -> None:
         names = ["F" + name if self.panel.is_forces else name for name in "xyz"]
         unit = self.panel.unit
-        if with_axes and self.camera.plane:
-            add_ticks(axes, [names[axis] for axis in self.camera.plane], unit, self.scale)
+        has_scale, has_axes = SCALE not in self.hidden, AXES not in self.hidden
+        if self.camera.is_flat and has_scale and has_axes:
+            add_ticks(axes, self.camera, names, unit, self.scale)
             return
         axes.set_axis_off()
-        step = self.ground.step if self.ground else round_step(_SCALE_BAR / self.scale)
-        text = f"{step:g} {unit}".strip()
-        add_scale_bar(axes, step * self.scale, f"grid {text}" if self.ground else text)
-        if with_axes:
+        if has_scale:
+            step = self.ground.step if self.ground else round_step(_SCALE_BAR / self.scale)
+            text = f"{step:g} {unit}".strip()
+            add_scale_bar(axes, step * self.scale, f"grid {text}" if self.ground else text)
+        if has_axes:
             add_triad(axes, self.camera, names)
-
-    def _clear_of_dots(self, dot_size: float) -> list[Arrow]:
-        """The arrows, of which those that end at a dot are drawn back, so that it does not cover their heads."""
-        dots = {dot.node: dot.xyz for dot in self.panel.drawing.dots}
-        return [
-            self._shifted(arrow, self.camera.project(np.subtract(arrow.start, arrow.end)), dot_size)
-            if arrow.node in dots and np.allclose(np.subtract(arrow.end, dots[arrow.node]) * self.scale, 0, atol=1e-3)
-            else arrow
-            for arrow in self.panel.drawing.arrows
-        ]
-
-    def _beside_loads(self) -> list[Arrow]:
-        """The arrows of a force diagram. If all are on one line, the reactions stand beside it, away from the bars."""
-        arrows = self.panel.drawing.arrows
-        if len({arrow.layer for arrow in arrows}) < 2:
-            return arrows
-        places = self.camera.project(ends_of(arrows)).reshape(-1, 2)
-        middle = places.mean(axis=0)
-        _, (along, across), (_, normal) = np.linalg.svd(places - middle, full_matrices=False)
-        if across > 1e-3 * along:
-            return arrows
-        outwards = normal if (middle - self.centre) @ normal >= 0 else -normal
-        return [
-            self._shifted(arrow, outwards, _BESIDE_LOADS) if arrow.layer == REACTIONS else arrow for arrow in arrows
-        ]
-
-    def _shifted(self, arrow: Arrow, direction: Floats, points: float) -> Arrow:
-        """Moved by some points, in a (2,) direction of the picture."""
-        shift = direction @ self.camera.axes[:2] * points / (POINTS_PER_INCH * self.scale * (np.hypot(*direction) or 1))
-        return arrow._replace(start=(arrow.start + shift).tolist(), end=(arrow.end + shift).tolist())
 
 
 def _fineness(number: int, few: int) -> float:

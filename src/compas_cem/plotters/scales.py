@@ -23,15 +23,17 @@ _GREY = "0.42"
 _TEXT: dict[str, Keyword] = {"fontsize": 7.5, "color": _GREY, "parse_math": False}
 
 
-def add_ticks(axes: Axes, names: list[str], unit: str, scale: float) -> None:
-    """Give flat axes their two names, and round ticks. ``scale`` is in inches per unit."""
-    digits = len(f"{np.abs(axes.get_xlim()).max():.0f}") + 3  # Survey coordinates need more room.
-    step = round_step(max(_TICK_SPACING, _DIGIT_WIDTH * digits) / scale)
-    for axis, name in zip((axes.xaxis, axes.yaxis), names):
+def add_ticks(axes: Axes, camera: Camera, names: list[str], unit: str, scale: float) -> None:
+    """Name the two coordinates that a camera shows, and give them round ticks. ``scale`` is in inches per unit."""
+    step = round_step(_TICK_SPACING / scale)
+    # Survey coordinates and tiny models have long numbers, which need more room.
+    digits = max(len(f"{(limit // step + nudge) * step:.12g}") for limit in axes.get_xlim() for nudge in (0, 1))
+    step = round_step(max(_TICK_SPACING, _DIGIT_WIDTH * (digits + 2)) / scale)
+    for axis, direction in zip((axes.xaxis, axes.yaxis), camera.axes):
+        name, sign = names[np.abs(direction).argmax()], direction.sum()  # A coordinate may run left or down.
         axis.set_label_text(f"{name} ({unit})" if unit else name, fontsize=8.5, color=_GREY, parse_math=False)
         axis.set_major_locator(MultipleLocator(step))
-        axis.get_offset_text().set_fontsize(7.5)
-    axes.ticklabel_format(useOffset=False, scilimits=(-5, 10))
+        axis.set_major_formatter(lambda place, _, sign=sign: f"{sign * round(place / step) * step + 0.0:.12g}")
     axes.tick_params(labelsize=7.5, labelcolor=_GREY, color="0.7", pad=2, length=3, width=0.6)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set(color="0.7", linewidth=0.6)

@@ -74,15 +74,16 @@ def arrange(figure: Figure, panels: Sequence[Panel], columns: int, title_size: f
     width = max(widths.sum(), key_width)
     middles = np.cumsum(widths) - widths / 2 + (width - widths.sum()) / 2
 
-    # The axes of a row stand on one line.
     below = [_MARGIN - reaches[row, 0, 1].min() for row in rows]
     above = [reaches[row, 1, 1].max() + title_sizes[row, 1].max() + _MARGIN for row in rows]
     top = height = foot + sum(below) + sum(above)
     figure.set_size_inches(width, height)
     for row, depth, rise in zip(rows, below, above):
         for axes, size, reach, title, middle in zip(figure.axes[row], sizes[row], reaches[row], titles[row], middles):
-            left = middle - reach[:, 0].mean()
-            axes.set_position((left / width, (top - rise) / height, size[0] / width, size[1] / height))
+            left, bottom = middle - reach[:, 0].mean(), top - rise
+            if depth <= _MARGIN + 1e-9:  # No scales hang under this row, which would have to stand on one line.
+                bottom += (reaches[row, 1, 1].max() - reach[1, 1]) / 2
+            axes.set_position((left / width, bottom / height, size[0] / width, size[1] / height))
             if title:
                 title.set_position((middle / width, (top - _MARGIN) / height))
         top -= rise + depth

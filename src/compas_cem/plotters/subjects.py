@@ -13,7 +13,7 @@ from compas_cem.diagrams.attributes import LOAD
 from compas_cem.drawing import diagram_of, draw
 from compas_cem.engineering import Analysis, Envelope, LoadCase, Stability, Statics
 from compas_cem.engineering.views import View, views_of_check
-from compas_cem.notes import count
+from compas_cem.notes import WARNING, count
 from compas_cem.optimization import Result
 from compas_cem.plotters.painting import Keyword
 from compas_cem.plotters.panels import Panel
@@ -21,6 +21,7 @@ from compas_cem.solver.follower_loads import at_corners
 from compas_cem.surfaces import by_size
 
 _MOST_MECHANISMS = _MOST_MODES = 3
+_SHORTFALLS = (Code.COMPROMISE, Code.CANCELLED, Code.OUT_OF_ITERATIONS)
 
 
 def panels_of(item: Stored, options: Mapping[str, Keyword]) -> list[Panel]:
@@ -33,9 +34,12 @@ def panels_of(item: Stored, options: Mapping[str, Keyword]) -> list[Panel]:
     else:
         name, warning = _verdict(item, diagram)
         panels = [Panel(diagram, draw(_with_face_loads(diagram), **options), name + warning, warning)]
-    if not diagram.warnings:
+    # The title of a result or a form has said already that a solve fell short.
+    said = _SHORTFALLS if isinstance(item, (Result, FormDiagram)) else ()
+    others = [note for note in diagram.notes if note.level == WARNING and note.code not in said]
+    if not others:
         return panels
-    warnings = count(len(diagram.warnings), "warning")
+    warnings = count(len(others), "warning")
     return [
         panel._replace(title=f"{panel.title}, {warnings}", warning=_joined(panel.warning, warnings)) for panel in panels
     ]
@@ -61,12 +65,16 @@ def _verdict(item: Stored, diagram: Diagram) -> tuple[str, str]:
     if isinstance(item, Result):
         if item.converged:
             return "Constrained form: constraints met", ""
-        return "Constrained form: ", f"constraints NOT met ({item.status})"
+        is_only_aims = all(outcome.met for outcome in item.errors) and any(outcome.is_aim for outcome in item.errors)
+        shortfall = "aims NOT at a minimum" if is_only_aims else "constraints NOT met"
+        return "Constrained form: ", f"{shortfall} ({item.status})"
     if isinstance(item, LoadCase):
         if item.carried:
             return "Load case", ""
         return "Load case: ", f"{100 * item.uncarried_share:.3g}% is NOT carried"
     if isinstance(diagram, FormDiagram):
+        if any(note.code in _SHORTFALLS for note in diagram.notes):
+            return "Form, ", "NOT solved to its constraints"
         if diagram.loaded_auxiliary_edges():
             return "Form, ", "held by auxiliary trails"
         if any(note.code == Code.SUPPORT_MOVED for note in diagram.notes):
