@@ -50,7 +50,7 @@ def test_a_plot_tells_a_roller_from_a_pin():
 
     plotter = Plotter()
     plotter.add(king_post(), nodecolor="sequence", edgecolor="type", show_nodetext=True, nodetext="sequence")
-    colors = plotter.axes.collections[-2].get_facecolors()
+    colors = plotter.axes.collections[-1].get_facecolors()
     assert len({tuple(color) for color in colors}) == 3
 
 

@@ -89,7 +89,7 @@ def test_a_plan_shades_inside_a_concave_face_and_leaves_the_bars_their_colour():
     plotter = Plotter()
     plotter.add(topology, edgewidth=4)
     plotter.zoom_extents()
-    for figure in (plot(topology), plotter.figure):
+    for figure in (plot(topology, view="top"), plotter.figure):
         image = image_of(figure)
         x, y = figure.axes[0].transData.transform([(0.5, 0.5), (1.3, 1.3), (1.5, 1.0)]).astype(int).T
         inside, notch, bar = image[-1 - y, x].tolist()

@@ -20,7 +20,7 @@ View = Union[str, Sequence[float], None]  # a name, or an azimuth and an elevati
 _PLANES = {"xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}  # the coordinates that run across and up the picture
 # The planes that have names, by the coordinate that points up
 _NAMED = {2: {"top": "xy", "front": "xz", "right": "yz"}, 1: {"top": "xz", "front": "xy", "right": "yz"}}
-_FLAT = 1e-6  # of the largest extent: a structure that is thinner lies in a plane
+_FLAT = 1e-4  # of the largest extent: a structure that is thinner lies in a plane
 _LONG = 1.3  # A plan is long if it spreads so much more in one direction than across it.
 
 # The cameras that are tried, in degrees; the azimuths count from straight at the long side. The first is preferred.
@@ -143,9 +143,9 @@ def _samples(drawing: Drawing) -> Floats:
     ends = ends_of(drawing.bars)
     if not len(ends):
         return np.zeros((1, 3))
-    points = np.unique(np.vstack([*ends.swapaxes(0, 1), ends.mean(axis=1)]), axis=0)
+    points: Floats = np.unique(np.vstack([*ends.swapaxes(0, 1), ends.mean(axis=1)]), axis=0)
     points = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
-    return np.random.default_rng(0).permutation(points)[:_MOST_SAMPLES]
+    return points[np.random.default_rng(0).permutation(len(points))[:_MOST_SAMPLES]]
 
 
 def _long_side(plan: Floats) -> float:

@@ -47,8 +47,8 @@ def paint_labels(painter: Painter, drawing: Drawing, camera: Camera, scale: floa
             costs += _COST_OF_OVERLAP * (np.abs(places[:, None] - taken) < half + taken_halves).all(axis=2).sum(axis=1)
             place = places[(costs + _COST_OF_RANK * np.arange(len(places))).argmin()]
             taken, taken_halves = np.vstack([taken, place]), np.vstack([taken_halves, half])
-        color = rgb(np.multiply(line.color, 0.8)) if line and line.layer in (TENSION, COMPRESSION) else "0.1"
-        painter.label(place / scale, label.text, font, color)
+        color = rgb([0.8 * value for value in line.color]) if line and line.layer in (TENSION, COMPRESSION) else "0.1"
+        painter.label((place / scale).tolist(), label.text, font, color)
 
 
 def _labelled_lines(drawing: Drawing) -> Iterator[Bar | Arrow | None]:

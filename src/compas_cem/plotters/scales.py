@@ -62,4 +62,4 @@ def add_triad(axes: Axes, camera: Camera, names: list[str]) -> None:
 
 def _inches_from(axes: Axes, side: float) -> Transform:
     """From the lower left corner of the axes for 0, and from the lower right for 1."""
-    return axes.figure.dpi_scale_trans + ScaledTranslation(side, 0, axes.transAxes)
+    return axes.figure.dpi_scale_trans + ScaledTranslation(side, 0, axes.transAxes)  # pyright: ignore[reportArgumentType]

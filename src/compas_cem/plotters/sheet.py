@@ -22,6 +22,7 @@ from compas_cem.plotters.panels import Panel
 
 _MARGIN = 0.18  # around each cell
 _TITLE_GAP = 0.1
+_LEGEND_GAP = 0.07
 _LEAST_TITLE_WIDTH = 2.6  # to which a title is wrapped
 _LEAST_LEGEND_WIDTH = 4.0
 _SLACK = 1.04  # Letters are a little wider in some formats than in others.
@@ -42,7 +43,8 @@ class Sheet(Figure):
 
 def blank_sheet(dpi: float) -> Sheet:
     """A figure on which texts can be measured."""
-    sheet = Sheet(figsize=(1, 1), dpi=dpi, layout="none")
+    sheet = Sheet(figsize=(1, 1), dpi=dpi)
+    sheet.set_layout_engine("none")  # whatever the user's settings say
     FigureCanvasAgg(sheet)
     return sheet
 
@@ -57,7 +59,7 @@ def arrange(figure: Figure, panels: Sequence[Panel], columns: int, title_size: f
         title_size: The size of the titles' font, in points.
         legend: Whether there is a legend.
     """
-    sizes = [axes.bbox.size / figure.dpi for axes in figure.axes]
+    sizes = [np.divide(axes.bbox.size, figure.dpi) for axes in figure.axes]
     reaches = np.array([_reach(axes) for axes in figure.axes])
     spans = reaches[:, 1, 0] - reaches[:, 0, 0]
     titles = [_add_title(figure, panel, title_size, span) for panel, span in zip(panels, spans)]
@@ -68,9 +70,9 @@ def arrange(figure: Figure, panels: Sequence[Panel], columns: int, title_size: f
     widths = np.array([cell_widths[column::columns].max() for column in range(columns)])
     drawings = [panel.drawing for panel in panels] if legend else []
     key = add_legend(figure, drawings, max(widths.sum() - 2 * _MARGIN, _LEAST_LEGEND_WIDTH) / _SLACK)
-    key_width, foot = (
-        _SLACK * key.get_window_extent().size / figure.dpi + 2 * _MARGIN * np.array([1, 0.2]) if key else (0, 0)
-    )
+    key_width = foot = 0.0
+    if key:
+        key_width, foot = _SLACK * np.divide(key.get_window_extent().size, figure.dpi) + (2 * _MARGIN, _LEGEND_GAP)
     width = max(widths.sum(), key_width)
     middles = np.cumsum(widths) - widths / 2 + (width - widths.sum()) / 2
 
@@ -115,5 +117,5 @@ def _add_title(figure: Figure, panel: Panel, font_size: float, width: float) -> 
 
 def _size(title: Text) -> tuple[float, float]:
     """Its width, and its height with the gap below it."""
-    width, height = title.get_window_extent().size / title.figure.dpi
+    width, height = np.divide(title.get_window_extent().size, title.figure.dpi)
     return _SLACK * width, height + _TITLE_GAP
