@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from grasshopper import Placed
-from shells import patchwork, saddle
+from shells import patchwork, saddle, vault
 
 from compas_cem import static_equilibrium
 from compas_cem.ghpython.components import COMPONENTS
@@ -29,6 +29,15 @@ def test_display_shades_the_faces_unless_told_not_to_or_given_some_edges():
     for wires, is_shaded in (({}, True), ({"faces": False}, False), ({"edges": ["0,1"]}, False)):
         display.solve(diagram=form, **wires)
         assert ("Faces" in display.preview()[0].layers()) == is_shaded
+
+
+def test_display_hides_layers_by_name():
+    form, display = static_equilibrium(vault(2)), place("display")
+    assert display.solve(diagram=form).loads and "Faces" in display.preview()[0].layers()
+    outputs = display.solve(diagram=form, hide=["loads, Faces", None, "supports"])
+    assert not outputs.loads and outputs.reactions
+    assert {arrow.color for arrow in display.preview()[0].arrows} == {place("colors").solve().reaction}
+    assert not {"Loads", "Faces", "Supports"} & set(display.preview()[0].layers())
 
 
 def test_baked_faces_are_replaced_with_the_bars():

@@ -7,11 +7,13 @@ from helpers import arch
 from matplotlib.image import imread
 from matplotlib.text import Text
 
-from compas_cem import COLORS, CEMError, Problem, demos, optimize, save, static_equilibrium
+from compas_cem import COLORS, CEMError, Code, demos, optimize, save, static_equilibrium
+from compas_cem.cli import main
 from compas_cem.diagrams import ForceDiagram, FormDiagram, build_topology
 from compas_cem.drawing import LAYERS, draw
 from compas_cem.elements import Bar
 from compas_cem.loads import NodeLoad
+from compas_cem.notes import Note
 from compas_cem.plotters import plot
 from compas_cem.supports import NodeSupport
 
@@ -170,10 +172,13 @@ def test_the_scale_bar_is_as_long_as_it_says():
 
 
 def test_a_title_counts_the_warnings_of_a_result_that_is_met():
-    topology = build_topology([Bar([0, 0, 0], [1, 0, 0], density=1)], [], [NodeSupport([x, 0, 0]) for x in (0, 1)])
-    result = optimize(Problem(topology))
-    result.form.notes.append(optimize(demos.bridge(), iters=0).notes[-1])
-    assert result.converged and titles_of(plot(result, titles="Tie")) == [f"Tie: {len(result.warnings)} warning"]
+    result = optimize(demos.strut())
+    assert titles_of(plot(result, titles="Strut")) == ["Strut"]
+    result.form.notes.append(Note("A bar is slack.", "warning", code=Code.BAR_SLACK))
+    assert titles_of(plot(result, result, titles=["Strut", None])) == [
+        "Strut: 1 warning",
+        "Constrained form: constraints met, 1 warning",
+    ]
 
 
 def test_the_picture_of_a_network_has_no_second_panel_that_repeats_it(tmp_path):
@@ -188,6 +193,18 @@ def test_save_hides_layers(tmp_path):
         save(tripod(), tmp_path / "tripod.png", hide=hide)
         counts.append(painted(255 * imread(tmp_path / "tripod.png")[..., :3], LAYERS["Reactions"]).sum())
     assert counts[0] > 10 * counts[1]
+
+
+def test_the_command_hides_layers_and_refuses_others_before_it_solves(tmp_path, capsys):
+    save(arch(), source := tmp_path / "arch.json")
+    command = ["solve", str(source), "-o", str(picture := tmp_path / "arch.svg")]
+    assert main([*command, "--hide", "loads,axes", "--hide", "reactions"]) == 0
+    assert [name in picture.read_text() for name in ("Supports", "Loads", "Reactions")] == [True, False, False]
+    for words, code in (["--hide", "lods"], 2), (["--h"], 0):
+        with pytest.raises(SystemExit) as stop:
+            main(command + words)
+        assert stop.value.code == code
+    assert "Choose from tension" in capsys.readouterr().err
 
 
 def test_an_empty_diagram_gives_an_empty_panel():

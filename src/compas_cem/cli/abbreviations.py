@@ -17,7 +17,7 @@ class CommandParser(ArgumentParser):
         """As argparse's, with those abbreviations written out."""
         words = list(args or ())
         usage = self.format_usage()
-        released = [flag for flag in _RELEASED if f"[{flag}" in usage]
+        released = [flag for flag in _RELEASED if f"[{flag}" in usage] + ["--help"]  # The usage has it as -h.
         for index, word in enumerate(words[: words.index("--") if "--" in words else None]):
             start, equals, value = word.partition("=")
             flags = [flag for flag in released if flag.startswith(start) and len(start) > 2]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 from pathlib import Path
 from typing import Callable
@@ -15,10 +15,12 @@ from compas_cem.cli.installing import INSTALLERS, doctor, install, uninstall
 from compas_cem.cli.serving import serve
 from compas_cem.cli.solving import check, demo, solve
 from compas_cem.demos import DEMOS
+from compas_cem.drawing import SURROUNDINGS, layers_named
 from compas_cem.engineering import MATERIALS
 from compas_cem.exploration import MEASURES
 from compas_cem.files import READERS, WRITERS
 from compas_cem.files.flags import add_reading_flags
+from compas_cem.notes import CEMError
 from compas_cem.optimization.settings import ALGORITHMS, ITERATIONS
 from compas_cem.release import PROXY_PORT, __version__
 
@@ -42,10 +44,12 @@ def parser() -> ArgumentParser:
     command = add_command("demo", demo, "solve an example structure in the service")
     command.add_argument("name", nargs="?", choices=list(DEMOS), default="bridge")
     command.add_argument("--to", default="cem_demo", metavar="DIR", help="the folder for the files (default: cem_demo)")
+    _add_hide_flag(command)
     _add_solver_flags(command)
 
     command = add_command("solve", solve, "optimize a problem, or form-find a topology or a drawing")
     command.add_argument("--force-diagram", action="store_true", help="draw the force diagram in pictures too")
+    _add_hide_flag(command)
     _add_model_flags(command, output_formats=", ".join(WRITERS))
 
     command = add_command("check", check, "say what is wrong with a model, and whether it solves; write nothing")
@@ -53,6 +57,7 @@ def parser() -> ArgumentParser:
 
     command = add_command("explore", explore, "solve seeded variants of a model, and rank them")
     _add_study_flags(command)
+    _add_hide_flag(command)
     _add_model_flags(command, output_formats=".html, .csv, .json or a picture")
 
     command = add_command("size", size, "size a form's members, and say whether it is stable with them")
@@ -86,6 +91,17 @@ def _at_least_zero(convert: Callable[[str], float]) -> Callable[[str], float]:
         return value
 
     return number
+
+
+def _add_hide_flag(command: ArgumentParser) -> None:
+    def layers(text: str) -> set[str]:
+        try:
+            return layers_named(text, SURROUNDINGS)
+        except CEMError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    text = "what pictures leave out, such as loads,reactions,supports,faces,ground,scale,axes"
+    command.add_argument("--hide", type=layers, action="extend", default=[], metavar="LAYERS", help=text)
 
 
 def _add_solver_flags(command: ArgumentParser) -> None:
@@ -139,6 +155,7 @@ def _add_stiffness_flags(command: ArgumentParser, loads_also: str = "") -> None:
     add("--sizing", metavar="JSON", help="the members, as 'size' has written them")
     command.add_argument("--no-cables", action="store_true", help="let the bars that are marked as tension push too")
     _add_sizing_flags(command)
+    _add_hide_flag(command)
     _add_model_flags(command, ", ".join(WRITERS), loads_also)
 
 

@@ -105,5 +105,5 @@ def _finish(found: Analysis | Stability | Envelope, holds: bool, form: FormDiagr
     for note in found.form.notes:
         if note not in form.notes:
             print(f"{note.level.capitalize()}: {note.text}")
-    write_outputs(found, options, {})
+    write_outputs(found, options, {"pictures": {"hide": options.hide}})
     return SUCCESS if holds and not is_overstressed(found.form) else NOT_MET

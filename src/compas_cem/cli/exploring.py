@@ -42,7 +42,7 @@ def explore(options: Namespace) -> int:
             **settings,
         )
     _print_study(study)
-    write_outputs(study, options, {})
+    write_outputs(study, options, {"pictures": {"hide": options.hide}})
     return SUCCESS if study.solved else NOT_MET
 
 

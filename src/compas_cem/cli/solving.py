@@ -39,7 +39,7 @@ def solve(options: Namespace) -> int:
     solved, topology = solve_file(options)
     exit_code = report(solved, topology)
     keywords = {
-        "pictures": {"topology": topology, "force_diagram": options.force_diagram},
+        "pictures": {"topology": topology, "force_diagram": options.force_diagram, "hide": options.hide},
         "pages": {"topology": topology},
     }
     write_outputs(solved, options, keywords)
@@ -72,7 +72,7 @@ def demo(options: Namespace) -> int:
     files.save(result, result_path)
     files.save(result, report_path)
     with disk.replacing(picture_path) as temporary:
-        plot(problem, form, result).savefig(temporary)
+        plot(problem, form, result, hide=options.hide).savefig(temporary)
     for path in paths:
         print(f"Wrote {path}")
     return exit_code

@@ -24,6 +24,9 @@ ORIGINS = "Origins"
 MOTION = "Motion"
 FACES = "Faces"
 
+# What a figure shows around a drawing, and can hide too
+GROUND, SCALE, AXES = SURROUNDINGS = "Ground", "Scale", "Axes"
+
 FACE_OPACITY = 0.55  # so that the bars behind a face show through it
 # Mixed as linear light, a pale face would wash those bars out. There it is thinner, and darker to make up for that.
 _LINEAR_FACE_OPACITY = 0.3

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from compas_cem.data import Stored
-from compas_cem.drawing import LayerNames, layers_named
+from compas_cem.drawing import SURROUNDINGS, LayerNames, layers_named
 from compas_cem.notes import CEMError, count
 from compas_cem.plotters.camera import View
 from compas_cem.plotters.painting import Keyword
-from compas_cem.plotters.panels import SURROUNDINGS, paint_panels
+from compas_cem.plotters.panels import paint_panels
 from compas_cem.plotters.sheet import arrange, blank_sheet
 from compas_cem.plotters.subjects import panels_of, retitled
 

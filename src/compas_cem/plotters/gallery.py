@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from matplotlib.figure import Figure
 
-from compas_cem.drawing import LOADS, REACTIONS, LayerNames, draw, layers_named
+from compas_cem.drawing import AXES, LOADS, REACTIONS, SURROUNDINGS, LayerNames, draw, layers_named
 from compas_cem.exploration import Study
 from compas_cem.exploration.study import Variant
 from compas_cem.notes import CEMError, count
-from compas_cem.plotters.panels import AXES, SURROUNDINGS, Panel, paint_panels
+from compas_cem.plotters.panels import Panel, paint_panels
 from compas_cem.plotters.sheet import arrange, blank_sheet
 
 MOST_SHOWN = 24

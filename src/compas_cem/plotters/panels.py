@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from compas_cem.diagrams import Diagram, ForceDiagram
-from compas_cem.drawing import Drawing, round_step
+from compas_cem.drawing import AXES, GROUND, SCALE, Drawing, round_step
 from compas_cem.plotters.arrows import clear_of_bars, clear_of_dots, clear_of_loads
 from compas_cem.plotters.camera import Camera, View, camera_for
 from compas_cem.plotters.ground import ground_under, paint_ground
@@ -20,9 +20,6 @@ from compas_cem.plotters.lettering import paint_labels
 from compas_cem.plotters.occlusion import behind_and_before
 from compas_cem.plotters.painting import POINTS_PER_INCH, Painter
 from compas_cem.plotters.scales import add_scale_bar, add_ticks, add_triad
-
-# What a figure can hide besides a drawing's layers
-GROUND, SCALE, AXES = SURROUNDINGS = "Ground", "Scale", "Axes"
 
 # In inches
 _PADDING = 0.16  # for the widths of lines, dots and arrowheads

@@ -6,13 +6,13 @@ import math
 
 from compas_cem.colors import COLORS
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram
-from compas_cem.drawing import EDGE_LABELS, LOADS, NODE_LABELS, REACTIONS, beside, draw
+from compas_cem.drawing import EDGE_LABELS, FACES, LAYERS, LOADS, NODE_LABELS, REACTIONS, beside, draw, layers_named
 from compas_cem.geometry import XYZ
 from compas_cem.ghpython.components.picking import picked_edges, picked_nodes
 from compas_cem.ghpython.components.ports import DIAGRAM, FORM, SEE, SIGN, SOME_EDGES, SOME_NODES
 from compas_cem.ghpython.context import THICKEST, Context, Placement
 from compas_cem.ghpython.declaration import LIST, Input, Output, Outputs, component
-from compas_cem.ghpython.lists import Items
+from compas_cem.ghpython.lists import Items, without_nulls
 from compas_cem.ghpython.values import (
     EdgeItem,
     NodeItem,
@@ -39,6 +39,7 @@ FORCE_SCALE = Input("force_scale", "number", "An arrow's length per unit of forc
         SOME_NODES,
         SOME_EDGES,
         Input("faces", "boolean", "Whether the faces of meshes are shaded. With picked edges they never are.", True),
+        Input("hide", "text", "What to leave out, such as loads, reactions, supports.", access=LIST, unwired="nothing"),
     ],
     [
         Output("lines", "line", "One line for each bar that is shown.", LIST),
@@ -61,13 +62,15 @@ def display(
     nodes: Items[NodeItem],
     edges: Items[EdgeItem],
     faces: bool,
+    hide: Items[str],
 ) -> Outputs:
     """Previews a topology or a form with labels, and gives its lines, colours and numbers to other plugins."""
     node_keys = picked_nodes(context, diagram, nodes)
     edge_keys = picked_edges(context, diagram, edges, auxiliary=True)
-    drawing = draw(diagram, node_labels, edge_labels, force_scale, node_keys, edge_keys)
+    hidden = layers_named(without_nulls(hide))
+    drawing = draw(diagram, node_labels, edge_labels, force_scale, node_keys, edge_keys, hidden)
     drawing.arrows = [arrow for arrow in drawing.arrows if math.hypot(*arrow.force) >= force_min]
-    if faces and len(edge_keys) == diagram.number_of_edges():
+    if faces and FACES not in hidden and len(edge_keys) == diagram.number_of_edges():
         drawing.surfaces = diagram.surfaces()
     context.show(drawing, min(max(width, 1), WIDEST))
     return {
@@ -124,18 +127,17 @@ def force_diagram(context: Context, form: FormDiagram, scale: float | None, poin
     }
 
 
-# The key in COLORS for each output of Colors
 _PALETTE = {
-    "tension": "tension",
-    "compression": "compression",
-    "auxiliary": "auxiliary_trail",
-    "origin": "node_origin",
-    "support": "node_support",
-    "load": "load",
-    "reaction": "support_force",
-    "trail": "trail",
-    "edge": "edge",
-    "node": "node",
+    "tension": COLORS["tension"],
+    "compression": COLORS["compression"],
+    "auxiliary": COLORS["auxiliary_trail"],
+    "origin": COLORS["node_origin"],
+    "support": COLORS["node_support"],
+    "load": COLORS["load"],
+    "reaction": LAYERS[REACTIONS],
+    "trail": COLORS["trail"],
+    "edge": COLORS["edge"],
+    "node": COLORS["node"],
 }
 
 
@@ -151,7 +153,7 @@ _PALETTE = {
 )
 def colors(context: Context) -> Outputs:
     """The colours of the previews, for your own drawings."""
-    return {name: COLORS[key] for name, key in _PALETTE.items()}
+    return _PALETTE
 
 
 @component(
