@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from importlib import import_module
 from os import PathLike
 from typing import TYPE_CHECKING, Callable, Protocol, TypeVar
 
@@ -28,6 +29,12 @@ class Writable(Protocol):
     """A file that is open for writing text."""
 
     def write(self, text: str, /) -> object: ...
+
+
+class Printer(Protocol):
+    """What IPython collects an object's text with."""
+
+    def text(self, text: str, /) -> object: ...
 
 
 class Stored(Data):
@@ -124,6 +131,15 @@ class Stored(Data):
         """
         # Not COMPAS's own pretty printer: it sorts keys, which reorders nodes and edges.
         return dumps(self, indent=2 if pretty else None)
+
+    # IPython's display protocol
+
+    def _repr_pretty_(self, printer: Printer, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_png_(self) -> bytes | None:
+        # By name: the plotters are a higher layer, and hosts have no Matplotlib.
+        return import_module("compas_cem.plotters.notebook").picture_of(self)
 
 
 @dataclass(eq=False, repr=False)

@@ -28,7 +28,7 @@ _LEAST_LEGEND_WIDTH = 4.0
 _SLACK = 1.04  # Letters are a little wider in some formats than in others.
 _WARNING_COLOR = "#c00540"
 
-_NOTEBOOK_DPI = 120
+_NOTEBOOK_DPI = 100
 _NOTEBOOK_WIDTH = 1800  # pixels at most
 
 
@@ -36,9 +36,14 @@ class Sheet(Figure):
     """A figure that shows itself in a notebook. Matplotlib's own do that only once pyplot is in use."""
 
     def _repr_png_(self) -> bytes:
-        file = io.BytesIO()
-        self.savefig(file, format="png", dpi=min(_NOTEBOOK_DPI, _NOTEBOOK_WIDTH / self.get_figwidth()))
-        return file.getvalue()
+        return png_of(self)
+
+
+def png_of(figure: Figure) -> bytes:
+    """A figure at a size that suits a notebook."""
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=min(_NOTEBOOK_DPI, _NOTEBOOK_WIDTH / figure.get_figwidth()))
+    return file.getvalue()
 
 
 def blank_sheet(dpi: float) -> Sheet:
