@@ -6,7 +6,8 @@ import csv
 from pathlib import Path
 
 from compas_cem.data import Stored
-from compas_cem.files.schedules import Cell, Table, schedules
+from compas_cem.files.noise import Cell
+from compas_cem.files.schedules import Table, schedules
 from compas_cem.notes import CEMError, number_text
 
 

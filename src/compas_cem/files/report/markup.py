@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from html import escape
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from compas_cem.files.schedules import Cell, Table
+from compas_cem.files.noise import Cell
+from compas_cem.files.schedules import Table
 from compas_cem.notes import number_text
 from compas_cem.release import __version__
 
@@ -18,7 +20,7 @@ ASSETS = Path(__file__).parent / "assets"
 OPEN_ROWS = 60  # A longer table starts folded, so that the browser need not lay it out.
 
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
-_VOID_ELEMENTS = ("img", "meta")  # have no content and no end tag
+_VOID_ELEMENTS = ("img", "input", "meta")  # have no content and no end tag
 _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 
@@ -40,27 +42,34 @@ def asset(name: str) -> Markup:
     return Markup((ASSETS / name).read_text("utf-8"))
 
 
-def table(title: str, content: Table) -> Markup:
-    """A table that can be folded. Columns with nothing in them are left out."""
-    columns = [index for index in range(len(content.header)) if any(row[index] != "" for row in content.rows)]
-    head = tag("tr", *(_header_cell(content.header[index], content.rows[0][index]) for index in columns))
-    is_position = [name.split(" ")[0] in ("x", "y", "z") for name in content.header]
-    rows = [tag("tr", *(_cell(row[index], is_position[index]) for index in columns)) for row in content.rows]
-    body = tag("div", tag("table", tag("thead", head), tag("tbody", *rows)), class_="scroll")
+def table(title: str, content: Table, picks: Sequence[str] = ()) -> Markup:
+    """A table that can be folded. Columns with nothing in them are left out.
+
+    ``picks`` has for each row the nodes and members that it stands for in the view.
+    """
+    cells = list(zip(*content.rows))
+    columns = [_column(name, values) for name, values in zip(content.header, cells) if set(values) != {""}]
+    head, *body = zip(*columns) if columns else [()]
+    rows = [tag("tr", *row, **{"data-pick": pick}) for row, pick in zip(body, picks or [""] * len(body))]
+    scroll = tag("div", tag("table", tag("thead", tag("tr", *head)), tag("tbody", *rows)), class_="scroll")
     heading = tag("summary", f"{title} ({len(rows):,})")
-    return tag("details", heading, body, open="open" if len(rows) <= OPEN_ROWS else "", id=title.lower())
+    return tag("details", heading, scroll, open="open" if len(rows) <= OPEN_ROWS else "", id=title.lower())
 
 
-def _header_cell(name: str, first_value: Cell) -> Markup:
-    return tag("th", name, class_="" if isinstance(first_value, str) else "number")
+def _column(name: str, values: Sequence[Cell]) -> list[Markup]:
+    """Its heading, and then its cells."""
+    decimals = 3 if name.split(" ")[0] in ("x", "y", "z") else 0
+    if not any(isinstance(value, (int, float)) for value in values):
+        texts = (tag("td", value, class_="bad" if str(value).startswith("NOT ") else "") for value in values)
+        return [tag("th", name), *texts]
+    numbers = (plain_number(value, decimals=decimals) if isinstance(value, float) else value for value in values)
+    return [tag("th", name, class_="number"), *(tag("td", number, class_="number") for number in numbers)]
 
 
-def _cell(value: Cell, is_position: bool) -> Markup:
-    if isinstance(value, float):
-        return tag("td", number_text(value, 5, decimals=3 if is_position else 0), class_="number")
-    if isinstance(value, int):
-        return tag("td", value, class_="number")
-    return tag("td", value, class_="bad" if str(value).startswith("NOT ") else "")
+def plain_number(value: float, digits: int = 5, decimals: int = 0) -> str:
+    """A number with no exponent, which not every reader knows."""
+    text = number_text(value, digits, decimals)
+    return f"{Decimal(text):f}" if "e" in text else text
 
 
 def picture(figure: Figure, description: str, kind: str = "svg") -> Markup:

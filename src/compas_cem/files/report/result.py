@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -9,19 +12,27 @@ from matplotlib.ticker import MaxNLocator
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.drawing import diagram_of
-from compas_cem.engineering import Analysis, Envelope, LoadCase, Sizing, Stability
-from compas_cem.files.report.markup import Markup, page, picture, table, tag
-from compas_cem.files.report.viewer import check_views, viewer_elements, viewer_scripts, views_of
+from compas_cem.engineering import Analysis, Envelope, LoadCase, Sizing, Stability, Statics
+from compas_cem.files.noise import NOISE, Cell, sizes_of
+from compas_cem.files.report.banner import banner
+from compas_cem.files.report.findings import Finding, findings_on
+from compas_cem.files.report.markup import Markup, page, picture, plain_number, table, tag
+from compas_cem.files.report.viewer import viewer_element, viewer_scripts
+from compas_cem.files.report.views import pick_name, views_of
 from compas_cem.files.schedules import WARNING_COLUMN, Row, Table, schedules
-from compas_cem.files.verdict import is_off_drawing, is_overstressed
 from compas_cem.optimization import Result
-from compas_cem.optimization.picks import describe
+from compas_cem.optimization.picks import describe, members
 from compas_cem.optimization.result import ConstraintOutcome
 
 _LEAST_OBJECTIVE = 1e-30  # A logarithmic axis has no zero.
-_OFF_DRAWING = "This form is not the structure that was drawn. Read the warnings before you rely on it."
-_TITLES: dict[type, str] = {Analysis: "Analysis", Stability: "Stability", Envelope: "Envelope of forces"}
 _MOST_MARKERS = 40  # A longer history is a plain line.
+_CHECK_TITLES: dict[type, str] = {
+    Analysis: "Analysis",
+    Envelope: "Envelope of forces",
+    LoadCase: "Load case",
+    Stability: "Stability",
+    Statics: "Mechanisms and self-stress",
+}
 
 
 def report(item: Stored, topology: TopologyDiagram | None = None) -> str:
@@ -29,25 +40,43 @@ def report(item: Stored, topology: TopologyDiagram | None = None) -> str:
     if isinstance(item, Sizing):
         return _sizing_report(item)
     diagram = diagram_of(item)
-    length_unit, force_unit = diagram.attributes.get("units") or ("", "")
-    is_check = isinstance(item, (Analysis, Stability, Envelope))
-    views = check_views(item) if is_check else views_of(diagram, topology or getattr(item, "topology", None))
-    body = _verdict_and_notes(item, diagram) + viewer_elements(views)
+    topology = topology or getattr(item, "topology", None)
+    findings, views = findings_on(item, topology), views_of(item, topology)
+    body = [banner(_summary(item, findings), findings), *_remarks(diagram, findings), viewer_element(views)]
+    if isinstance(item, Result) and item.errors:
+        body.append(_constraints(item))
+    for name, content in schedules(item).items():
+        body.append(table(name.capitalize(), _without_warnings(content), _picks(content)))
     if isinstance(item, Result):
-        body += [_constraints(item), _convergence(item)]
-    body += [table(name.capitalize(), _without_warnings(content)) for name, content in schedules(item).items()]
-    body += viewer_scripts(views, length_unit, force_unit)
+        body.append(_convergence(item))
     # Not ``name``, which falls back on the class's.
-    return page(str(item._name or diagram._name or _TITLES.get(type(item), "Form-finding report")), body)
+    title = item._name or diagram._name or _CHECK_TITLES.get(type(item), "Form-finding report")
+    return page(str(title), body + viewer_scripts(views))
 
 
 def _sizing_report(sizing: Sizing) -> str:
     """A sizing has no form to show."""
-    summary = str(sizing).splitlines()[0] + (" Read the warnings before you rely on them." if sizing.warnings else "")
-    body = [tag("p", summary, id="verdict", class_="bad" if sizing.warnings else "good")]
-    body += [tag("p", f"Warning: {text}", class_="warning") for text in sizing.warnings]
-    body.append(table("Members", _without_warnings(schedules(sizing)["members"])))
-    return page(str(sizing._name or "Sizing"), body)
+    verdict = banner(str(sizing).splitlines()[0], findings_on(sizing))
+    schedule = table("Members", _without_warnings(schedules(sizing)["members"]))
+    return page(str(sizing._name or "Sizing"), [verdict, schedule])
+
+
+def _summary(item: Stored, findings: Sequence[Finding]) -> str:
+    """What a check has found, or else the good news, if there is any."""
+    if type(item) in _CHECK_TITLES:
+        return str(item)
+    if any(finding.is_grave for finding in findings) or not isinstance(item, (FormDiagram, Result)):
+        return ""
+    if isinstance(item, Result) and item.converged and item.errors:
+        aims = ", with the aims at a minimum" if any(outcome.is_aim for outcome in item.errors) else ""
+        return f"The form is in equilibrium, and the constraints are met{aims}."
+    return "The form is in equilibrium."
+
+
+def _remarks(diagram: Diagram, findings: Sequence[Finding]) -> list[Markup]:
+    """The notes that the banner has not."""
+    said = {finding.text for finding in findings}
+    return [tag("p", f"Remark: {note.text}", class_="remark") for note in diagram.notes if note.text not in said]
 
 
 def _without_warnings(content: Table) -> Table:
@@ -55,53 +84,38 @@ def _without_warnings(content: Table) -> Table:
     return Table([name for name in content.header if name != WARNING_COLUMN], content.rows)
 
 
-def _verdict(item: Stored, diagram: Diagram) -> tuple[str, bool]:
-    """One sentence, and whether it is good news."""
-    if isinstance(item, Result):
-        if item.converged and is_off_drawing(item):
-            return f"{item} {_OFF_DRAWING}", False
-        return str(item), item.converged
-    if isinstance(item, LoadCase):
-        return str(item), item.carried
-    if isinstance(item, (Analysis, Stability, Envelope)):
-        holds = item.stable if isinstance(item, Stability) else item.carried
-        if holds and (is_off_drawing(diagram) or is_overstressed(diagram)):
-            return f"{item} Read the warnings before you rely on it.", False
-        return str(item), holds
-    if not isinstance(diagram, FormDiagram):
-        return f"This is a {type(diagram).__name__}, and no solved form.", False
-    if is_off_drawing(diagram):
-        return _OFF_DRAWING, False
-    if diagram.warnings:
-        return "Read the warnings before you rely on this form.", False
-    return "The form is in equilibrium.", True
-
-
-def _verdict_and_notes(item: Stored, diagram: Diagram) -> list[Markup]:
-    verdict, is_good = _verdict(item, diagram)
-    paragraphs = [tag("p", verdict, id="verdict", class_="good" if is_good else "bad")]
-    for note in diagram.notes:
-        if note.text != verdict:  # The same sentence is not printed twice.
-            paragraphs.append(tag("p", f"{note.level.capitalize()}: {note.text}", class_=note.level))
-    return paragraphs
+def _picks(content: Table) -> list[str]:
+    """A schedule of members or of nodes has their keys in its first columns."""
+    width = {"start": 2, "node": 1}.get(content.header[0])
+    return [pick_name(row[:width]) for row in content.rows] if width else []
 
 
 def _constraints(result: Result) -> Markup:
     """Those that are not met come first, and then the larger shares of the objective."""
     outcomes = sorted(result.errors, key=lambda outcome: (outcome.met or outcome.is_aim, -outcome.share))
-    rows = [_constraint_row(outcome) for outcome in outcomes]
-    return table("Constraints", Table(["status", "constraint", "on", "off by", "unit"], rows))
-
-
-def _constraint_row(outcome: ConstraintOutcome) -> Row:
-    status = "met" if outcome.met else "NOT met"
-    return [
-        "minimized" if outcome.is_aim else status,
-        f"{outcome.kind} (hard)" if outcome.hard else outcome.kind,
-        "" if outcome.key is None else describe(outcome.key),
-        float(outcome.error),
-        outcome.unit,
+    length, force = sizes_of(result.form)
+    sizes = {"length": length, "force": force, "force * length": force * length}
+    units = dict(zip(("length", "force"), result.form.attributes.get("units") or ()))
+    rows: list[Row] = [
+        [
+            "minimized" if outcome.is_aim else "met" if outcome.met else "NOT met",
+            f"{outcome.kind} (hard)" if outcome.hard else outcome.kind,
+            describe(outcome.key),
+            _residual(outcome, sizes.get(outcome.unit) or 1.0),
+            units.get(outcome.unit) or outcome.unit,
+        ]
+        for outcome in outcomes
     ]
+    picks = [" ".join(map(pick_name, members(outcome.key))) for outcome in outcomes]
+    return table("Constraints", Table(["status", "constraint", "on", "off by", "unit"], rows), picks)
+
+
+def _residual(outcome: ConstraintOutcome, size: float) -> Cell:
+    """Of a constraint that is met to within noise, a round bound says more than the digits would."""
+    bound = 10.0 ** math.floor(math.log10(NOISE * size))
+    if (outcome.met or outcome.is_aim) and outcome.error < bound:
+        return f"less than {plain_number(bound)}"
+    return float(f"{outcome.error:.3g}")
 
 
 def _convergence(result: Result) -> Markup:
