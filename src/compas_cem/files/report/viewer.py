@@ -13,14 +13,14 @@ _DIRECTIONS = ("Top", "Front", "Side", "3D")
 _GROUND, _NUMBERS = "Ground", "Node numbers"
 _HINT = (
     "Drag to orbit, scroll to zoom, right-drag to pan. Point at a member for its force. "
-    "Click a member, a node or a row of a table to find it in the other."
+    "Click it to mark its row in the table, or click a row to see its member or node."
 )
 
 # The legend's symbols, as SVG paths in a box of 24 by 14. They have the shapes that ``assets/shapes.js`` gives.
 _LINE = "M1 5.5h22v3H1z"
 _SYMBOLS = {
     LOADS: "M1 6.4h14V4l8 3-8 3V7.6H1z",
-    REACTIONS: "M1 1h2.5v4H14V1.5L23 7l-9 5.5V9H3.5v4H1z",
+    REACTIONS: "M1 5.5h5V1h2v4.5h6V2l9 5-9 5V8.5H8V13H6V8.5H1z",
     SUPPORTS: "M7 2h10v10H7z",
     ROLLERS: "M12 1.5a5.5 5.5 0 1 0 .01 0z",
     ORIGINS: "M12 1l6 6-6 6-6-6z",

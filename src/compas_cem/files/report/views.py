@@ -42,7 +42,7 @@ _GRID_CELLS = 16  # at most, along the structure
 _Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])  # the model's x, y and z in the view, whose z is up
 
 # Where there are more arrows on a layer than this, a typical one is no longer than this share of a typical bar.
-_CROWDS = {LOADS: (100, 0.45), REACTIONS: (30, 1.5)}
+_CROWDS = {LOADS: (100, 0.5), REACTIONS: (12, 1.2)}
 
 
 def pick_name(key: NodeKey | Sequence[object]) -> str:
@@ -51,7 +51,7 @@ def pick_name(key: NodeKey | Sequence[object]) -> str:
 
 
 def views_of(item: Stored, topology: TopologyDiagram | None) -> dict[str, View]:
-    """The views by the names on their buttons. The first can always be drawn."""
+    """The views by the names on their buttons."""
     diagram = diagram_of(item)
     units = diagram.attributes.get("units") or ("", "")
     if isinstance(item, (Analysis, Stability, Envelope)):
@@ -77,6 +77,8 @@ def views_of(item: Stored, topology: TopologyDiagram | None) -> dict[str, View]:
 
 def _view(diagram: Diagram, drawing: Drawing, units: Sequence[str], up: str | None = None) -> View:
     """Coordinates are about the centre and at most 1, because graphics cards have single precision."""
+    if not diagram.node:
+        return "There is nothing to draw."
     is_structure = not isinstance(diagram, ForceDiagram)
     axes = _Y_UP if (up or diagram.attributes.get("up")) == "y" else np.eye(3)
     points = drawing.points()

@@ -11,10 +11,10 @@ function firstDirection(points) {
   return y < FLAT && z >= FLAT ? "Front" : z < FLAT ? "Top" : x < FLAT ? "Side" : "3D";
 }
 
-// In 3D, it is seen from above its long side.
+// In 3D, it is seen from above its long side, and along no line of a square or a triangular grid.
 function eyeFor(direction, points) {
   const { x, y } = extentOf(points);
-  return new Vector3(...(EYES[direction] ?? (x >= 0.9 * y ? [1.3, -2.4, 1.3] : [2.4, -1.3, 1.3])));
+  return new Vector3(...(EYES[direction] ?? (x >= 0.9 * y ? [1.7, -2.2, 1.4] : [2.2, -1.7, 1.4])));
 }
 
 class Camera extends THREE.OrthographicCamera {

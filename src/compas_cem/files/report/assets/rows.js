@@ -29,6 +29,7 @@ class Rows {
     this.mark([row]);
     this.onPick(row.dataset.pick.split(" "));
     row.focus({ preventScroll: true });
+    row.closest(".scroll").scrollIntoView({ block: "nearest" });
     row.scrollIntoView({ block: "nearest" });
   }
 

@@ -2,7 +2,6 @@
 const { Color, InstancedMesh, Matrix4, Quaternion, Vector3 } = THREE;
 const data = JSON.parse(document.getElementById("data").textContent);
 const MOST_RODS = 3000;
-const MANY_ARROWS = 100;
 const DASHES = 4;
 const SHAPE_AXIS = new Vector3(0, 1, 0);
 const SYMBOL_REACH = 0.02; // No head or dot reaches further from its point.
@@ -60,23 +59,23 @@ function barRods(bars, color, fine) {
   return instanced(ROD, rods, color);
 }
 
-// A load is slender. A reaction is stout, and has a plate at its tail. A crowd of loads is pale, to stay behind the bars.
+// A load is slender. A reaction is stout, and has a stroke across it.
 function arrowShapes(arrows, layer, fine) {
   const isReaction = layer === "Reactions";
-  const stoutness = isReaction ? 0.0032 * Math.max(0.5, fineness(arrows.length, 12)) : 0.0013 * fine;
-  const [shafts, heads, plates] = [[], [], []];
+  const stoutness = isReaction ? 0.0032 * Math.max(0.5, fineness(arrows.length, 12)) : 0.0013 * Math.max(0.5, fine);
+  const [shafts, heads, collars] = [[], [], []];
   for (const [numbers] of arrows) {
     const [start, end] = ends(numbers);
     const length = start.distanceTo(end) || 1e-9;
     const head = Math.min(0.4 * length, isReaction ? 10 * stoutness : 0.022);
     const neck = end.clone().lerp(start, head / length);
     shafts.push(stretched(start, neck, Math.min(stoutness, 0.14 * head)));
-    heads.push(stretched(neck, end, (isReaction ? 0.36 : 0.26) * head));
-    if (isReaction) plates.push(stretched(start, start.clone().lerp(end, (0.12 * head) / length), 0.36 * head));
+    heads.push(stretched(neck, end, (isReaction ? 0.36 : 0.28) * head));
+    const collar = [0.5, 0.5 + (0.1 * head) / length].map((share) => start.clone().lerp(neck, share));
+    if (isReaction) collars.push(stretched(...collar, 0.36 * head));
   }
-  const isPale = layer === "Loads" && arrows.length > MANY_ARROWS;
-  const color = colorOf(layer).lerp(new Color("white"), isPale ? 0.2 : 0);
-  return [...instanced(ROD, shafts, color), ...instanced(CONE, heads, color), ...instanced(DISC, plates, color)];
+  const color = colorOf(layer);
+  return [...instanced(ROD, shafts, color), ...instanced(CONE, heads, color), ...instanced(DISC, collars, color)];
 }
 
 function dotShapes(dots, layer) {

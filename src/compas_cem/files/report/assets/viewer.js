@@ -53,7 +53,7 @@ class View {
 
 function start() {
   const [firstName, first] = Object.entries(data.views)[0];
-  const renderer = new THREE.WebGLRenderer({ canvas, antialias: first.bars.length <= MOST_RODS, alpha: true });
+  const renderer = new THREE.WebGLRenderer({ canvas, antialias: (first.bars ?? []).length <= MOST_RODS, alpha: true });
   const camera = new Camera(canvas);
   const [sky, sun] = [new THREE.HemisphereLight(0xffffff, 0xdddddd, 2.2), new THREE.DirectionalLight(0xffffff, 1.2)];
   const scene = new THREE.Scene();
@@ -168,7 +168,7 @@ function start() {
   find("#clear").addEventListener("click", clear);
   document.addEventListener("keydown", ({ key }) => key === "Escape" && clear());
   new ResizeObserver(resize).observe(canvas);
-  switches.Loads.checked = onLayer(first.arrows, "Loads").length <= MOST_LOADS;
+  switches.Loads.checked = onLayer(first.arrows ?? [], "Loads").length <= MOST_LOADS;
   resize();
   show(firstName);
 }
