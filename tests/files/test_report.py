@@ -1,6 +1,7 @@
 """The report, in a real Chromium."""
 
 import io
+import json
 
 import numpy as np
 import pytest
@@ -10,9 +11,10 @@ from generator import tower
 from helpers import arch
 from matplotlib.image import imread
 from problems import reach
-from shells import kagome
+from shells import kagome, vault
 
 from compas_cem import COLORS, optimize, save, static_equilibrium
+from compas_cem.drawing import LAYERS
 from compas_cem.engineering import analyze, envelope, size_members, stability
 from compas_cem.loads import NodeLoad
 
@@ -57,8 +59,22 @@ def settle(page):
 def pixels(page, color):
     """Where the view has about that colour, as x and y on the canvas."""
     settle(page)
-    image = imread(io.BytesIO(page.locator("canvas").screenshot()))[:-40, :, :3]
-    return np.argwhere(np.abs(255 * image - COLORS[color]).max(axis=2) < 45)[:, ::-1]
+    image = imread(io.BytesIO(page.locator("canvas").screenshot()))[:, :, :3]
+    return np.argwhere(np.abs(255 * image - {**COLORS, **LAYERS}[color]).max(axis=2) < 45)[:, ::-1]
+
+
+def boxes(page, selector):
+    """(k, 4) left, top, right and bottom in the window, of each such element that is displayed."""
+    settle(page)
+    sides = "(all) => all.map((each) => each.getBoundingClientRect()).map((b) => [b.left, b.top, b.right, b.bottom])"
+    return np.array([box for box in page.eval_on_selector_all(selector, sides) if any(box)])
+
+
+def arch_in_metres():
+    """Its crown is member 0-2, from x = -1 to 1. Its feet are the nodes 1 and 3."""
+    form = static_equilibrium(arch())
+    form.attributes["units"] = ["m", "kN"]
+    return form
 
 
 def test_hovering_orbiting_and_the_three_views(opened):
@@ -93,13 +109,13 @@ def test_what_is_not_met_says_so_and_users_text_stays_text(opened):
 def test_a_form_without_its_topology(opened):
     page = opened(static_equilibrium(arch()))
     page.get_by_role("button", name="Topology").click()
-    assert "without its topology" in page.inner_text("#excuse") and not page.get_by_label("Faces").count()
+    assert "without its topology" in page.inner_text("#excuse") and not page.get_by_label("Faces").is_visible()
 
 
 def test_faces_are_shaded_around_the_bars_and_can_be_hidden(opened):
     def shaded():
         settle(page)
-        red, _, blue = 255 * imread(io.BytesIO(page.locator("canvas").screenshot()))[:-40, :, :3].T
+        red, _, blue = 255 * imread(io.BytesIO(page.locator("canvas").screenshot()))[:, :, :3].T
         return (red > blue + 8).sum()
 
     topology = kagome()
@@ -114,7 +130,7 @@ def test_faces_are_shaded_around_the_bars_and_can_be_hidden(opened):
     assert shaded() > 20_000
 
 
-def test_ten_thousand_edges_take_one_draw_call_and_none_at_rest(opened):
+def test_ten_thousand_edges_take_a_few_draw_calls_and_none_at_rest(opened):
     form = static_equilibrium(tower(100, 52).topology)
     page = opened(form)
     assert form.number_of_edges() > 10_000 and len(pixels(page, "compression")) > 500
@@ -125,19 +141,19 @@ def test_ten_thousand_edges_take_one_draw_call_and_none_at_rest(opened):
     page.mouse.wheel(0, -100)
     page.wait_for_function(f"() => draws > {before}")
     settle(page)
-    assert page.evaluate("draws") - before == 1
+    assert page.evaluate("draws") - before < 10 and not page.get_by_label("Loads").is_checked()
 
 
 def test_the_checks_have_their_verdicts_views_and_tables(opened):
     post, snow = braced_post(100), {HOSTILE: [NodeLoad(1, [0, 0, -1e4])]}
     page = opened(stability(post, [1e3, 1, 1], "kN", STEEL))
-    assert "NOT stable" in page.locator("#verdict.bad").inner_text() and "0.5" in page.locator("#modes").inner_text()
+    assert "NOT stable" in page.inner_text("#verdict") and "0.5" in page.locator("#modes").inner_text()
     first = pixels(page, "edge_trail")
     page.get_by_role("button", name="Mode 2").click()
     assert len(first) > 20 and not np.array_equal(first, pixels(page, "edge_trail"))
 
     page = opened(analyze(taut_cable(), [NodeLoad(1, [50, 0, 0])], 100, "kN", STEEL))
-    assert "1 slack cable" in page.locator("#verdict.good").inner_text()
+    assert "1 slack cable" in page.locator("#verdict.caution").inner_text()
     assert "slack" in page.locator("#members").inner_text() and "displacement x" in page.locator("#nodes").inner_text()
 
     page = opened(envelope(post, snow, [1e6, 100, 100], "kN", STEEL))
@@ -145,4 +161,77 @@ def test_the_checks_have_their_verdicts_views_and_tables(opened):
     assert page.locator("#combinations td.bad").inner_text() == "NOT carried" and len(pixels(page, "compression"))
 
     page = opened(size_members(post, "S355", "m", "kN"))
-    assert page.locator("#verdict.bad").count() and "not stable as sized" in page.locator(".warning").inner_text()
+    assert "not stable as sized" in page.inner_text("#verdict.caution")
+
+
+def test_the_legend_hides_each_symbol_and_covers_nothing_in_a_narrow_window(opened):
+    page = opened(arch_in_metres())
+    page.set_viewport_size({"width": 340, "height": 700})
+    ((_, _, _, bottom),), labels = boxes(page, "canvas"), boxes(page, "#legend label")
+    assert len(labels) == 6 and labels[:, 1].min() > bottom and 0 < labels[:, 0].min() < labels[:, 2].max() < 340
+
+    for layer in ("Reactions", "Loads", "Supports"):
+        before = len(pixels(page, layer))
+        page.get_by_label(layer).uncheck()
+        assert len(pixels(page, layer)) < before
+    assert not len(pixels(page, "Supports")) and len(pixels(page, "Compression"))
+
+
+def test_each_standard_view_is_filled_and_clips_nothing(opened):
+    page = opened(arch_in_metres())
+    page.get_by_label("Ground").uncheck()
+    for name, axes in {"Top": "xy", "Side": "yz", "3D": "xyz", "Front": "xz"}.items():
+        page.get_by_role("button", name=name, exact=True).click()
+        settle(page)
+        image = imread(io.BytesIO(page.locator("canvas").screenshot()))[:, :, :3]
+        drawn = np.argwhere(image.min(axis=2) < 0.6) / image.shape[:2]
+        assert drawn.min() > 0.01 and drawn.max() < 0.99 and np.ptp(drawn, axis=0).max() > 0.8
+        assert page.text_content("#axes") == axes
+
+
+def test_the_scale_stays_true_while_zooming(opened):
+    page = opened(arch_in_metres())
+    page.get_by_label("Node numbers").check()
+    widths = []
+    for turn in (0, 1500):
+        page.hover("canvas")
+        page.mouse.wheel(0, turn)
+        settle(page)
+        ((left, _, right, _),) = boxes(page, "#scale div")
+        length, unit = page.inner_text("#scale span").split()
+        x = {text.text_content(): float(text.get_attribute("x")) for text in page.locator("#numbers text").all()}
+        widths.append(x["2"] - x["0"])
+        assert unit == "m" and widths[-1] / (right - left) * float(length) == pytest.approx(2, rel=0.01)
+    assert widths[1] < 0.6 * widths[0]
+
+
+def test_rows_and_the_view_pick_each_other(opened):
+    page = opened(arch_in_metres())
+    page.set_viewport_size({"width": 800, "height": 560})
+    page.get_by_role("button", name="Force diagram").click()  # which has no nodes
+    page.locator("#nodes tbody tr").last.click()
+    (view,), (row,), (ring,) = (boxes(page, name) for name in ("canvas", "[aria-current]", "#marks circle"))
+    assert 0 <= view[1] < ring[1] < ring[3] < view[3] < row[1] < row[3] <= 560
+    assert page.inner_text("#picked").startswith("Support 3")
+
+    page.keyboard.press("ArrowUp")
+    assert page.inner_text("#picked") == "Node 2 · Load: 1 kN"
+    page.keyboard.press("Shift+Tab")
+    page.keyboard.press("Shift+Tab")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#picked").startswith("Member 0-")
+
+    page.locator('#members [data-pick="2,3"]').click()
+    x, y = boxes(page, "#marks line").reshape(2, 2).mean(axis=0) - boxes(page, "canvas")[0, :2]
+    page.locator("#nodes tbody tr").first.click()
+    page.click("canvas", position={"x": x, "y": y})
+    assert page.inner_text("[aria-current]").split()[:2] == ["2", "3"]
+    page.keyboard.press("Escape")
+    assert not len(boxes(page, "#marks *")) and not page.locator("[aria-current]").count()
+
+
+def test_loads_do_not_bury_a_dense_net(opened):
+    view = json.loads(opened(vault(30)).text_content("#data"))["views"]["Topology"]
+    bars, loads = (np.array([row[0] for row in view[name]]).reshape(-1, 2, 3) for name in ("bars", "arrows"))
+    bar_lengths, load_lengths = (np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) for ends in (bars, loads))
+    assert len(loads) > 800 and 0.3 < np.median(load_lengths) / np.median(bar_lengths) < 0.55

@@ -95,7 +95,7 @@ def _constraints(result: Result) -> Markup:
     outcomes = sorted(result.errors, key=lambda outcome: (outcome.met or outcome.is_aim, -outcome.share))
     length, force = sizes_of(result.form)
     sizes = {"length": length, "force": force, "force * length": force * length}
-    units = dict(zip(("length", "force"), result.form.attributes.get("units") or ()))
+    units: dict[str, str] = dict(zip(("length", "force"), result.form.attributes.get("units") or ()))
     rows: list[Row] = [
         [
             "minimized" if outcome.is_aim else "met" if outcome.met else "NOT met",

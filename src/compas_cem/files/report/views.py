@@ -85,7 +85,7 @@ def _view(diagram: Diagram, drawing: Drawing, units: Sequence[str], up: str | No
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     size = float(np.ptp(points, axis=0).max()) or 1.0
 
-    def placed(xyz: Sequence[object] | Floats, width: int) -> list[list[float]]:
+    def placed(xyz: Sequence[Sequence[float]] | Floats, width: int) -> list[list[float]]:
         return np.round((np.reshape(xyz, (-1, 3)) - centre) @ axes / size, 5).reshape(-1, width).tolist()
 
     nodes = diagram.real_nodes() if is_structure else []
@@ -154,7 +154,8 @@ def _bar(diagram: Diagram, bar: Bar, least_force: float, units: Sequence[str]) -
 
 def _node_texts(diagram: Diagram, drawing: Drawing, nodes: list[NodeKey], force_unit: str) -> list[str]:
     """Each node's name, and the size of the load and of the reaction that are drawn on it."""
-    texts = {node: f"{node_role(diagram, node).capitalize() or 'Node'} {node}" for node in nodes}
+    roles = (node_role(diagram, node) if diagram.is_node_support(node) else "node" for node in nodes)
+    texts = {node: f"{role.capitalize()} {node}" for node, role in zip(nodes, roles)}
     least_force = NOISE * sizes_of(diagram).force
     for arrow in drawing.arrows:
         name = {LOADS: "Load", REACTIONS: "Reaction"}.get(arrow.layer)
