@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import json
 
-from compas_cem.drawing import FACE_OPACITY, FACES, LAYERS, LOADS, ORIGINS, REACTIONS, ROLLERS, SUPPORTS
+from compas_cem.drawing import FACE_OPACITY, FACES, GROUND, LAYERS, LOADS, ORIGINS, REACTIONS, ROLLERS, SUPPORTS
 from compas_cem.files.report.markup import Markup, asset, tag
 from compas_cem.files.report.views import View
 
 _SCRIPTS = ("shapes.js", "camera.js", "overlay.js", "rows.js", "viewer.js")
 _DIRECTIONS = ("Top", "Front", "Side", "3D")
-_GROUND, _NUMBERS = "Ground", "Node numbers"
 _HINT = (
     "Drag to orbit, scroll to zoom, right-drag to pan. Point at a member for its force. "
-    "Click it to mark its row in the table, or click a row to see its member or node."
+    "Click it to mark its row, or click a row to find it here."
 )
 
 # The legend's symbols, as SVG paths in a box of 24 by 14. They have the shapes that ``assets/shapes.js`` gives.
@@ -39,7 +38,7 @@ def viewer_element(views: dict[str, View]) -> Markup:
         tag("div", tag("span", id="picked", role="status"), *actions, id="selection"),
         tag("div", tag("span"), tag("div"), tag("small"), id="scale"),
     ]
-    switches = [*map(_layer_switch, LAYERS), _switch(_GROUND, is_on=True), _switch(_NUMBERS, is_on=False)]
+    switches = [*map(_layer_switch, LAYERS), _switch(GROUND, is_on=True), _switch("Node numbers", is_on=False)]
     return tag(
         "figure",
         tag("nav", tabs, directions),

@@ -11,9 +11,9 @@ function svg(name, attributes, text = "") {
   return element;
 }
 
-// A number that would touch another is left out, until zooming makes room for it.
+// A number that would touch another is left out, until zooming makes room for it. A dot says which node is meant.
 function drawNumbers(camera, nodes) {
-  const [taken, texts] = [new Set(), []];
+  const [taken, labels] = [new Set(), []];
   for (const { points, pick } of nodes) {
     const [x, y] = camera.pixelOf(points[0]);
     if (!camera.sees([x, y])) continue;
@@ -21,9 +21,9 @@ function drawNumbers(camera, nodes) {
     const cells = Array.from({ length: 3 * (pick.length + 3) }, (_, at) => 1e4 * (row + (at % 3)) + column + Math.floor(at / 3));
     if (cells.some((cell) => taken.has(cell))) continue;
     cells.forEach((cell) => taken.add(cell));
-    texts.push(svg("text", { x: x + 5, y: y - 5 }, pick));
+    labels.push(svg("circle", { cx: x, cy: y, r: 2 }), svg("text", { x: x + 5, y: y - 5 }, pick));
   }
-  find("#numbers").replaceChildren(...texts);
+  find("#numbers").replaceChildren(...labels);
 }
 
 // A member gets a halo, and a node a ring. So does a member that is too short to be noticed.
