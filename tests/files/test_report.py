@@ -1,7 +1,6 @@
 """The report, in a real Chromium."""
 
 import io
-import json
 
 import numpy as np
 import pytest
@@ -16,6 +15,7 @@ from shells import kagome, vault
 from compas_cem import COLORS, optimize, save, static_equilibrium
 from compas_cem.drawing import LAYERS
 from compas_cem.engineering import analyze, envelope, size_members, stability
+from compas_cem.files.report.views import views_of
 from compas_cem.loads import NodeLoad
 
 pytestmark = pytest.mark.skipif(not PROGRAM, reason="Chromium is not installed")
@@ -230,8 +230,8 @@ def test_rows_and_the_view_pick_each_other(opened):
     assert not len(boxes(page, "#marks *")) and not page.locator("[aria-current]").count()
 
 
-def test_loads_do_not_bury_a_dense_net(opened):
-    view = json.loads(opened(vault(30)).text_content("#data"))["views"]["Topology"]
+def test_loads_do_not_bury_a_dense_net():
+    view = views_of(vault(30), None)["Topology"]
     bars, loads = (np.array([row[0] for row in view[name]]).reshape(-1, 2, 3) for name in ("bars", "arrows"))
     bar_lengths, load_lengths = (np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) for ends in (bars, loads))
     assert len(loads) > 800 and 0.3 < np.median(load_lengths) / np.median(bar_lengths) < 0.55

@@ -14,7 +14,7 @@ function firstDirection(points) {
 // In 3D, it is seen from above its long side, and along no line of a square or a triangular grid.
 function eyeFor(direction, points) {
   const { x, y } = extentOf(points);
-  return new Vector3(...(EYES[direction] ?? (x >= 0.9 * y ? [1.7, -2.2, 1.4] : [2.2, -1.7, 1.4])));
+  return new Vector3(...(EYES[direction] ?? (x >= 0.9 * y ? [1, -2.6, 1.4] : [2.6, -1, 1.4])));
 }
 
 class Camera extends THREE.OrthographicCamera {
