@@ -8,22 +8,33 @@ from compas_cem.data.disk import write_bytes
 from compas_cem.install.plugin_files import yak
 from compas_cem.install.plugin_files.commands import scripts
 from compas_cem.install.plugin_files.examples import examples
-from compas_cem.install.plugin_files.reference import reference
+from compas_cem.install.plugin_files.reference import icons, reference
 from compas_cem.install.plugin_files.userobjects import user_objects
+from compas_cem.install.plugin_files.wiring import wiring
 
 ROOT = Path(__file__).parent
 # All that is in these is made here.
-FOLDERS = ("ghuser", "examples/grasshopper", "rhino_plugin", "rhino_plugin/commands")
+FOLDERS = (
+    "ghuser",
+    "examples/grasshopper",
+    "rhino_plugin",
+    "rhino_plugin/commands",
+    "docs/images/icons",
+    "docs/images/wiring",
+)
 
 
 def built_files() -> dict[str, bytes]:
     """The content of each file, by its path in the repository."""
+    definitions = examples()
     return {
         **{f"ghuser/{name}": content for name, content in user_objects().items()},
         f"ghuser/{yak.NAME}": yak.package(),
-        **{f"examples/grasshopper/{name}": content for name, content in examples().items()},
+        **{f"examples/grasshopper/{name}": content for name, content in definitions.items()},
         **{f"rhino_plugin/{name}": content for name, content in scripts().items()},
         "docs/components.md": reference().encode(),
+        **{f"docs/images/icons/{name}": content for name, content in icons().items()},
+        **{f"docs/images/wiring/{Path(name).stem}.svg": wiring(name, ghx) for name, ghx in definitions.items()},
     }
 
 

@@ -2,16 +2,19 @@
 
 from compas_cem import demos, optimize, save
 from compas_cem.loads import SelfWeight
-from compas_cem.optimization import PlaneConstraint
+from compas_cem.optimization import OriginNodeZParameter, PlaneConstraint
 
-HANGERS, PIER_TOP, WEIGHT_PER_METRE = 16, 2.5, 0.05
+HANGERS, PIER_TOP, WEIGHT_PER_METRE = 16, 2.0, 0.05
 
 problem = demos.bridge(HANGERS)
-problem.topology.add_load(SelfWeight(per_length=WEIGHT_PER_METRE))
+topology = problem.topology
+topology.add_load(SelfWeight(per_length=WEIGHT_PER_METRE))
 
-# The demo lets the chords end anywhere on the piers' axes. Its last two constraints are on the upper chord's ends.
-upper_ends = [on_pier.key() for on_pier in problem.constraints[2:]]
-problem.constraints += [PlaneConstraint(end, ([0, 0, PIER_TOP], [0, 0, 1])) for end in upper_ends]
+# The demo's chords end at any height on the piers. To choose the upper one's, let its middle move up or down.
+upper_chord = [trail for trail in topology.trails() if topology.node_xyz(trail[0])[2] > 1]
+for origin, *_, support in upper_chord:
+    problem.constraints.append(PlaneConstraint(support, ([0, 0, PIER_TOP], [0, 0, 1])))
+    problem.parameters.append(OriginNodeZParameter(origin, 0.6, 0.6))
 result = optimize(problem)
 
 print(result.report())

@@ -50,7 +50,7 @@ combinations = ["1.35 own + 1.5 snow", "1.35 own + 1.5 drift", "own + 1.5 wind"]
 # 5. Size steel tubes. New sections draw other forces, so go round a few times.
 tubes = {"safety": 1.5, "wall_ratio": 15, "least_diameter": 40}
 sizing = size_members(result, "S355", "m", "kN", **tubes)
-for _ in range(3):
+for _ in range(6):
     forces = envelope(result, cases, sizing, "kN", combinations=combinations)
     sizing = size_members(result, "S355", "m", "kN", envelope=forces, **tubes)
 forces = envelope(result, cases, sizing, "kN", combinations=combinations)

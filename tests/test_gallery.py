@@ -62,7 +62,7 @@ def test_gridshell(example):
     for member, loaded in zip(sizing.members, envelope.members):
         bore = member.diameter - 2 * member.wall
         euler = pi**2 * 210 * pi / 64 * (member.diameter**4 - bore**4) / (1000 * member.length) ** 2
-        assert -1.5 * loaded.least < 1.01 * euler  # The sections have settled.
+        assert -1.5 * loaded.least < 1.001 * euler  # The sections have settled.
     with open("gridshell_members.csv", encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     mass = next(name for name in rows[0] if name.startswith("mass"))
@@ -109,7 +109,7 @@ def test_bridge(example):
     radius = (5**2 + 1.8**2) / (2 * 1.8)
     deck, bars = 2 * radius * np.arcsin(5 / radius), sum(map(form.edge_length, form.bars()))
     assert sum(uplift(form)) == pytest.approx(deck + 0.05 * bars, rel=1e-3)
-    assert max(heights(form)) == pytest.approx(2.5, abs=2e-3)
+    assert max(heights(form)) == pytest.approx(2, abs=2e-3)
 
 
 def test_staircase(example):

@@ -16,6 +16,7 @@ import build_plugins
 from compas_cem.ghpython.declaration import COMPONENTS
 from compas_cem.install.plugin_files.examples import examples
 from compas_cem.install.plugin_files.userobjects import user_objects
+from compas_cem.install.plugin_files.wiring import wiring
 
 
 def test_the_committed_files_are_not_stale():
@@ -120,3 +121,34 @@ def test_the_yak_package_has_its_manifest_and_every_component():
         assert set(archive.namelist()) == {"manifest.yml", "icon.png", *user_objects()}
         fields = {line.partition(":")[0] for line in archive.read("manifest.yml").decode().splitlines()}
     assert {"name", "version", "authors", "description"} <= fields
+
+
+@pytest.mark.parametrize("name", examples())
+def test_a_wiring_diagram_has_each_wire_between_the_right_boxes(name):
+    """The wires are read off the picture, by where they begin and end, and held against those of the definition."""
+    ghx = examples()[name]
+    owners, expected = {}, []
+    for container in ElementTree.fromstring(ghx).iterfind(".//chunk[@name='Container']"):
+        label = container.findtext("items/item[@name='NickName']")
+        owners |= {item.text: label for item in container.iterfind(".//item[@name='InstanceGuid']")}
+        expected += [(owners[item.text], label) for item in container.iterfind(".//item[@name='Source']")]
+
+    svg = ElementTree.fromstring(wiring(name, ghx))
+    *_, wires, sheet = svg
+    boxes = [
+        (
+            [float(shape.get(key)) for key in ("x", "y", "width", "height")],
+            next(t.text for t in sheet[at:] if t.tag.endswith("text")),
+        )
+        for at, shape in enumerate(sheet)
+        if shape.tag.endswith("rect")
+    ]
+
+    def label_at(point):
+        px, py = map(float, point.removeprefix("M").split(","))
+        (label,) = [label for (x, y, width, height), label in boxes if px in (x, x + width) and y < py < y + height]
+        return label
+
+    drawn = [(label_at(path[0]), label_at(path[-1])) for path in (wire.get("d").split() for wire in wires)]
+    assert len(drawn) > 10 and sorted(drawn) == sorted(expected)
+    assert "not a screenshot" in sheet[0].text

@@ -7,14 +7,15 @@ from operator import attrgetter
 
 from compas_cem.ghpython.components import COMPONENTS
 from compas_cem.ghpython.declaration import FAULTS, ITEM, LIST, TREE, Component
+from compas_cem.install.plugin_files.icons import png
 
 _ACCESS = {ITEM: "item", LIST: "list", TREE: "tree"}
 _HEAD = f"""# Grasshopper components
 
 <!-- Made by build_plugins.py from the declarations in ghpython/components. -->
 
-They are on the **CEM** tab; [Grasshopper](grasshopper.md) says how to use them. Every component also has the output
-`faults`. {FAULTS.description}
+They are on the **CEM** tab; [Grasshopper](grasshopper.md) says how to use them, and the [glossary](glossary.md)
+explains their words. Every component also has the output `faults`. {FAULTS.description}
 """
 
 
@@ -26,7 +27,7 @@ def _position(component: Component) -> tuple[str, str, int]:
 def _entry(component: Component) -> list[str]:
     lines = [
         f"### {component.name}\n",
-        f"{component.description}\n",
+        f"![Icon](images/icons/{component.key}.png) {component.description}\n",
         "| | Name | Takes | Meaning |",
         "|---|---|---|---|",
     ]
@@ -45,3 +46,8 @@ def reference() -> str:
         for component in components:
             lines += _entry(component)
     return "\n".join(lines)
+
+
+def icons() -> dict[str, bytes]:
+    """The page's pictures, by their names in images/icons."""
+    return {f"{key}.png": png(component.icon) for key, component in COMPONENTS.items()}
