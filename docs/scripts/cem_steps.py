@@ -17,9 +17,10 @@ from compas_cem.supports import NodeSupport
 
 Points = list[list[float]]
 
-LEFT: Points = [[-0.8, 0, z] for z in (3, 2, 1, 0)]
-RIGHT: Points = [[0.8, 0, z] for z in (3, 2, 1, 0)]
+LEFT: Points = [[-0.8 - 0.6 * step, 0, 3 - 0.8 * step] for step in range(4)]
+RIGHT: Points = [[-x, y, z] for x, y, z in LEFT]
 WEIGHT = [0, 0, -1]
+WIDEST = 11  # inches, so that the lettering can be read on a page
 
 
 def _topology(
@@ -32,18 +33,21 @@ def _topology(
     return build_topology([*edges, *deviations], [*weights, *loads], supports, auxiliary_trails=True)
 
 
-def _arch(thrust: float, *braces: DeviationEdge, **more: Any) -> TopologyDiagram:
-    return _topology([LEFT, RIGHT], [DeviationEdge(LEFT[0], RIGHT[0], thrust), *braces], **more)
+def _arch(thrust: float, *braces: DeviationEdge, nodes: int = 4, **more: Any) -> TopologyDiagram:
+    return _topology([LEFT[:nodes], RIGHT[:nodes]], [DeviationEdge(LEFT[0], RIGHT[0], thrust), *braces], **more)
 
 
-def _row(panels: dict[str, Any], **keywords: Any) -> Figure:
-    return plot(*panels.values(), titles=list(panels), view="front", hide=["scale", "axes", "ground"], **keywords)
+def _row(panels: dict[str, Any], hide: Sequence[str] = (), **labels: Any) -> Figure:
+    hidden = ["scale", "axes", "ground", *hide]
+    figure = plot(*panels.values(), titles=list(panels), view="front", hide=hidden, **labels)
+    figure.set_size_inches(figure.get_size_inches() * min(1, WIDEST / figure.get_figwidth()))
+    return figure
 
 
 def trails() -> Figure:
     """One trail, with and without a load from the side."""
     drawn: Points = [[0, 0, 3], [0.8, 0, 2.3], [0.3, 0, 1.3], [1.2, 0, 0.6]]
-    pushed = _topology([drawn], loads=[NodeLoad(drawn[0], [1.5, 0, 0])])
+    pushed = _topology([drawn], loads=[NodeLoad(drawn[0], [2.5, 0, 0])])
     return _row(
         {
             "A trail, drawn anyhow": _topology([drawn]),
@@ -66,11 +70,15 @@ def deviations() -> Figure:
 
 
 def sequences() -> Figure:
-    """A sweep, stopped after each sequence."""
-    topology = _arch(-2.5, DeviationEdge(LEFT[1], RIGHT[1], 1))
-    forms = [static_equilibrium(topology, kmax=last) for last in (1, 2)] + [static_equilibrium(topology)]
-    steps = {f"Up to sequence {last}": form for last, form in enumerate(forms, start=1)}
-    return _row({"Each node's sequence": topology, **steps}, node_labels="sequence")
+    """A sweep, step by step. With direct edges alone, a form begins as that of its trails cut short."""
+    tie = DeviationEdge(LEFT[1], RIGHT[1], 1)
+    steps = {
+        "The origins place sequence 1": _arch(-2.5, nodes=2),
+        "Sequence 1 places 2": _arch(-2.5, tie, nodes=3),
+        "Sequence 2 places 3": _arch(-2.5, tie),
+    }
+    forms = {title: static_equilibrium(topology) for title, topology in steps.items()}
+    return _row(forms, hide=["supports", "reactions"], node_labels="sequence")
 
 
 def shift() -> Figure:
@@ -79,7 +87,8 @@ def shift() -> Figure:
     drawn = _topology([LEFT, RIGHT[1:]], rungs)
     shifted = drawn.copy()
     shifted.shift_trail(shifted.find_node(RIGHT[1]), 1)
-    return _row({"Two indirect edges": drawn, "The right trail shifted by 1": shifted}, node_labels="sequence")
+    panels = {"Both deviation edges are indirect": drawn, "Direct, with the right trail shifted by 1": shifted}
+    return _row(panels, hide=["loads"], node_labels="sequence")
 
 
 def auxiliary() -> Figure:

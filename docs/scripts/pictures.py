@@ -30,7 +30,7 @@ Pictures = Iterator[tuple[str, bytes]]  # each one's name, and its PNG file
 
 
 def png(figure: Figure) -> bytes:
-    """At a resolution that suits a page."""
+    """The content of a PNG file, at a resolution that suits a page."""
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=110, metadata={"Software": None})
     return file.getvalue()
