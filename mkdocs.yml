@@ -9,6 +9,7 @@ theme:
   font: false
   palette: { primary: blue grey, accent: red }
   features: [content.code.copy, navigation.footer, navigation.sections]
+extra_css: [site.css]
 
 markdown_extensions:
   - pymdownx.superfences
@@ -24,7 +25,7 @@ plugins:
             heading_level: 1
             show_root_heading: true
             show_source: false
-            show_bases: false
+            separate_signature: true
             members_order: alphabetical
             merge_init_into_class: true
             filters: ["!^_"]
@@ -37,7 +38,7 @@ validation:
 not_in_nav: examples/
 
 nav:
-  - index.md
+  - Start: index.md
   - Tutorials:
       - cem.md
       - tutorial.md

@@ -7,6 +7,7 @@ lists under api/ gets a page from its docstrings.
 from __future__ import annotations
 
 import re
+from importlib import import_module
 from pathlib import Path
 
 from mkdocs.config.defaults import MkDocsConfig
@@ -33,6 +34,21 @@ def content_of(path: Path) -> bytes:
     return f"# {path.relative_to(ROOT).as_posix()}\n\n```python\n{path.read_text('utf-8')}```\n".encode()
 
 
+def docstring_page(name: str) -> str:
+    """The page of a public module, for mkdocstrings to fill in."""
+    module = import_module(name)
+    # Most of a diagram's methods come from a base class that is not public.
+    options = {"inherited_members": name == "compas_cem.diagrams"}
+    blocks = [f"---\ntitle: {name}\n---", f"::: {name}\n    options: {options}"]
+    # Where a function has the name of its file, mkdocstrings sees only the file.
+    for member in module.__all__:
+        if getattr(getattr(module, member), "__module__", "") == f"{name}.{member}":
+            blocks.append(
+                f"::: {name}.{member}.{member}\n    options: {{heading_level: 2, show_root_full_path: false}}"
+            )
+    return "\n\n".join(blocks)
+
+
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     """Add what is not in docs/. A link to no file adds nothing, so that MkDocs reports it."""
     pages = [README, *DOCS.glob("*.md")]
@@ -41,8 +57,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         if path.is_file() and not path.is_relative_to(DOCS):
             files.append(File.generated(config, place_in_site(path), content=content_of(path)))
     for module in re.findall(r"api/([\w.]+)\.md", str(config.nav)):
-        content = f"---\ntitle: {module}\n---\n::: {module}\n"
-        files.append(File.generated(config, f"api/{module}.md", content=content))
+        files.append(File.generated(config, f"api/{module}.md", content=docstring_page(module)))
     return files
 
 
