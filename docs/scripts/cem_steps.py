@@ -40,7 +40,7 @@ def _arch(thrust: float, *braces: DeviationEdge, nodes: int = 4, **more: Any) ->
 def _row(panels: dict[str, Any], hide: Sequence[str] = (), **labels: Any) -> Figure:
     hidden = ["scale", "axes", "ground", *hide]
     figure = plot(*panels.values(), titles=list(panels), view="front", hide=hidden, **labels)
-    figure.set_size_inches(figure.get_size_inches() * min(1, WIDEST / figure.get_figwidth()))
+    figure.set_size_inches(*figure.get_size_inches() * min(1, WIDEST / figure.get_figwidth()))
     return figure
 
 

@@ -226,3 +226,24 @@ def test_an_empty_diagram_gives_an_empty_panel():
 def test_bad_options_are_refused_with_the_choices(options, message):
     with pytest.raises(CEMError, match=message):
         plot(arch(), **options)
+
+
+def test_view_init_turns_a_panel_as_it_turns_3d_axes():
+    form = static_equilibrium(demos.sail().topology)
+    turned, direct = plot(form, view=(-20, 35)), plot(form, view=(-110, 35))
+    turned.axes[0].view_init(azim=-110)
+
+    def lines(figure):
+        return np.vstack(
+            [line for lines in figure.axes[0].collections for line in getattr(lines, "get_segments", list)()]
+        )
+
+    assert lines(turned) == pytest.approx(lines(direct))
+    lowest, highest = np.transpose([turned.axes[0].get_xlim(), turned.axes[0].get_ylim()])
+    assert (lowest < lines(turned)).all() and (lines(turned) < highest).all()
+
+
+def test_labels_may_be_a_list():
+    form = static_equilibrium(demos.strut().topology)
+    listed, joined = (plot(form, edge_labels=tags).axes[0].texts for tags in (["force", "length"], "forcelength"))
+    assert [text.get_text() for text in listed] == [text.get_text() for text in joined] != []

@@ -67,7 +67,7 @@ EDGE_LABELS: dict[str, Labeller[EdgeKey]] = {
 
 def labeller(labels: Mapping[str, Labeller[KeyT]], tags: str) -> Labeller[KeyT]:
     """The label for one tag, or for several together, such as ``"forcelength"``: a line each, in that order."""
-    tags = tags.lower()
+    tags = str(tags).lower()  # so that a list of tags does too
     found = sorted((tag for tag in labels if tag in tags), key=tags.index)
     if not found:
         raise CEMError(f"There are no labels called {tags!r}. Choose from {', '.join(labels)}.")

@@ -52,6 +52,13 @@ class Camera(NamedTuple):
         """The direction out of the picture."""
         return self.axes[2]
 
+    @property
+    def angles(self) -> tuple[float, float]:
+        """Its azimuth and its elevation, in degrees."""
+        first, second = self.axes[0, level_axes(self.vertical)]
+        rise, tilt = self.axes[1:, self.vertical]
+        return math.degrees(math.atan2(-first, second)), math.degrees(math.atan2(tilt, rise))
+
     def project(self, points: ArrayLike) -> Floats:
         """(..., 3) points as (..., 2) places in the picture, in the model's unit."""
         return np.asarray(points, float) @ self.axes[:2].T

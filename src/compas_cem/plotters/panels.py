@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from compas_cem.arrays import Floats
 from compas_cem.diagrams import Diagram, ForceDiagram
 from compas_cem.drawing import AXES, GROUND, SCALE, Drawing, round_step
 from compas_cem.plotters.arrows import clear_of_bars, clear_of_dots, clear_of_loads
@@ -27,7 +28,7 @@ _LABEL_PADDING = 0.36
 _LEAST_SIZE = (1.9, 0.9)
 _SCALE_BAR = 0.25  # at least
 
-_SHARED_SCALE = 1.4  # A panel shrinks by up to this factor, to have the scale of another.
+_SHARED_SCALE = 1.7  # A panel shrinks by up to this factor, to have the scale of another.
 _HAZE = 0.4
 _FINEST_ARROW = 0.5  # as a weight
 _MANY_DOTS = 60  # More lie under the bars, or else the far ones would cover the near side.
@@ -84,9 +85,10 @@ def paint_panels(
         alike = [other.scale for other in scenes if other.quantity == scene.quantity]
         scene.scale = min(scale for scale in alike if scale * _SHARED_SCALE >= scene.scale)
     for scene in scenes:
-        axes = scene.add_axes(figure)
-        scene.paint(axes)
-        scene.add_scales(axes)
+        size = np.maximum(scene.scale * scene.extents + 2 * scene.padding, _LEAST_SIZE)
+        axes = _PanelAxes(figure, (0, 0, *(size / figure.get_size_inches())))
+        figure.add_axes(axes)
+        axes.show(scene)
 
 
 def _cameras(panels: Sequence[Panel], view: View) -> list[Camera]:
@@ -123,12 +125,6 @@ class _Scene:
         self.padding = _LABEL_PADDING if panel.drawing.labels else _PADDING
         self.scale = 1 / (float((self.extents / np.subtract(room, 2 * self.padding)).max()) or 1.0)
         self.weight = min(1.0, max(room) / _LARGE_PANEL)
-
-    def add_axes(self, figure: Figure) -> Axes:
-        size = np.maximum(self.scale * self.extents + 2 * self.padding, _LEAST_SIZE)
-        width, height = size / figure.get_size_inches()
-        x_limits, y_limits = self.centre[:, None] + np.outer(size / self.scale, (-0.5, 0.5))
-        return figure.add_axes((0, 0, width, height), xlim=x_limits, ylim=y_limits, aspect="equal", facecolor="none")
 
     def paint(self, axes: Axes) -> None:
         camera = self.camera
@@ -169,6 +165,29 @@ class _Scene:
             add_scale_bar(axes, step * self.scale, f"grid {text}" if self.ground else text)
         if has_axes:
             add_triad(axes, self.camera, names)
+
+
+class _PanelAxes(Axes):
+    """Flat axes with a scene on them, which a script can turn as it would Matplotlib's 3D axes."""
+
+    def show(self, scene: _Scene) -> None:
+        self._scene = scene
+        x_limits, y_limits = scene.centre[:, None] + np.outer(self._inches() / scene.scale, (-0.5, 0.5))
+        self.set(xlim=x_limits, ylim=y_limits, aspect="equal", facecolor="none")
+        scene.paint(self)
+        scene.add_scales(self)
+
+    def view_init(self, elev: float | None = None, azim: float | None = None) -> None:
+        """Paint the panel again, from an elevation and an azimuth in degrees. One that is not given stays."""
+        panel, camera, hidden = self._scene.panel, self._scene.camera, self._scene.hidden
+        view = [kept if given is None else given for given, kept in zip((azim, elev), camera.angles)]
+        width, height = self._inches()
+        turned = _Scene(panel, camera_for(view, [], camera.vertical), (width, height), hidden)
+        self.clear()
+        self.show(turned)
+
+    def _inches(self) -> Floats:
+        return np.divide(self.bbox.size, self.figure.dpi)
 
 
 def _fineness(number: int, few: int) -> float:
