@@ -13,7 +13,7 @@ SIDE, HEIGHT, NET_DENSITY, EDGE_FORCE = 10.0, 5.0, 2.0, 30.0
 net = Mesh.from_meshgrid(dx=SIDE, nx=10)
 for key in net.vertices():
     u, v = (value / SIDE for value in net.vertex_attributes(key, "xy"))
-    net.vertex_attribute(key, "z", HEIGHT * (u + v - 2 * u * v))
+    net.vertex_attribute(key, "z", HEIGHT * (1 - u - v + 2 * u * v))
 corners = [NodeSupport(net.vertex_point(key)) for key in net.vertices_where(vertex_degree=2)]
 edge_cables = [net.edge_line(edge) for edge in net.edges() if net.is_edge_on_boundary(edge)]
 inner_cables = [net.edge_line(edge) for edge in net.edges() if not net.is_edge_on_boundary(edge)]
