@@ -21,7 +21,7 @@ def run(page):
     return variables
 
 
-@pytest.mark.parametrize("page", filter(code_on, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(code_on, PAGES)), ids=lambda page: page.name)
 def test_examples_on_a_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "assert " in code_on(page)
