@@ -1,4 +1,7 @@
-"""Remakes the manual's pictures, from its own Python blocks and from the scripts in examples/."""
+"""Remakes the manual's pictures, from its own Python blocks and from the scripts in examples/.
+
+They go into docs/images, or into the folder that is given as an argument.
+"""
 
 from __future__ import annotations
 
@@ -104,12 +107,13 @@ def report() -> Pictures:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", CEMWarning)  # Some pictures are of what they warn of, and their titles say so.
+    folder = Path(sys.argv[1]).resolve() if sys.argv[1:] else ROOT / "docs/images"
     with TemporaryDirectory() as scratch:
         os.chdir(scratch)  # The examples write files.
         try:
             for maker in (gallery, pages, report):
                 for name, content in maker():
-                    write_bytes(ROOT / "docs/images" / f"{name}.png", content)
-                    print(f"Wrote docs/images/{name}.png")
+                    write_bytes(folder / f"{name}.png", content)
+                    print(f"Wrote {name}.png")
         finally:
             os.chdir(ROOT)

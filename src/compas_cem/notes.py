@@ -139,7 +139,9 @@ def collecting(into: list[Note] | None = None) -> Iterator[list[Note]]:
 
 def coordinates(point: Iterable[float]) -> str:
     """A point as it stands in a message, such as ``(1, 0, 2.5)``."""
-    return "(" + ", ".join(number_text(round(value, 9), 6) for value in point) + ")"
+    values = [round(value, 9) for value in point]
+    noise = 1e-6 * min(1.0, max(map(abs, values), default=0.0))  # what a solver leaves of a zero
+    return "(" + ", ".join(number_text(0.0 if abs(value) < noise else value, 6) for value in values) + ")"
 
 
 def number_text(value: float, digits: int, decimals: int = 3) -> str:

@@ -174,3 +174,9 @@ def test_faces_follow_a_split_side_and_a_closed_gap():
 def test_survey_coordinates_keep_their_digits():
     assert coordinates([2683002.5, 1247000.0004, -0.0]) == "(2683002.5, 1247000, 0)"
     assert coordinates([1 / 3, 1e30, math.nan]) == "(0.333333, 1e+30, nan)"
+
+
+def test_coordinates_leave_out_what_a_solver_leaves_of_a_zero():
+    assert coordinates([6, 4.4e-16, -9.3e-8]) == "(6, 0, 0)"
+    assert coordinates([2683002.5, 1247000, 0.05]) == "(2683002.5, 1247000, 0.05)"
+    assert coordinates([3e-7, 0, 4e-7]) == "(3e-07, 0, 4e-07)"

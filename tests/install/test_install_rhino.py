@@ -52,9 +52,11 @@ def test_install_and_uninstall_are_repeatable_and_leave_the_rest(account, host_p
     (plugin,) = version.glob("Plug-ins/PythonPlugIns/compas_cem {*}/dev")
     assert {"__plugin__.py", "CEMTrail_cmd.py", "commands", "selftest.py"} < {path.name for path in plugin.iterdir()}
 
-    code = "from compas_cem.hosts import checks, shared_client; print(ascii(checks.__file__))"
+    # As in Rhino, the folder is on the search path and not in the environment, which the service would inherit.
+    code = "import sys; sys.path.insert(0, sys.argv[1])"
+    code += "; from compas_cem.hosts import checks, shared_client; print(ascii(checks.__file__))"
     code += "; print(checks.solve_strut(shared_client()))"
-    printed = run_python(host_python, code, path=version / "scripts")
+    printed = run_python(host_python, code, version / "scripts")
     assert "scripts" in printed and sys.executable in printed
     assert main(["uninstall", "rhino"]) == main(["uninstall", "rhino"]) == 0
     assert contents(home) == before
@@ -236,8 +238,11 @@ def test_hosts_get_no_installer_and_no_command_line_but_all_that_they_import():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="a shell script stands in for Rhino's Python")
-def test_the_doctor_finds_each_broken_link(account, host_python, capsys):
+def test_the_doctor_finds_each_broken_link(account, host_python, capsys, monkeypatch):
     home, version, _ = account
+    # Rhino's Python is not the service's. If it were, the service would run the installed copy, and compile it again.
+    folder, program = os.path.split(sys.executable)
+    monkeypatch.setenv("COMPAS_CEM_PYTHON", os.path.join(folder, ".", program))
 
     def diagnosis():
         code, printed = main(["doctor", "rhino"]), capsys.readouterr().out

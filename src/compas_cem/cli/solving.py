@@ -72,7 +72,7 @@ def demo(options: Namespace) -> int:
     files.save(result, result_path)
     files.save(result, report_path)
     with disk.replacing(picture_path) as temporary:
-        plot(problem, form, result, hide=options.hide).savefig(temporary)
+        plot(problem, form, result, titles=[None, "Before optimizing", None], hide=options.hide).savefig(temporary)
     for path in paths:
         print(f"Wrote {path}")
     return exit_code
