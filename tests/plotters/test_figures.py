@@ -247,3 +247,9 @@ def test_labels_may_be_a_list():
     form = static_equilibrium(demos.strut().topology)
     listed, joined = (plot(form, edge_labels=tags).axes[0].texts for tags in (["force", "length"], "forcelength"))
     assert [text.get_text() for text in listed] == [text.get_text() for text in joined] != []
+
+
+def test_a_scripts_own_attribute_is_not_taken_for_the_units():
+    form = static_equilibrium(arch())
+    form.attributes["units"] = "feet"
+    assert plot(form).axes[0].get_xlabel() == "x"

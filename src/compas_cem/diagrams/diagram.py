@@ -690,3 +690,10 @@ class Diagram(Stored, SpatialGraph):
             Their keys, or pairs of key and attributes.
         """
         return self._edges_where(self.is_auxiliary_trail_edge, data)
+
+
+def stated_units(diagram: Diagram) -> tuple[str, str]:
+    """Its units of length and of force. One that the model does not state is empty."""
+    units = diagram.attributes.get("units")  # A script may keep something of its own under that name.
+    length, force = units if isinstance(units, (list, tuple)) and len(units) == 2 else ("", "")
+    return length, force

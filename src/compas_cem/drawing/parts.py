@@ -187,6 +187,11 @@ class Drawing:
         return np.array(points or [[0.0, 0.0, 0.0]], float)
 
 
+def ends_of(lines: Sequence[Bar | Arrow]) -> Floats:
+    """(k, 2, 3) the start and the end of each."""
+    return np.array([(line.start, line.end) for line in lines], float).reshape(-1, 2, 3)
+
+
 def arrow_strokes(arrows: Sequence[Arrow], towards_viewer: Sequence[float] = (0.0, 0.0, 1.0)) -> Floats:
     """(3k, 2, 3) the shaft and two barbs of each of k arrows, for viewers that have no arrows of their own."""
     if not arrows:

@@ -22,7 +22,7 @@ def round_step(rough: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
 
 
-def _largest_extent(xyz: Floats) -> float:
+def largest_extent(xyz: Floats) -> float:
     """Of (n, 3) points; 1 if they coincide."""
     return float(np.ptp(xyz, axis=0).max()) or 1.0
 
@@ -34,8 +34,8 @@ def beside(form: FormDiagram, forces: ForceDiagram, scale: float | None = None) 
     """
     form_xyz = form.nodes_array("xyz", form.real_nodes())
     force_xyz = forces.nodes_array("xyz")
-    size = _largest_extent(form_xyz)
-    scale = scale or round_step(_LEAST_SIZE * size / _largest_extent(force_xyz))
+    size = largest_extent(form_xyz)
+    scale = scale or round_step(_LEAST_SIZE * size / largest_extent(force_xyz))
 
     form_low, form_high = form_xyz.min(axis=0), form_xyz.max(axis=0)
     force_low, force_high = force_xyz.min(axis=0), force_xyz.max(axis=0)

@@ -12,6 +12,7 @@ import numpy as np
 
 from compas_cem.arrays import Floats, Ints
 from compas_cem.data import Stored
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.drawing import FACES, Drawing, diagram_of, draw, linear_rgba, triangles_of
 from compas_cem.notes import CEMError
 from compas_cem.release import __version__
@@ -35,7 +36,7 @@ def write(item: Stored, path: Path) -> None:
     drawing = Drawing(whole.bars, surfaces=whole.surfaces)
     if not drawing.bars:
         raise CEMError("There are no bars to write as glTF. Save it as JSON.")
-    unit, _ = diagram.attributes.get("units") or ("", "")
+    unit, _ = stated_units(diagram)
     matrix = METRES.get(unit, 1.0) * (np.eye(3) if diagram.attributes.get("up") == "y" else _Y_UP)
 
     # Vertices have single precision, and a node's translation has double. So that takes the large part.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from compas_cem.data import Stored
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.drawing import AUXILIARY, FACES, diagram_of, draw
 from compas_cem.release import __version__
 from compas_cem.units import METRES
@@ -14,7 +15,7 @@ def write(item: Stored, path: Path) -> None:
     """Write a group for each layer, in the model's own axes and unit. Auxiliary trails are no part of the structure."""
     diagram = diagram_of(item)
     drawing = draw(diagram)
-    unit, _ = diagram.attributes.get("units") or ("", "")
+    unit, _ = stated_units(diagram)
     rows = [f"# compas_cem {__version__}" + (f", lengths in {unit}" if unit in METRES else "")]
     rows += [_comment(f"Warning: {warning}") for warning in diagram.warnings]
 

@@ -11,6 +11,7 @@ from compas_cem.arrays import Floats
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram
 from compas_cem.diagrams.attributes import LOAD, REACTION
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.drawing import diagram_of
 from compas_cem.drawing.labels import edge_state, edge_value, node_role
 from compas_cem.engineering import Analysis, Envelope, Sizing, Stability
@@ -52,7 +53,7 @@ def schedules(item: Stored) -> dict[str, Table]:
     if isinstance(item, Sizing):
         return {"members": _with_warnings(_sections(item), item.warnings)}
     diagram = diagram_of(item)
-    length_unit, force_unit = diagram.attributes.get("units") or ("", "")
+    length_unit, force_unit = stated_units(diagram)
     sizes = sizes_of(diagram)
     if isinstance(item, Envelope):
         tables = {"members": _ranges(item, force_unit), "combinations": _combinations(item, sizes, length_unit)}

@@ -7,8 +7,8 @@ from collections import defaultdict
 import numpy as np
 
 from compas_cem.arrays import Floats, norms
-from compas_cem.drawing import LOADS, REACTIONS, Arrow, Drawing
-from compas_cem.plotters.camera import Camera, ends_of
+from compas_cem.drawing import LOADS, REACTIONS, Arrow, Drawing, ends_of
+from compas_cem.plotters.camera import Camera
 
 _PARALLEL = 0.995  # as a cosine
 _IN_LINE = 1e-3  # of their length: arrows that spread less lie on one line

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compas_cem.arrays import Floats
-from compas_cem.drawing import AUXILIARY, Arrow, Bar, Drawing
+from compas_cem.drawing import AUXILIARY, Drawing, ends_of, largest_extent
 from compas_cem.notes import CEMError
 from compas_cem.wording import shown
 
@@ -66,11 +66,6 @@ class Camera(NamedTuple):
     def nearness(self, points: ArrayLike) -> Floats:
         """How far (..., 3) points lie towards the viewer."""
         return np.asarray(points, float) @ self.axes[2]
-
-
-def ends_of(lines: Sequence[Bar | Arrow]) -> Floats:
-    """(k, 2, 3) the start and the end of each."""
-    return np.array([(line.start, line.end) for line in lines], float).reshape(-1, 2, 3)
 
 
 def _facing(plane: tuple[int, int], vertical: int) -> Camera:
@@ -151,7 +146,7 @@ def _samples(drawing: Drawing) -> Floats:
     if not len(ends):
         return np.zeros((1, 3))
     points: Floats = np.unique(np.vstack([*ends.swapaxes(0, 1), ends.mean(axis=1)]), axis=0)
-    points = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
+    points = (points - points.mean(axis=0)) / largest_extent(points)
     return points[np.random.default_rng(0).permutation(len(points))[:_MOST_SAMPLES]]
 
 

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
 from compas_cem.arrays import Floats
-from compas_cem.drawing import AUXILIARY, MOTION, ORIGINS, Drawing, round_step
-from compas_cem.plotters.camera import Camera, ends_of, level_axes
+from compas_cem.drawing import AUXILIARY, MOTION, ORIGINS, Drawing, ends_of, largest_extent, round_step
+from compas_cem.plotters.camera import Camera, level_axes
 from compas_cem.plotters.painting import Keyword
 
 # Shares of the structure's largest extent
@@ -48,7 +48,7 @@ def ground_under(drawing: Drawing, vertical: int) -> Ground:
     structure.arrows = []
     points = (structure if structure.layers() else drawing).points()
     level = level_axes(vertical)
-    size = float(np.ptp(points, axis=0).max()) or 1.0
+    size = largest_extent(points)
 
     def lowered(xyz: Floats) -> Floats:
         return np.where(np.arange(3) == vertical, points[:, vertical].min(), xyz)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from compas_cem.arrays import Floats
-from compas_cem.drawing import COMPRESSION, TENSION, Arrow, Bar, Drawing
-from compas_cem.plotters.camera import Camera, ends_of
+from compas_cem.drawing import COMPRESSION, TENSION, Arrow, Bar, Drawing, ends_of
+from compas_cem.plotters.camera import Camera
 from compas_cem.plotters.painting import Painter, rgb
 
 _FEW_LABELS = 40  # More get smaller letters.
@@ -53,9 +53,9 @@ def paint_labels(painter: Painter, drawing: Drawing, camera: Camera, scale: floa
 
 def _labelled_lines(drawing: Drawing) -> Iterator[Bar | Arrow | None]:
     """For each label the line at whose middle it stands, or None at a node. Crossing lines may share a middle."""
-    nodes = {tuple(end) for bar in drawing.bars for end in (bar.start, bar.end)} if drawing.labels else set()
+    nodes = {tuple(end) for bar in drawing.bars for end in (bar.start, bar.end)}
     lines_at = defaultdict(list)
-    for line in (*drawing.bars, *drawing.arrows) if drawing.labels else ():
+    for line in (*drawing.bars, *drawing.arrows):
         lines_at[tuple((a + b) / 2 for a, b in zip(line.start, line.end))].append(line)
     for label in drawing.labels:
         xyz = tuple(label.xyz)

@@ -22,9 +22,10 @@ from compas_cem.drawing import (
     Arrow,
     Bar,
     Dot,
+    ends_of,
     normals_of,
 )
-from compas_cem.plotters.camera import Camera, ends_of
+from compas_cem.plotters.camera import Camera
 from compas_cem.surfaces import Surface
 
 Keyword = Any  # the value of a keyword that is passed on to Matplotlib

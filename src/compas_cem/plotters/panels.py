@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from compas_cem.arrays import Floats
 from compas_cem.diagrams import Diagram, ForceDiagram
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.drawing import AXES, GROUND, SCALE, Drawing, round_step
 from compas_cem.plotters.arrows import clear_of_bars, clear_of_dots, clear_of_loads
 from compas_cem.plotters.camera import Camera, View, camera_for
@@ -65,7 +66,7 @@ class Panel(NamedTuple):
     @property
     def unit(self) -> str:
         """That of its coordinates, if the model has one."""
-        return (self.diagram.attributes.get("units") or ("", ""))[self.is_forces]
+        return stated_units(self.diagram)[self.is_forces]
 
 
 def paint_panels(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from compas_cem.data import Stored
 from compas_cem.diagrams import TopologyDiagram
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.drawing import diagram_of, draw
 from compas_cem.marks.baking import Baked, baked_objects, model_objects
 from compas_cem.marks.mark import PREFIX
@@ -26,7 +27,7 @@ class Sheet(NamedTuple):
 def sheet_of(item: Stored) -> Sheet:
     """A model is written as marks, which can be solved again; anything else as results: coloured bars, and faces."""
     diagram = diagram_of(item)
-    length_unit, force_unit = diagram.attributes.get("units") or ("", "")
+    length_unit, force_unit = stated_units(diagram)
     settings: dict[str, object] = {"force_unit": force_unit} if force_unit else {}
     if isinstance(item, (Problem, TopologyDiagram)):
         objects = model_objects(item)

@@ -12,6 +12,7 @@ from compas_cem.codes import Code
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.attributes import LOAD, REACTION
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.diagrams.form import AUXILIARY_SHARE
 from compas_cem.drawing import diagram_of
 from compas_cem.engineering import Analysis, Envelope, LoadCase, Sizing, Stability, Statics
@@ -111,7 +112,7 @@ def _on_balance(form: FormDiagram, tolerance: float) -> Iterator[Finding]:
     typical = np.abs(forces).sum() / max(1, np.count_nonzero(forces))
     if not errors.max() <= tolerance * typical:  # NaN fails too.
         node = list(form.node)[int(errors.argmax())]
-        force_unit = (form.attributes.get("units") or ("", ""))[1]
+        force_unit = stated_units(form)[1]
         force = f"{plain_number(float(errors.max()), 3)} {force_unit}".rstrip()
         yield Finding(f"The form is out of balance: a force of {force} is left over at node {node}. Solve it.", True)
     elif not forces.any():

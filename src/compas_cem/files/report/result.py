@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, FormDiagram, TopologyDiagram
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.drawing import diagram_of
 from compas_cem.engineering import Analysis, Envelope, LoadCase, Sizing, Stability, Statics
 from compas_cem.files.noise import NOISE, Cell, sizes_of
@@ -95,7 +96,7 @@ def _constraints(result: Result) -> Markup:
     outcomes = sorted(result.errors, key=lambda outcome: (outcome.met or outcome.is_aim, -outcome.share))
     length, force = sizes_of(result.form)
     sizes = {"length": length, "force": force, "force * length": force * length}
-    units: dict[str, str] = dict(zip(("length", "force"), result.form.attributes.get("units") or ()))
+    units: dict[str, str] = dict(zip(("length", "force"), stated_units(result.form)))
     rows: list[Row] = [
         [
             "minimized" if outcome.is_aim else "met" if outcome.met else "NOT met",

@@ -11,6 +11,7 @@ import numpy as np
 from compas_cem.arrays import Floats, norms
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.drawing import (
     COMPRESSION,
     FACES,
@@ -23,6 +24,8 @@ from compas_cem.drawing import (
     Drawing,
     diagram_of,
     draw,
+    ends_of,
+    largest_extent,
     round_step,
     triangles_of,
 )
@@ -53,7 +56,7 @@ def pick_name(key: NodeKey | Sequence[object]) -> str:
 def views_of(item: Stored, topology: TopologyDiagram | None) -> dict[str, View]:
     """The views by the names on their buttons."""
     diagram = diagram_of(item)
-    units = diagram.attributes.get("units") or ("", "")
+    units = stated_units(diagram)
     if isinstance(item, (Analysis, Stability, Envelope)):
         return {view.name: _view(diagram, view.drawing, units) for view in views_of_check(item, _MOST_MODES)}
     if not isinstance(diagram, FormDiagram):
@@ -83,15 +86,14 @@ def _view(diagram: Diagram, drawing: Drawing, units: Sequence[str], up: str | No
     axes = _Y_UP if (up or diagram.attributes.get("up")) == "y" else np.eye(3)
     points = drawing.points()
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
-    size = float(np.ptp(points, axis=0).max()) or 1.0
+    size = largest_extent(points)
 
     def placed(xyz: Sequence[Sequence[float]] | Floats, width: int) -> list[list[float]]:
         return np.round((np.reshape(xyz, (-1, 3)) - centre) @ axes / size, 5).reshape(-1, width).tolist()
 
     nodes = diagram.real_nodes() if is_structure else []
     xyz = diagram.nodes_array("xyz", nodes)
-    bar_ends = np.reshape([(bar.start, bar.end) for bar in drawing.bars], (-1, 2, 3))
-    arrow_ends = np.reshape([(arrow.start, arrow.end) for arrow in drawing.arrows], (-1, 2, 3))
+    bar_ends, arrow_ends = ends_of(drawing.bars), ends_of(drawing.arrows)
     if is_structure and drawing.bars:
         _shorten_crowds(arrow_ends, diagram, drawing, float(np.median(norms(bar_ends[:, 1] - bar_ends[:, 0]))))
     least_force = NOISE * max((abs(bar.force) for bar in drawing.bars), default=0.0)

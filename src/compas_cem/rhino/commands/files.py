@@ -7,6 +7,7 @@ import re
 
 from compas_cem.codes import Code
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.files import READERS, WRITERS
 from compas_cem.files.flags import keywords_in
 from compas_cem.hosts import transfer
@@ -25,7 +26,7 @@ MODEL = "CEM Model"  # the parent layer of what is imported
 
 def _check_units(session: Session, topology: TopologyDiagram) -> None:
     """Units can only differ if the file and the document each know both of theirs."""
-    theirs = list(topology.attributes.get("units") or ["", ""])
+    theirs = list(stated_units(topology))
     ours = list(units_of(session))
     if all(theirs) and all(ours) and theirs != ours:
         text = f"The file is in {' and '.join(theirs)}, and this document in {' and '.join(ours)}."
