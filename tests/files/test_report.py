@@ -95,6 +95,16 @@ def test_hovering_orbiting_and_the_three_views(opened):
     assert min(map(len, seen)) > 200 and len({found.tobytes() for found in seen}) == 4
 
 
+def test_pointing_follows_the_camera(opened):
+    page = opened(arch_in_metres())
+    for direction in ("Front", "Top"):
+        page.get_by_role("button", name=direction, exact=True).click()
+        form = pixels(page, "compression")
+        x, y = form[np.abs(form[:, 0] - form[:, 0].mean()) < 3].mean(axis=0)
+        page.hover("canvas", position={"x": x, "y": y})
+        assert page.inner_text("#tip").startswith("Member 0-2")
+
+
 def test_what_is_not_met_says_so_and_users_text_stays_text(opened):
     result = optimize(reach(), iters=0)
     result.name = HOSTILE
@@ -141,7 +151,8 @@ def test_ten_thousand_edges_take_a_few_draw_calls_and_none_at_rest(opened):
     page.mouse.wheel(0, -100)
     page.wait_for_function(f"() => draws > {before}")
     settle(page)
-    assert page.evaluate("draws") - before < 10 and not page.get_by_label("Loads").is_checked()
+    # One frame: the bars, the supports, the ground, and the three parts of the reactions' arrows
+    assert page.evaluate("draws") - before == 6 and not page.get_by_label("Loads").is_checked()
 
 
 def test_the_checks_have_their_verdicts_views_and_tables(opened):

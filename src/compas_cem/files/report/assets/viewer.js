@@ -11,6 +11,7 @@ class View {
   constructor(content) {
     this.content = content;
     this.shapes = new Map();
+    this.pixels = null; // the bars' ends on the canvas, kept until the next frame
     this.layers = layersOf(content);
     if (content.ground) this.layers.add("Ground");
     this.bars = content.bars.map(([numbers, layer, , , pick, text]) => ({ points: ends(numbers), layer, pick, text }));
@@ -36,8 +37,10 @@ class View {
   // On the screen rather than by a ray, so that a thin bar is as easy to point at as a thick one.
   partAt(camera, x, y) {
     let [found, least] = [null, Infinity];
-    for (const bar of this.bars.filter(({ layer }) => switches[layer].checked)) {
-      const [[ax, ay, az], [bx, by, bz]] = bar.points.map((point) => camera.pixelOf(point));
+    this.pixels ??= this.bars
+      .filter(({ layer }) => switches[layer].checked)
+      .map((bar) => [bar, ...bar.points.map((point) => camera.pixelOf(point))]);
+    for (const [bar, [ax, ay, az], [bx, by, bz]] of this.pixels) {
       const [dx, dy] = [bx - ax, by - ay];
       const share = Math.max(0, Math.min(1, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
       const distance = Math.hypot(ax + share * dx - x, ay + share * dy - y);
@@ -70,6 +73,7 @@ function start() {
     drawNumbers(camera, view && switches["Node numbers"].checked ? view.nodes : []);
     drawMarks(camera, view?.partsFor(picks) ?? []);
     if (!view) return;
+    view.pixels = null;
     drawAxes(camera, view.content.axes);
     drawScale(camera, view.content, switches.Ground.checked);
   }
