@@ -124,7 +124,7 @@ def test_a_warm_start_takes_a_fraction_of_the_steps(client):
     earlier, problem = optimize(demos.staircase()), demos.staircase()
     problem.constraints[1] = opt.EdgeForceConstraint(problem.constraints[1].key(), 35.5)
     for warm in (optimize(problem, start=earlier), client.optimize(problem, start=earlier)):
-        assert warm.converged and warm.iterations <= optimize(problem).iterations / 2
+        assert warm.converged and warm.iterations <= min(2, optimize(problem).iterations / 2)
         assert positions(warm.form) == pytest.approx(positions(earlier.form), abs=0.05)
 
 
