@@ -12,7 +12,7 @@ from compas_cem.cli import main
 from compas_cem.diagrams import ForceDiagram, FormDiagram, build_topology
 from compas_cem.drawing import LAYERS, draw
 from compas_cem.elements import Bar
-from compas_cem.loads import NodeLoad
+from compas_cem.loads import AreaLoad, NodeLoad
 from compas_cem.notes import Note
 from compas_cem.plotters import plot
 from compas_cem.supports import NodeSupport
@@ -142,6 +142,15 @@ def test_arrows_do_not_bury_a_dense_net():
     image = image_of(plot(form, hide="faces, supports", legend=False))
     bars, loads, reactions = (painted(image, LAYERS[name]).sum() for name in ("Compression", "Loads", "Reactions"))
     assert bars > 2 * (loads + reactions) and loads > 500
+
+
+def test_a_topology_shows_the_loads_on_its_faces_beside_those_on_its_nodes():
+    mesh = Mesh.from_meshgrid(dx=2, nx=2)
+    loads = [AreaLoad(mesh, [0, 0, -4]), NodeLoad([1, 1, 0], [0, 0, -1])]
+    topology = build_topology(Bar.from_mesh(mesh, state=-1), loads, [NodeSupport([0, 0, 0])])
+    (arrows,) = [part for part in plot(topology, view="front", force_scale=1).axes[0].collections if hasattr(part, "V")]
+    assert sorted(arrows.V) == pytest.approx([-5] + [-2] * 4 + [-1] * 4)
+    assert topology.node_load(topology.find_node([1, 1, 0])) == [0, 0, -1]
 
 
 def test_layers_are_hidden_by_name():

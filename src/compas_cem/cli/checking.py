@@ -12,6 +12,7 @@ from compas_cem import engineering, files
 from compas_cem.cli.exit_codes import NOT_MET, SUCCESS
 from compas_cem.cli.solving import check_outputs, report, solve_file, write_outputs
 from compas_cem.diagrams import FormDiagram
+from compas_cem.diagrams.diagram import stated_units
 from compas_cem.engineering import Analysis, Envelope, Sizing, Stability
 from compas_cem.engineering.combinations import OWN, named_factors
 from compas_cem.files.load_tables import COLUMNS, load_cases, read_rows
@@ -66,15 +67,15 @@ def _form(options: Namespace) -> tuple[FormDiagram, int]:
     solved, topology = solve_file(options)
     exit_code = report(solved, topology)
     form = solved.form if isinstance(solved, Result) else solved
-    units = options.units or form.attributes.get("units")
-    if not units or not all(units):
+    units = options.units or stated_units(form)
+    if not all(units):
         raise CEMError(f"{options.input} does not state its units. Give them, as in --units m kN.")
     form.attributes["units"] = list(units)
     return form, exit_code
 
 
 def _sizing(form: FormDiagram, options: Namespace, envelope: Envelope | None = None) -> Sizing:
-    length_unit, force_unit = form.attributes["units"]
+    length_unit, force_unit = stated_units(form)
     shape = options.safety, options.wall_ratio, options.least_diameter
     return engineering.size_members(form, options.material, length_unit, force_unit, *shape, envelope, options.in_plane)
 
@@ -93,7 +94,7 @@ def _model(form: FormDiagram, options: Namespace) -> dict[str, Any]:
         print(f"Sized for its own loads: {str(sections).splitlines()[0]}")
     return {
         "sections": sections,
-        "force_unit": form.attributes["units"][1],
+        "force_unit": stated_units(form)[1],
         "material": material,
         "cables": [] if options.no_cables else None,
         "in_plane": options.in_plane,

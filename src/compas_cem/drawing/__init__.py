@@ -36,7 +36,7 @@ from compas_cem.drawing.layers import (
     layers_named as layers_named,
     linear_rgba as linear_rgba,
 )
-from compas_cem.drawing.parts import arrow_strokes as arrow_strokes, ends_of as ends_of
+from compas_cem.drawing.parts import ends_of as ends_of
 from compas_cem.drawing.placement import (
     beside as beside,
     force_drawing_beside as force_drawing_beside,

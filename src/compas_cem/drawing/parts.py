@@ -9,17 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compas_cem.arrays import Floats, norms
+from compas_cem.arrays import Floats
 from compas_cem.colors import RGB
 from compas_cem.drawing.layers import FACES, LAYERS, LayerNames, layers_named
 from compas_cem.geometry import XYZ
 from compas_cem.keys import EdgeKey, NodeKey
 from compas_cem.surfaces import Surface
-
-# An arrow's head, as shares of its own length, of the median arrow's length, and of the head's length
-_HEAD_LENGTH = 0.25
-_LONGEST_HEAD = 0.5
-_HEAD_HALF_WIDTH = 0.4
 
 
 class Bar(NamedTuple):
@@ -190,16 +185,3 @@ class Drawing:
 def ends_of(lines: Sequence[Bar | Arrow]) -> Floats:
     """(k, 2, 3) the start and the end of each."""
     return np.array([(line.start, line.end) for line in lines], float).reshape(-1, 2, 3)
-
-
-def arrow_strokes(arrows: Sequence[Arrow], towards_viewer: Sequence[float] = (0.0, 0.0, 1.0)) -> Floats:
-    """(3k, 2, 3) the shaft and two barbs of each of k arrows, for viewers that have no arrows of their own."""
-    if not arrows:
-        return np.zeros((0, 2, 3))
-    starts = np.array([arrow.start for arrow in arrows])
-    ends = np.array([arrow.end for arrow in arrows])
-    lengths = np.maximum(norms(starts - ends), 1e-300)[:, None]
-    back = (starts - ends) * np.minimum(_HEAD_LENGTH, _LONGEST_HEAD * np.median(lengths) / lengths)
-    side = _HEAD_HALF_WIDTH * np.cross(back, towards_viewer)
-    free_ends = np.stack([starts, ends + back + side, ends + back - side], axis=1).reshape(-1, 3)
-    return np.stack([free_ends, np.repeat(ends, 3, axis=0)], axis=1)

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from compas_cem.arrays import Floats, Ints, norms
-from compas_cem.diagrams import FormDiagram
+from compas_cem.diagrams import Diagram
 from compas_cem.diagrams.faces import faces_on_nodes
 from compas_cem.geometry import as_point
 from compas_cem.keys import NodeKey
@@ -29,7 +29,7 @@ class _Bars(NamedTuple):
     force: Floats  # (m,)
 
 
-def load_vectors(form: FormDiagram, loads: Loads) -> Floats:
+def load_vectors(form: Diagram, loads: Loads) -> Floats:
     """(n, 3) the sum of some loads at each of a form's real nodes."""
     if not isinstance(loads, Iterable):
         raise CEMError(f"The loads are {loads!r}. Give a list of loads.")

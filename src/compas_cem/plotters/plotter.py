@@ -13,7 +13,6 @@ from matplotlib.lines import Line2D
 from compas_cem.arrays import Floats
 from compas_cem.data import disk
 from compas_cem.diagrams import FormDiagram, TopologyDiagram
-from compas_cem.drawing import LOADS, Arrow, arrow_strokes
 from compas_cem.notes import CEMError
 from compas_cem.plotters.artists import DEFAULT_ZORDER, ColorLike, DiagramArtist, FormArtist, TopologyArtist, as_color
 from compas_cem.plotters.painting import POINTS_PER_INCH, Keyword
@@ -24,6 +23,8 @@ Artist = Union[DiagramArtist, list[Line2D]]
 _ZORDER_STEP = 100  # from one item to the next, in a natural stack
 _POINT_ZORDER = 9000
 _MARGIN = 0.05  # of the largest extent
+_HEAD_LENGTH = 0.25  # of a vector's length
+_HEAD_HALF_WIDTH = 0.4  # of its head's length
 
 
 class Plotter:
@@ -167,8 +168,11 @@ class Plotter:
 def _path_of(item: object, options: Mapping[str, Keyword]) -> Floats:
     """(k, 3) the points through which one line draws some geometry."""
     if isinstance(item, Vector):
-        start = list(options.get("point") or (0.0, 0.0, 0.0))
-        return arrow_strokes([Arrow(0, start, list(item + start), LOADS, list(item))]).reshape(-1, 3)
+        start = np.array(options.get("point") or (0.0, 0.0, 0.0), float)
+        tip = start + list(item)
+        back = _HEAD_LENGTH * (start - tip)
+        side = _HEAD_HALF_WIDTH * np.cross(back, (0.0, 0.0, 1.0))
+        return np.array([start, tip, tip + back + side, tip, tip + back - side, tip])
     if isinstance(item, Line):
         return np.array([item.start, item.end])
     if isinstance(item, Polyline):

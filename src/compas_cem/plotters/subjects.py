@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from compas_cem.codes import Code
 from compas_cem.data import Stored
 from compas_cem.diagrams import Diagram, ForceDiagram, FormDiagram, TopologyDiagram
 from compas_cem.diagrams.attributes import LOAD
 from compas_cem.drawing import diagram_of, draw
 from compas_cem.engineering import Analysis, Envelope, LoadCase, Stability, Statics
+from compas_cem.engineering.loading import load_vectors
 from compas_cem.engineering.views import View, views_of_check
 from compas_cem.notes import WARNING, count
 from compas_cem.optimization import Result
 from compas_cem.plotters.painting import Keyword
 from compas_cem.plotters.panels import Panel
-from compas_cem.solver.follower_loads import at_corners
-from compas_cem.surfaces import by_size
 
 _MOST_MECHANISMS = _MOST_MODES = 3
 _SHORTFALLS = (Code.COMPROMISE, Code.CANCELLED, Code.OUT_OF_ITERATIONS)
@@ -87,12 +84,8 @@ def _with_face_loads(diagram: Diagram) -> Diagram:
     """A topology's copy, whose nodes have their shares of the loads on its faces as drawn. A form has them already."""
     if not isinstance(diagram, TopologyDiagram) or not diagram.face_loads:
         return diagram
-    loaded = diagram.copy()
-    for load in diagram.face_loads:
-        nodes = [diagram.find_node(vertex) for vertex in load.vertices]
-        xyz, forces = loaded.nodes_array("xyz", nodes), loaded.nodes_array(LOAD, nodes)
-        for _, corners in by_size(load.faces):
-            np.add.at(forces, corners, at_corners(load, xyz[corners]))
-        for node, force in zip(nodes, forces.tolist()):
-            loaded.node_attributes(node, LOAD, force)
+    loaded, nodes = diagram.copy(), diagram.real_nodes()
+    forces = diagram.nodes_array(LOAD, nodes) + load_vectors(diagram, diagram.face_loads)
+    for node, force in zip(nodes, forces.tolist()):
+        loaded.node_attributes(node, LOAD, force)
     return loaded
